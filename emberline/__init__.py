@@ -1,0 +1,1 @@
+"""Emberline: the cheapest redispatch that lets a power grid survive a wildfire."""

@@ -1,0 +1,1 @@
+"""All that a person sees: the pages, the server and the command line."""

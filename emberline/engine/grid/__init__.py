@@ -1,0 +1,1 @@
+"""The grid model, its power flow and its linear sensitivities."""

@@ -1,0 +1,32 @@
+"""The bus admittance matrix."""
+
+import numpy as np
+from scipy import sparse
+
+from emberline.engine.arrays import Bools, Complexes
+from emberline.engine.grid.case import BASE_MVA, Branches, Case
+
+
+def branch_admittances(branches: Branches) -> tuple[Complexes, Complexes, Complexes, Complexes]:
+    """Each branch's two-port, in service or not: from-from, from-to, to-from, to-to."""
+    series = 1 / (branches.r_pu + 1j * branches.x_pu)
+    ratio = branches.tap * np.exp(1j * np.radians(branches.shift_deg))
+    end = series + 0.5j * branches.b_pu
+    return (
+        end / branches.tap**2 + branches.from_shunt_pu,
+        -series / ratio.conj(),
+        -series / ratio,
+        end + branches.to_shunt_pu,
+    )
+
+
+def bus_admittance(case: Case, in_service: Bools | None = None) -> sparse.csr_matrix:
+    """The network with its fixed and switched shunts, but without loads."""
+    branches = case.branches.take(case.branches.in_service if in_service is None else in_service)
+    shunt = (case.buses.shunt_mw + 1j * case.buses.shunt_mvar) / BASE_MVA
+    for each in case.shunts:
+        shunt[each.bus] += 1j * each.mvar / BASE_MVA
+    start, end, every = branches.from_bus, branches.to_bus, np.arange(len(case.buses))
+    rows, columns = np.r_[start, start, end, end, every], np.r_[start, end, start, end, every]
+    values = np.concatenate([*branch_admittances(branches), shunt])
+    return sparse.csr_matrix((values, (rows, columns)), shape=(every.size, every.size))

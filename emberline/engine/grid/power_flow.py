@@ -1,0 +1,155 @@
+"""AC power flow, on pandapower's Newton solver.
+
+The solver is called with arrays instead of a `pandapowerNet`: a net is mutable, so each thread would need its own, and
+building one takes longer than solving it.
+"""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from emberline.engine.arrays import Bools, Complexes, Floats, Frozen
+from emberline.engine.errors import SolveError
+from emberline.engine.grid.admittance import branch_admittances, bus_admittance
+from emberline.engine.grid.case import BASE_MVA, Case
+
+_OPTIONS = {
+    "tolerance_mva": 1e-8,  # pandapower applies it in per unit
+    "max_iteration": 40,
+    "numba": False,  # its compilation takes longer than a hundred solves
+    "algorithm": "nr",
+    "voltage_depend_loads": True,
+    "distributed_slack": True,
+    "v_debug": False,
+    "use_umfpack": False,
+    "permc_spec": None,
+}
+_Q_TOLERANCE_MVAR = 0.5  # files round their solved outputs
+
+
+@dataclass(frozen=True, eq=False)
+class PowerFlow(Frozen):
+    voltage_pu: Complexes
+    angle_deg: Floats  # of each bus; not wrapped, so comparable across the grid
+    unit_mva: Complexes  # zero for a unit that is off
+    from_mva: Complexes  # entering each branch at its from end
+    to_mva: Complexes
+    regulated: Bools  # buses whose units still hold their voltage set-point
+
+
+def solve_power_flow(case: Case, slack_shares: Floats | None = None) -> PowerFlow:
+    """Solve from the case's own voltages. A bus whose units run out of reactive power lets its voltage go.
+
+    `slack_shares` weights the units that make up the imbalance; by default those at the reference bus do.
+    """
+    units = case.units
+    shares = _slack_shares(case, slack_shares)
+    holds = units.online & np.isfinite(units.v_set_pu)
+    regulated = case.per_bus(units.bus, holds.astype(float)) > 0
+    vm_pu = case.buses.vm_pu.copy()
+    vm_pu[units.bus[holds]] = units.v_set_pu[holds]
+    voltage = vm_pu * np.exp(1j * np.radians(case.buses.va_deg))
+    unit_q = np.where(units.online, units.q_mvar, 0.0)
+    q_low, q_high = (case.per_bus(units.bus[holds], q[holds]) for q in (units.q_min_mvar, units.q_max_mvar))
+    admittance = bus_admittance(case)
+    reference = int(units.bus[np.argmax(shares)]) if not regulated[case.reference_bus] else case.reference_bus
+    while True:
+        voltage = _newton(case, admittance, voltage, case.output_mw + 1j * unit_q, shares, regulated, reference)
+        missing = voltage * (admittance @ voltage).conj() * BASE_MVA
+        np.add.at(missing, case.loads.bus, case.loads.at_voltage(np.abs(voltage)))
+        np.subtract.at(missing, units.bus, case.output_mw + 1j * unit_q)
+        needed = missing.imag + case.per_bus(units.bus[holds], unit_q[holds])
+        beyond = regulated & ((needed > q_high + _Q_TOLERANCE_MVAR) | (needed < q_low - _Q_TOLERANCE_MVAR))
+        beyond[reference] = False
+        if not beyond.any():
+            break
+        limit = np.where((needed > q_high)[units.bus], units.q_max_mvar, units.q_min_mvar)
+        unit_q = np.where(holds & beyond[units.bus], limit, unit_q)
+        regulated = regulated & ~beyond
+    unit_q = _share_reactive_power(case, unit_q, missing.imag, holds & regulated[units.bus])
+    unit_mva = case.output_mw + shares * missing.real.sum() + 1j * unit_q
+    turned = np.degrees(np.angle(voltage * np.exp(-1j * np.radians(case.buses.va_deg))))
+    return PowerFlow(voltage, case.buses.va_deg + turned, unit_mva, *_branch_power(case, voltage), regulated)
+
+
+def _slack_shares(case: Case, given: Floats | None) -> Floats:
+    units = case.units
+    size = np.where(units.online, np.clip(units.p_max_mw, 1.0, 1e6), 0.0)
+    at_reference = units.bus == case.reference_bus
+    choices = (size * at_reference * ~units.is_inverter, size * at_reference, size * ~units.is_inverter, size)
+    for weights in choices if given is None else (given * units.online, *choices):
+        if weights.sum() > 0:
+            return weights / weights.sum()
+    raise SolveError("The AC power flow has no solution: no unit is running.")
+
+
+def _newton(
+    case: Case,
+    admittance: sparse.csr_matrix,
+    start: Complexes,
+    unit_mva: Complexes,
+    shares: Floats,
+    regulated: Bools,
+    reference: int,
+) -> Complexes:
+    from pandapower.pypower import idx_brch, idx_bus, idx_gen
+    from pandapower.pypower.newtonpf import newtonpf
+
+    count, loads = len(case.buses), case.loads
+    power, current, impedance = (np.zeros(count, complex) for _ in range(3))
+    np.add.at(power, case.units.bus, unit_mva)
+    np.subtract.at(power, loads.bus, loads.power_mva)
+    np.add.at(current, loads.bus, loads.current_mva)
+    np.add.at(impedance, loads.bus, loads.impedance_mva)
+    # pandapower's Jacobian leaves out the loads' dependence on voltage. Writing I·V as I·V²/2, which joins the
+    # admittance, plus I·(V - V²/2), which is flat at 1 pu, keeps the convergence close to Newton's.
+    loaded = (admittance + sparse.diags((impedance + current / 2).conj() / BASE_MVA)).tocsr()
+    bus = np.zeros((count, idx_bus.bus_cols))
+    bus[:, idx_bus.PD], bus[:, idx_bus.QD] = current.real / 2, current.imag / 2
+    bus[:, [idx_bus.CID_P, idx_bus.CID_Q]], bus[:, [idx_bus.CZD_P, idx_bus.CZD_Q]] = 2.0, -1.0
+    bus[:, idx_bus.SL_FAC] = case.per_bus(case.units.bus, shares)
+    gen = np.zeros((count, idx_gen.gen_cols))
+    gen[:, idx_gen.GEN_BUS], gen[:, idx_gen.GEN_STATUS] = np.arange(count), 1
+    gen[:, idx_gen.PG], gen[:, idx_gen.QG] = power.real, power.imag
+    unused = ("bus_dc", "branch", "branch_dc", "tcsc", "svc", "ssc", "vsc", "source_dc")
+    ppci = {"baseMVA": BASE_MVA, "bus": bus, "gen": gen, "internal": {}}
+    ppci |= {name: np.zeros((0, 2 * idx_brch.branch_cols)) for name in unused}
+    vm = np.abs(start)
+    injection = (power - current * (vm - vm**2 / 2)) / BASE_MVA
+    others = np.arange(count) != reference
+    kinds = np.array([reference]), np.flatnonzero(regulated & others), np.flatnonzero(~regulated & others)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        voltage, converged, *_ = newtonpf(loaded, injection, start.copy(), *kinds, ppci, _OPTIONS)
+    if not converged or np.abs(voltage).min() < 0.3:
+        raise SolveError(
+            f"The AC power flow of {case.name} diverges: the network cannot carry this schedule of "
+            f"{case.load_mw.sum():,.0f} MW at its voltage set-points and reactive limits."
+        )
+    return np.asarray(voltage, complex)
+
+
+def _share_reactive_power(case: Case, unit_q: Floats, missing: Floats, holds: Bools) -> Floats:
+    """Spread each bus's missing reactive power over its units by the room they have, synchronous machines first."""
+    units = case.units
+    for group in (holds & ~units.is_inverter, holds):
+        room = np.where(missing[units.bus] > 0, units.q_max_mvar - unit_q, unit_q - units.q_min_mvar)
+        room = np.clip(room, 0, 1e5) * group
+        total = case.per_bus(units.bus, room)
+        taken = np.clip(missing, -total, total)
+        unit_q = unit_q + room * (taken / np.maximum(total, 1e-12))[units.bus]
+        missing = missing - taken
+    size = units.base_mva * holds
+    return unit_q + size * (missing / np.maximum(case.per_bus(units.bus, size), 1e-12))[units.bus]
+
+
+def _branch_power(case: Case, voltage: Complexes) -> tuple[Complexes, Complexes]:
+    from_from, from_to, to_from, to_to = branch_admittances(case.branches)
+    start, end = voltage[case.branches.from_bus], voltage[case.branches.to_bus]
+    scale = BASE_MVA * case.branches.in_service
+    return (
+        start * (from_from * start + from_to * end).conj() * scale,
+        end * (to_from * start + to_to * end).conj() * scale,
+    )
