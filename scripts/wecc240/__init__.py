@@ -1,0 +1,1 @@
+"""The steps that turn the public WECC 240 files into the bundled case."""
