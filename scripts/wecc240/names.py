@@ -26,7 +26,9 @@ BUS_NAMES = {
     "STA F": "Station F", "STA G": "Station G", "STA J": "Station J", "SUMITSPP": "Summit", "SUMMER L": "Summer Lake",
     "SYLMAR S": "Sylmar", "SYLMARLA": "Sylmar", "TABLE MT": "Table Mountain", "TRACYPMP": "Tracy Pumps",
     "TRACYSPP": "Tracy Nevada", "VACA-DIX": "Vaca-Dixon", "VICTORVL": "Victorville", "WCASCADE": "West Cascades",
-    "WILLAMET": "Willamette",
+    "WILLAMET": "Willamette", "MALIN1": "Malin tap", "GRIZZLY1": "Grizzly tap",
+    "GRIZZLY2": "Grizzly tap", "GRIZZLY3": "Grizzly capacitor", "GRIZZLY4": "Grizzly capacitor",
+    "GRIZZLY5": "Grizzly tap", "GRIZZLY6": "Grizzly capacitor", "GRIZZLY7": "Grizzly capacitor",
 }  # fmt: skip
 LADWP_VALLEY = 2620  # shares its name with SCE's Valley (2403), 130 km away
 
