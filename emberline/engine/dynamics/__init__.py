@@ -1,0 +1,1 @@
+"""RMS time-domain simulation, and the verdicts drawn from it."""

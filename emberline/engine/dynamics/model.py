@@ -1,0 +1,143 @@
+"""What a dynamic model is made of.
+
+A model is plain Python. `initialise(p, x, port, site)` runs as it is, once per unit. Its stages are compiled, with any
+function of this package that they call, and take `(p, x, dx, port, voltages)`: the constants, the states, their
+derivatives, the signals that the models of one unit share, and every bus voltage. All is per unit on the unit's base.
+
+A stage enforces a non-windup limit by clipping the state in place. The integrator keeps the clipped value.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from types import SimpleNamespace
+from typing import Any, Literal
+
+import numpy as np
+
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.power_flow import PowerFlow
+
+Kind = Literal["machine", "exciter", "governor", "stabiliser", "converter", "electrical", "plant"]
+Values = Any  # named values: a namespace in `initialise`, a record in compiled code
+Stage = Callable[[Values, Values, Values, Values, Values], None]
+
+PORT = np.dtype(
+    [
+        ("bus", np.int64),
+        ("scale", float),  # the unit's base over the system's; zero once the unit is cut off
+        ("base_speed", float),  # rad/s
+        ("admittance", complex),  # the unit delivers i = source - admittance·v
+        ("source", complex),
+        ("v", complex),
+        ("i", complex),
+        ("vt", float),  # |v|
+        ("pe", float),
+        ("qe", float),
+        ("inertia", float),  # H, s
+        ("angle", float),  # of the rotor, rad
+        ("speed", float),  # deviation
+        ("d_axis", complex),  # unit phasor
+        ("id", float),
+        ("iq", float),
+        ("te", float),  # air-gap torque
+        ("ifd", float),  # field current, Xad·Ifd
+        ("efd", float),
+        ("pm", float),
+        ("vs", float),  # the stabiliser's output
+        ("ip_command", float),
+        ("iq_command", float),  # positive delivers reactive power
+        ("p_order", float),
+        ("q_order", float),
+        ("line_near", np.int64),  # a monitored branch carries y_near·V[near] + y_far·V[far]; near is -1 without one
+        ("line_far", np.int64),
+        ("line_y_near", complex),
+        ("line_y_far", complex),
+    ]
+)
+
+
+@dataclass
+class Site:
+    """A unit's surroundings while its models are initialised. Collects what they assume."""
+
+    case: Case
+    flow: PowerFlow
+    unit: int
+    remarks: list[str] = field(default_factory=list)
+    monitored: tuple[int, bool] | None = None  # a branch, and whether it is metered at its to end
+
+    def widen(self, p: Values, low: str | None, high: str | None, value: float, what: str) -> None:
+        """Move the limits named `low` and `high` just far enough to admit the initial `value`."""
+        for name, sign in ((low, -1), (high, 1)):
+            if name and (excess := sign * (value - getattr(p, name))) > 0:
+                setattr(p, name, value)
+                if excess > 1e-4:
+                    self.remarks.append(f"The {what} starts beyond its limit, which is widened to admit it")
+
+    def bus_row(self, number: float) -> int:
+        """The bus that a record names. Zero means the unit's own."""
+        if number:
+            if (rows := np.flatnonzero(self.case.buses.number == abs(number))).size:
+                return int(rows[0])
+            self.remarks.append(f"Remote bus {number:.0f} is not in the case, so the unit's own bus stands in")
+        return int(self.case.units.bus[self.unit])
+
+    def monitor(self, near: float, far: float, circuit: float) -> tuple[complex, complex] | None:
+        """Meter the branch between two bus numbers. Returns the voltage and current at its near end."""
+        if not (near and far):
+            return None
+        case, branches = self.case, self.case.branches
+        start, end = case.buses.number[branches.from_bus], case.buses.number[branches.to_bus]
+        joins = ((start == near) & (end == far)) | ((start == far) & (end == near))
+        rows = np.flatnonzero(joins & branches.in_service)
+        if not rows.size:
+            self.remarks.append(f"Branch {near:.0f}-{far:.0f} is not in service, so the unit's own output is metered")
+            return None
+        row = int(rows[np.argmax(branches.circuit[rows] == f"{circuit:.0f}")])
+        self.monitored = row, bool(end[row] == near)
+        power_mva = (self.flow.to_mva if self.monitored[1] else self.flow.from_mva)[row]
+        voltage = complex(self.flow.voltage_pu[self.bus_row(near)])
+        return voltage, complex(power_mva / case.units.base_mva[self.unit] / voltage).conjugate()
+
+
+@dataclass(frozen=True)
+class ModelInfo:
+    """A PSS/E model. Lists of names are strings split at spaces."""
+
+    name: str
+    kind: Kind
+    constants: str  # the ICONs, then the CONs, in the order of a DYR record
+    derived: str  # further constants, set by `initialise`
+    states: str  # zero unless `initialise` sets them
+    initialise: Callable[[Values, Values, Values, Site], None]
+    derive: Stage  # after the network is solved: set the outputs in the port, and the derivatives
+    inject: Stage | None = None  # machines and converters: set `port.source`
+    measure: Stage | None = None  # machines: set what their controls read, before any `derive`
+    positive: str = ""  # constants that must be above zero
+    non_negative: str = ""
+    check: Callable[[Values], Iterator[str]] | None = None  # any other faults in the constants
+
+    @property
+    def parameter_count(self) -> int:
+        return len(self.constants.split())
+
+    def named(self, parameters: tuple[float, ...]) -> Values:
+        return SimpleNamespace(**dict(zip(self.constants.split(), parameters, strict=True)))
+
+    def problems(self, parameters: tuple[float, ...]) -> list[str]:
+        """Why these constants cannot be simulated, if they cannot."""
+        if len(parameters) != self.parameter_count:
+            return [f"has {len(parameters)} constants where {self.parameter_count} are needed"]
+        if not np.isfinite(sum(parameters)):
+            return ["has a constant that is not a finite number"]
+        p = self.named(parameters)
+        found = [f"needs {name.upper()} above zero" for name in self.positive.split() if getattr(p, name) <= 0]
+        found += [f"has a negative {name.upper()}" for name in self.non_negative.split() if getattr(p, name) < 0]
+        return found or (list(self.check(p)) if self.check else [])
+
+
+def ordered(p: Values, *pairs: str) -> Iterator[str]:
+    """A check that each pair of constants, written "low high", is in that order."""
+    for low, high in (pair.split() for pair in pairs):
+        if getattr(p, low) > getattr(p, high):
+            yield f"has {low.upper()} above {high.upper()}"

@@ -1,0 +1,45 @@
+"""What the synchronous machines share: the stator's frame and the swing equation."""
+
+import cmath
+import math
+
+from emberline.engine.dynamics.model import Site, Values
+
+
+def start_stator(port: Values, site: Site, reactance: float) -> complex:
+    """Put the machine behind its armature resistance and `reactance`. Returns the voltage behind them."""
+    impedance = complex(site.case.units.r_source_pu[site.unit], reactance)
+    port.admittance = 1 / impedance
+    return port.v + impedance * port.i
+
+
+def start_rotor(x: Values, port: Values, site: Site, q_axis: complex, inertia_s: float) -> complex:
+    """Align the rotor with `q_axis`, in equilibrium. Returns the voltage behind the stator as d + jq."""
+    x.angle = port.angle = math.radians(site.flow.angle_deg[port.bus]) + cmath.phase(q_axis / port.v)
+    port.inertia = inertia_s
+    port.d_axis = -1j * cmath.exp(1j * x.angle)
+    inner = (port.v + port.i / port.admittance) / port.d_axis
+    load_stator(port, inner.real, inner.imag)
+    port.pm = port.te
+    return inner
+
+
+def drive_stator(port: Values, angle: float, speed: float, inner_d: float, inner_q: float) -> None:
+    """Set the Norton source from the voltage behind the stator."""
+    port.angle = angle
+    port.speed = speed
+    port.d_axis = complex(math.sin(angle), -math.cos(angle))
+    port.source = complex(inner_d, inner_q) * port.d_axis * port.admittance
+
+
+def load_stator(port: Values, inner_d: float, inner_q: float) -> None:
+    """Resolve the current on the rotor's axes, and find the air-gap torque."""
+    current = port.i * port.d_axis.conjugate()
+    port.id = current.real
+    port.iq = current.imag
+    port.te = inner_d * port.id + inner_q * port.iq
+
+
+def acceleration(port: Values, damping: float) -> float:
+    """The swing equation in torque, as PSS/E has it. A rotor that has all but stopped keeps a finite torque."""
+    return ((port.pm - damping * port.speed) / max(1.0 + port.speed, 0.1) - port.te) / (2.0 * port.inertia)
