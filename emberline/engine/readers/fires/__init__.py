@@ -1,0 +1,1 @@
+"""Fire perimeters and hotspots, from the files in which agencies publish them."""

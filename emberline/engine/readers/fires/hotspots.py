@@ -1,0 +1,86 @@
+"""NASA FIRMS satellite hotspots, gathered into separate fires."""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from emberline.engine.arrays import Floats, Ints
+from emberline.engine.errors import InputError
+from emberline.engine.geography import FireArea, is_inhabited, place_label
+from emberline.engine.limits import MOST_HOTSPOTS
+from emberline.engine.readers.tables.coordinates import LATITUDE, LONGITUDE, read_coordinates
+from emberline.engine.readers.tables.header import TableKind, read_table
+from emberline.engine.readers.tables.sheet import Column
+
+_LINK_KM = 2.0  # hotspots this close are one fire; more for pixels so wide that neighbours would not link
+_PIXEL_KM = 1.0  # where no size is given: MODIS, the coarser of the two instruments
+_EARTH_RADIUS_KM = 6371.0
+_SCAN = Column("scan", {"km": 1.0}, low=0.01, high=10)
+_TRACK = Column("track", {"km": 1.0}, low=0.01, high=10)
+_DATE = Column("acqdate acquisitiondate")
+_HOTSPOTS = TableKind(
+    "the NASA FIRMS columns 'latitude', 'longitude' and 'acq_date', or else to be a GeoJSON, zipped shapefile, "
+    "GeoPackage, KML or KMZ file",
+    (LATITUDE, LONGITUDE, _SCAN, _TRACK, _DATE),
+    lambda columns, _: LATITUDE in columns and LONGITUDE in columns and (_DATE in columns or _SCAN in columns),
+)
+
+
+def read_hotspots(path: Path) -> list[FireArea]:
+    sheet = read_table(path, _HOTSPOTS)
+    _check_count(len(sheet), sheet.name)
+    lat, lon, _ = read_coordinates(sheet)
+    sheet.refuse(LATITUDE, np.isnan(lat), "is not a latitude")
+    if not is_inhabited(lat, lon).any() and is_inhabited(lon, lat).all():
+        raise InputError(f"{sheet.name} has latitude and longitude swapped. Exchange the two headings.")
+    sheet.refuse(LATITUDE, np.abs(lat) > 89, "is not the latitude of a fire")
+    sheet.refuse(LONGITUDE, np.abs(lon) > 180, "is not a longitude")
+    dates = sheet.dates(_DATE) if _DATE in sheet else [""] * len(sheet)
+    return hotspot_fires(lat, lon, sheet.numbers(_SCAN), sheet.numbers(_TRACK), dates, sheet.name)
+
+
+def hotspot_fires(
+    lat: Floats, lon: Floats, scan_km: Floats, track_km: Floats, dates: list[str], name: str
+) -> list[FireArea]:
+    """One fire for each group of hotspots, largest first. A pixel spans `scan` east-west and `track` north-south."""
+    import shapely
+
+    _check_count(lat.size, name)
+    scan_km, track_km = (np.where(each > 0, each, _PIXEL_KM) for each in (scan_km, track_km))
+    half_lat = np.degrees(track_km / 2 / _EARTH_RADIUS_KM)
+    half_lon = np.degrees(scan_km / 2 / _EARTH_RADIUS_KM) / np.cos(np.radians(lat))
+    pixels = shapely.box(lon - half_lon, lat - half_lat, lon + half_lon, lat + half_lat)
+    group = _groups(lat, lon, max(_LINK_KM, 1.1 * scan_km.max()))
+    order = np.lexsort((lon, lat, group))
+    groups = np.split(order, np.flatnonzero(np.diff(group[order])) + 1)
+    groups.sort(key=lambda rows: (-rows.size, lat[rows[0]], lon[rows[0]]))
+    areas = []
+    for number, rows in enumerate(groups, start=1):
+        days = sorted({dates[row] for row in rows} - {""})
+        count = f"{rows.size:,} detection{'s' * (rows.size > 1)} near {place_label(lat[rows].mean(), lon[rows].mean())}"
+        detail = ", ".join(filter(None, [count, " to ".join(dict.fromkeys(days[:1] + days[-1:]))]))
+        areas.append(FireArea(f"Hotspots {number}", detail, shapely.union_all(pixels[rows]).wkb_hex))
+    return areas
+
+
+def _check_count(count: int, name: str) -> None:
+    if count > MOST_HOTSPOTS:
+        raise InputError(
+            f"{name} has more than the limit of {MOST_HOTSPOTS:,} hotspots. Take a smaller area or period."
+        )
+
+
+def _groups(lat: Floats, lon: Floats, link_km: float) -> Ints:
+    """Single linkage. Points are first snapped to a lattice, so that a much-seen fire has few pairs."""
+    from scipy.spatial import KDTree
+
+    north, east = np.radians(lat), np.radians(lon)
+    points = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+    cells_per_link = 10
+    lattice = np.round(points * _EARTH_RADIUS_KM / link_km * cells_per_link)
+    cells, cell = np.unique(lattice, axis=0, return_inverse=True)
+    pairs = KDTree(cells).query_pairs(cells_per_link, output_type="ndarray")
+    links = sparse.coo_matrix((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(len(cells), len(cells)))
+    return csgraph.connected_components(links, directed=False)[1][cell.ravel()]

@@ -1,0 +1,89 @@
+"""From a file's features to fires that a person can tell apart."""
+
+import re
+from collections import defaultdict
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from emberline.engine.geography import FireArea, ellipsoid, place_label
+from emberline.engine.readers.fires.features import Feature
+from emberline.engine.readers.tables.spelling import date_readings, is_blank
+
+# The fields of NIFC, CAL FIRE, MTBS and others, best first. A shapefile cuts their names to ten characters.
+_NAME = "polyincidentname attrincidentname incidentname firename incidname polyincid attrincid incidentn name title"
+_DATE = (
+    "discovered attrfirediscoverydatetime firediscoverydatetime alarmdate igdate startdate date acqdate "
+    "polypolygondatetime polycreatedate polycreat fireyear year"
+)
+_STATE = "state attrpoostate poostate"
+_SQUARE_METRES_PER_ACRE = 4046.8564224
+_SAME_FIRE_DEG = 0.2  # about 20 km: pieces of one name and date that lie further apart are namesakes
+
+
+def named_fires(features: list[Feature], fallback_name: str) -> list[FireArea]:
+    """One fire for each name and date, in the file's order. Beside perimeters, points and lines are only labels."""
+    import shapely
+
+    shapes = [_usable_parts(each.shape) for each in features]
+    dimension = max(shapely.get_dimensions(parts).max(initial=0) for parts in shapes)
+    fires: list[tuple[Feature, list[Any]]] = []
+    namesakes: dict[tuple[str, str], list[list[Any]]] = defaultdict(list)
+    for feature, parts in zip(features, shapes, strict=True):
+        if not (parts := [each for each in parts if shapely.get_dimensions(each) == dimension]):
+            continue
+        name = _text(feature, _NAME)
+        earlier = namesakes[name.casefold(), feature_date(feature)] if name else []
+        near = (each for each in earlier if shapely.dwithin(parts[0], each, _SAME_FIRE_DEG).any())
+        if pieces := next(near, None):
+            pieces.extend(parts)
+        else:
+            earlier.append(parts)
+            fires.append((feature, parts))
+    areas: dict[str, FireArea] = {}
+    for number, (feature, parts) in enumerate(fires, start=1):
+        shape = shapely.union_all(parts)
+        name = _text(feature, _NAME) or (fallback_name if len(fires) == 1 else f"Fire {number}")
+        where = _text(feature, _STATE).removeprefix("US-") or f"near {place_label(shape.centroid.y, shape.centroid.x)}"
+        detail = ", ".join(filter(None, [feature_date(feature), _size(shape), where, feature.remark]))
+        area = FireArea(name, detail, shape.wkb_hex)
+        area = FireArea(name, f"{detail}, no. {number}", area.wkb_hex) if area.label in areas else area
+        areas[area.label] = area
+    return list(areas.values())
+
+
+def feature_date(feature: Feature) -> str:
+    """The day or year in which the fire began. A date that could be read in two ways stays as it was written."""
+    text = _text(feature, _DATE).removesuffix(".0")
+    if re.fullmatch(r"[0-9]{12,13}", text):  # ArcGIS counts milliseconds from 1970
+        return (date(1970, 1, 1) + timedelta(milliseconds=int(text))).isoformat()
+    days = set(date_readings(text).values())
+    return days.pop().isoformat() if len(days) == 1 else text
+
+
+def _text(feature: Feature, fields: str) -> str:
+    values = (" ".join(str(feature.attributes.get(each, "")).split()) for each in fields.split())
+    return next((each[:100] for each in values if not is_blank(each)), "")
+
+
+def _usable_parts(shape: Any) -> list[Any]:
+    """Valid single shapes. Perimeters often cross themselves, and one that is drawn as a closed line is an area."""
+    import shapely
+
+    if hasattr(shape, "geoms"):
+        return [part for each in shape.geoms for part in _usable_parts(each)]
+    if shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
+        shape = shapely.Polygon(shape.coords)
+    if shape.is_empty:
+        return []
+    return [shape] if shape.is_valid else _usable_parts(shapely.make_valid(shape, method="structure"))
+
+
+def _size(shape: Any) -> str:
+    import shapely
+
+    if not shape.area:
+        return "no perimeter"
+    acres = np.abs(ellipsoid().geometry_area_perimeter(shapely.normalize(shape))[0]) / _SQUARE_METRES_PER_ACRE
+    return f"{acres:,.0f} acres" if acres >= 1.5 else f"{acres:.2f} acres"

@@ -1,0 +1,89 @@
+"""The USGS Wind-enhanced Fire Potential Index (WFPI), and its GeoTIFF maps sampled along the lines."""
+
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+
+from emberline.engine.arrays import Floats
+from emberline.engine.errors import InputError
+from emberline.engine.geography import WGS84, require_places, route_points
+from emberline.engine.grid.case import Case, LineRisk
+from emberline.engine.limits import MOST_UNPACKED_BYTES
+from emberline.engine.readers.tables.spelling import date_readings
+
+WFPI_FULL_SCALE = 247.0
+UNDATED = "undated"
+_STEP_KM = 0.25  # a quarter of the WFPI's cell
+
+
+def wfpi_index(values: Floats) -> Floats:
+    """NaN for what is not an index: land classes above 247, and 0, which also marks land that is not rated."""
+    return np.where((values > 0) & (values <= WFPI_FULL_SCALE), values, np.nan)
+
+
+def is_tiff(data: bytes) -> bool:
+    return data.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
+
+
+def read_wfpi_raster(case: Case, data: bytes, name: str) -> tuple[LineRisk, list[str]]:
+    """Each line's mean index over the part of its route that has one, and notes on how it was read."""
+    try:
+        import rasterio
+    except ImportError:
+        raise InputError(f"Reading {name} needs the raster extra: pip install 'emberline[raster]'.") from None
+    require_places(case, "A risk map")
+    if other := re.search("wlfp|wfsp", name, re.IGNORECASE):
+        raise InputError(f"{name} is named as a {other[0].upper()} map, which has another scale. Give the WFPI map.")
+    lines = np.flatnonzero(~case.branches.is_transformer)
+    line, lat, lon = route_points(case, lines, _STEP_KM)
+    try:
+        # From memory and with one driver, GDAL cannot be led to other files or to the network.
+        with (
+            warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning),
+            rasterio.MemoryFile(data) as file,
+            file.open(driver="GTiff") as raster,
+        ):
+            values = wfpi_index(_sampled(raster, lat, lon, name))
+    except rasterio.errors.RasterioError:
+        raise InputError(f"{name} is damaged or cut off: it cannot be read as a GeoTIFF.") from None
+    rated = np.isfinite(values)
+    counts = np.bincount(line[rated], minlength=lines.size)
+    index = np.full((1, len(case.branches)), np.nan)
+    index[0, lines] = np.bincount(line[rated], values[rated], lines.size) / np.where(counts, counts, np.nan)
+    notes = [f"{name}: a line's index is the mean WFPI along its straight route, where the map has one."]
+    if thin := np.count_nonzero((counts > 0) & (counts < np.bincount(line) / 2)):
+        notes.append(f"{name}: the map rates less than half of the route of {thin:,} of those lines.")
+    stamps = re.findall(r"(?<![0-9])20[0-9]{2}-?[0-9]{2}-?[0-9]{2}(?![0-9])", name)
+    day = next((each.isoformat() for stamp in stamps for each in date_readings(stamp).values()), UNDATED)
+    return LineRisk((day,), index, WFPI_FULL_SCALE, name), notes
+
+
+def _sampled(raster: Any, lat: Floats, lon: Floats, name: str) -> Floats:
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    if raster.count != 1:
+        raise InputError(f"{name} has {raster.count} bands, as a picture does. Give the WFPI data file, which has one.")
+    if raster.crs is None or raster.transform.is_identity or raster.transform.is_degenerate:
+        raise InputError(f"{name} has no coordinate system, so it cannot be laid over the grid.")
+    if raster.width * raster.height * np.dtype(raster.dtypes[0]).itemsize > MOST_UNPACKED_BYTES:
+        raise InputError(f"{name} unpacks to more than the limit of {MOST_UNPACKED_BYTES / 1e6:,.0f} MB.")
+    try:
+        x, y = Transformer.from_crs(WGS84, raster.crs.to_wkt(), always_xy=True).transform(lon, lat)
+    except ProjError:
+        raise InputError(f"{name} has a coordinate system that is not tied to the Earth.") from None
+    to_cell = ~raster.transform
+    column, row = to_cell.a * x + to_cell.b * y + to_cell.c, to_cell.d * x + to_cell.e * y + to_cell.f
+    inside = (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)
+    if not inside.any():
+        raise InputError(f"{name} covers none of the grid's lines.")
+    cells = raster.read(1, masked=True)
+    if cells.min() < 0 or cells.max() > 255:
+        raise InputError(
+            f"{name} is not a WFPI map: its values run from {cells.min():g} to {cells.max():g}, not 0-255."
+        )
+    values = np.full(lat.size, np.nan)
+    values[inside] = cells[row[inside].astype(int), column[inside].astype(int)].astype(float).filled(np.nan)
+    return values
