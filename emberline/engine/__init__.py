@@ -1,1 +1,5 @@
-"""The public API of Emberline."""
+"""The public API of Emberline. Its names are listed in `__init__.pyi`, and each is imported when first used."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,96 @@
+"""The contingency analysis of section II: from a case and a fire to the margins that a plan must meet."""
+
+from dataclasses import replace
+
+from emberline.engine.assessment.margins import fire_margins
+from emberline.engine.assessment.results import Assessment, StabilityLimits
+from emberline.engine.assessment.search import MarginSearch
+from emberline.engine.assessment.strike import static_outcome, strike
+from emberline.engine.contingency.corridor import corridor_signs
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.dispatch.groundwork import shared_groundwork
+from emberline.engine.errors import SolveError
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.preparation import Preparation
+from emberline.engine.progress import Progress, portion, silent
+from emberline.engine.settings import Settings
+from emberline.engine.storage.cache import cached
+
+# These change how a plan is solved or how fast it must be ready, not what the grid needs.
+_NOT_IN_ASSESSMENT = ("scenarios", "seed", "tighten", "gap", "gap_per_h", "lead_time_min")
+
+
+def assess(
+    case: Case,
+    fire: Fire,
+    settings: Settings | None = None,
+    *,
+    preparation: Preparation | None = None,
+    limits: StabilityLimits | None = None,
+    progress: Progress = silent,
+) -> Assessment:
+    """Assess the fire, or read the assessment from the cache.
+
+    `preparation` is what the day ahead decided. Given `limits`, such as the predictor's, there is no search for them.
+    """
+    settings, prepared = settings or Settings(), preparation or Preparation()
+    basis = assessment_settings(settings)
+    physical = replace(case, name="", notes=())
+    found = cached(
+        "assessment",
+        (physical, replace(fire, name=""), basis, prepared, limits),
+        lambda: _assess(case, fire, basis, prepared, limits, progress),
+        known={"case": case, "fire": fire},
+    )
+    return replace(found, settings=settings)
+
+
+def assessment_settings(settings: Settings) -> Settings:
+    return replace(settings, **{name: getattr(Settings(), name) for name in _NOT_IN_ASSESSMENT})
+
+
+def _assess(
+    case: Case,
+    fire: Fire,
+    settings: Settings,
+    prepared: Preparation,
+    limits: StabilityLimits | None,
+    progress: Progress,
+) -> Assessment:
+    progress(0.0, "Solving the power flow and simulating the fire" if case.dynamics else "Solving the DC power flow")
+    no_action = strike(case, fire, settings.horizon_s) if case.dynamics else static_outcome(case, fire)
+    if no_action.failure and no_action.recording is None:
+        raise SolveError(no_action.failure)
+    progress(0.15, "Testing cut-sets")
+    groundwork = shared_groundwork(prepared.applied(case), settings)
+    search = MarginSearch(groundwork, fire, portion(progress, 0.2, 1.0))
+    if limits is None:
+        limits = search.stability_limits() if case.dynamics and fire.outages else StabilityLimits()
+    progress(0.95, "Testing cut-sets under the plan")
+    cut_sets = search.cut_sets(limits) if fire.outages else ()
+    margins, notes = fire_margins(groundwork, fire, cut_sets, search.islands, limits)
+    if not case.dynamics:
+        notes += (
+            "Static security only: the case has no dynamic data, so stability and ride-through are not assessed.",
+        )
+    if not limits.holds:
+        notes += ("No redispatch that was tried keeps the grid in step through this fire, even at λ* = 1.",)
+    if limits.offline_offer:
+        names = ", ".join(case.unit_label(unit) for unit in limits.offline_offer)
+        notes += (f"Lowering {names} may not be enough. Consider taking it off line.",)
+    flow_mw = groundwork.network.scheduled_flow_mw
+    corridor_mw = float(corridor_signs(groundwork.network, fire.branches) @ flow_mw)
+    return Assessment(
+        case,
+        fire,
+        settings,
+        prepared,
+        flow_mw,
+        corridor_mw,
+        cut_sets,
+        search.islands,
+        no_action,
+        limits,
+        margins,
+        notes,
+    )

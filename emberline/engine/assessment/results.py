@@ -1,0 +1,82 @@
+"""What an assessment and a replay return."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emberline.engine.arrays import Floats, Frozen, Ints
+from emberline.engine.contingency.cut_sets import CutSet
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.islands import Island
+from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.overloads import Overload
+from emberline.engine.dynamics.ride_through import RideThroughViolation
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.preparation import Preparation
+from emberline.engine.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Recording(Frozen):
+    """The part of a simulation that people look at."""
+
+    time_s: Floats
+    machines: Ints  # unit rows
+    angle_deg: NDArray[np.float32]  # [time, machine], from the main grid's centre of inertia; NaN once islanded
+    voltage_pu: NDArray[np.float32]  # [time, bus]
+
+
+@dataclass(frozen=True, eq=False)
+class Replay(Frozen):
+    """The fire striking one dispatch."""
+
+    flow_mw: Floats  # DC, after the fire
+    overloads: tuple[Overload, ...]  # branches above their rating after the fire, worst first
+    stable: bool | None = None  # None: not simulated, because the case has no dynamics or `failure` says why
+    tsi: float | None = None
+    critical_machines: tuple[int, ...] = ()
+    slip_time_s: float | None = None
+    violations: tuple[RideThroughViolation, ...] = ()
+    recording: Recording | None = None
+    corridor_ac_mw: float | None = None  # before the fire, from the AC power flow
+    failure: str | None = None  # the power flow or the simulation broke down
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class StabilityLimits:
+    """The relief that keeps the grid in step, safety margin included. Zero is none needed."""
+
+    critical_machines: tuple[int, ...] = ()
+    shift_mw: float = 0.0  # off the critical machines: -Td
+    corridor_relief_mw: float = 0.0  # off the corridor's pre-fault flow
+    source: Literal["simulated", "predicted"] = "simulated"
+    holds: bool = True  # False: no dispatch that was tried survives the fire
+    estimate_mw: float = 0.0  # the equal-area estimate from which the search started
+    simulations: int = 0
+    offline_offer: tuple[int, ...] = ()  # critical machines that cannot come down far enough while they run
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment(Frozen):
+    case: Case  # as scheduled, before any preparation
+    fire: Fire
+    settings: Settings
+    preparation: Preparation
+    flow_mw: Floats  # DC, before the fire
+    corridor_flow_mw: float
+    cut_sets: tuple[CutSet, ...]  # saturated by the fire, as scheduled or under the λ = 1 plan; worst first
+    islands: tuple[Island, ...]
+    no_action: Replay
+    limits: StabilityLimits
+    margins: tuple[Margin, ...]  # the rows that the three above put on the plan
+    notes: tuple[str, ...]
+
+    @property
+    def harmless(self) -> bool:
+        """No cut-set saturates, nothing is cut off, no branch is newly overloaded and no machine slips."""
+        outcome = self.no_action
+        overloaded = any(each.caused_by_fire for each in outcome.overloads)
+        return not (self.cut_sets or self.islands or overloaded or outcome.failure or outcome.stable is False)

@@ -1,0 +1,161 @@
+"""The margins that only trying can find: the shift Td, the corridor limit, and cuts that the plan itself saturates."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from emberline.engine.assessment.margins import fire_margins
+from emberline.engine.assessment.results import StabilityLimits
+from emberline.engine.assessment.strike import LEAST_SETTLING_S, dispatched, simulate_fire
+from emberline.engine.assessment.threshold import least_relief
+from emberline.engine.contingency.corridor import corridor_signs
+from emberline.engine.contingency.cut_sets import CutSet, FeasibilityTest, saturated_cut_sets
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.islands import find_islands
+from emberline.engine.dispatch.dispatcher import Dispatcher
+from emberline.engine.dispatch.groundwork import Groundwork
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.dynamics.stability import Stability, estimate_shift_mw, judge_stability
+from emberline.engine.errors import SolveError
+from emberline.engine.grid.case import Case
+from emberline.engine.progress import Progress
+from emberline.engine.settings import DEFAULT_CONFIDENCE
+
+CHECKED_CONFIDENCES = (0.80, DEFAULT_CONFIDENCE, 0.99)  # the slider's ends and its default
+MOST_CUT_ROUNDS = 8
+MOST_RESTARTS = 2
+MOST_UNITS_OFFERED = 6
+
+
+class MarginSearch:
+    """Each trial solves the dispatch at λ = 1 and simulates that very plan."""
+
+    def __init__(self, groundwork: Groundwork, fire: Fire, progress: Progress) -> None:
+        self._groundwork, self._fire, self._progress = groundwork, fire, progress
+        self._case, self._settings = groundwork.case, groundwork.settings
+        self._test = FeasibilityTest(self._case, groundwork.network.scheduled_flow_mw)
+        self._scheduled_cuts = saturated_cut_sets(self._test, fire.branches)
+        self.islands = find_islands(self._case, fire.surviving(self._case))
+        self._simulations = 0
+        self._last: Stability | None = None
+
+    def cut_sets(self, limits: StabilityLimits) -> tuple[CutSet, ...]:
+        """Those saturated as scheduled, and those that the λ = 1 plan under these limits would saturate."""
+        try:
+            return self._plan(limits, DEFAULT_CONFIDENCE)[1]
+        except SolveError:
+            return self._scheduled_cuts
+
+    def stability_limits(self) -> StabilityLimits:
+        """Hold the critical machines first. If the grid still separates, limit the corridor; then widen the group."""
+        first = self._first_swing()
+        limits = self._padded(first, "shift_mw")
+        found = limits if self._survives_all(limits) is not False else None
+        slipping = self._last.critical_machines if self._last else ()
+        corridor_mw = float(corridor_signs(self._groundwork.network, self._fire.branches) @ self._test.flow_mw)
+        found = found or self._raise(limits, "corridor_relief_mw", corridor_mw)
+        if found is None and (group := tuple(sorted({*limits.critical_machines, *slipping}))):
+            for relief_mw in (0.0, corridor_mw / 2):
+                wider = replace(limits, critical_machines=group, corridor_relief_mw=relief_mw)
+                found = found or self._raise(wider, "shift_mw", self._room_down_mw(group))
+        if found is None:
+            stuck = first.critical_machines or slipping
+            offer = stuck if len(stuck) <= MOST_UNITS_OFFERED else ()
+            return replace(limits, holds=False, offline_offer=offer, simulations=self._simulations)
+        short = found.shift_mw > self._room_down_mw(found.critical_machines) + 0.5
+        offer = tuple(unit for unit in found.critical_machines if short and self._case.units.p_min_mw[unit] > 0)
+        return replace(found, offline_offer=offer[:MOST_UNITS_OFFERED], simulations=self._simulations)
+
+    def _first_swing(self) -> StabilityLimits:
+        """Td: the least shift, shared out by headroom, after which the machines that slipped first no longer do."""
+        self._report("Simulating the fire")
+        traces = simulate_fire(self._case, self._fire, self._settings.horizon_s)
+        verdict = judge_stability(traces)
+        machines, most_mw = verdict.critical_machines, self._room_down_mw(verdict.critical_machines)
+        if verdict.slip_time_s is None or most_mw <= 0:
+            return StabilityLimits(machines)
+        estimate_mw = estimate_shift_mw(traces, verdict, self._fire.faults)
+        horizon_s = min(verdict.slip_time_s + LEAST_SETTLING_S, self._settings.horizon_s)
+
+        def trial(shift_mw: float) -> bool | None:
+            self._report(f"Trying {shift_mw:,.0f} MW off the critical machines")
+            try:
+                after = judge_stability(simulate_fire(_shifted(self._case, machines, shift_mw), self._fire, horizon_s))
+            except SolveError:
+                return None
+            return after.stable or not (set(after.critical_machines) & set(machines) or after.slip_time_s is None)
+
+        return StabilityLimits(machines, least_relief(trial, 0.0, estimate_mw, most_mw) or 0.0, estimate_mw=estimate_mw)
+
+    def _raise(self, limits: StabilityLimits, name: str, most_mw: float) -> StabilityLimits | None:
+        """The limits with the least value of one relief that survives, padded and checked across the slider."""
+        failed_mw = getattr(limits, name)
+        for _ in range(1 + MOST_RESTARTS):
+            trial = lambda value: self._survives(_with(limits, name, value), DEFAULT_CONFIDENCE)  # noqa: E731
+            value = least_relief(trial, failed_mw, (failed_mw + most_mw) / 2, most_mw)
+            if value is None:
+                return None
+            padded = self._padded(_with(limits, name, value), name)
+            verdict = self._survives_all(padded)
+            if verdict is not False:  # None: the safety margin cannot be dispatched, so the bare value has to do
+                return padded if verdict else _with(limits, name, value)
+            failed_mw = getattr(padded, name)
+        return None
+
+    def _padded(self, limits: StabilityLimits, name: str) -> StabilityLimits:
+        return _with(limits, name, getattr(limits, name) * (1 + self._settings.safety_margin))
+
+    def _survives_all(self, limits: StabilityLimits) -> bool | None:
+        for confidence in CHECKED_CONFIDENCES:
+            if not (verdict := self._survives(limits, confidence)):
+                return verdict
+        return True
+
+    def _survives(self, limits: StabilityLimits, confidence: float) -> bool | None:
+        self._report(
+            f"Trying a plan with {limits.shift_mw:,.0f} MW off the critical machines "
+            f"and {limits.corridor_relief_mw:,.0f} MW off the corridor"
+        )
+        try:
+            plan = self._plan(limits, confidence)[0]
+            case = dispatched(self._case, plan.redispatch_mw, plan.shed_mw)
+            self._last = judge_stability(simulate_fire(case, self._fire, self._settings.horizon_s))
+        except SolveError:
+            return None
+        return self._last.stable
+
+    def _plan(self, limits: StabilityLimits, confidence: float) -> tuple[Plan, tuple[CutSet, ...]]:
+        cuts, sequence = self._scheduled_cuts, self._fire.branches
+        for _ in range(MOST_CUT_ROUNDS):
+            margins = fire_margins(self._groundwork, self._fire, cuts, self.islands, limits)[0]
+            plan = Dispatcher(self._groundwork, sequence, margins).solve(1.0, confidence)
+            known = {cut.sending.tobytes() for cut in cuts}
+            under_plan = saturated_cut_sets(FeasibilityTest(self._case, plan.flow_mw), sequence)
+            new = [cut for cut in under_plan if cut.sending.tobytes() not in known]
+            if not new:
+                break
+            cuts += tuple(self._test.cut(cut.sending, sequence[: cut.stage]) for cut in new)
+        return plan, cuts
+
+    def _room_down_mw(self, machines: tuple[int, ...]) -> float:
+        units = self._case.units
+        floor_mw = np.maximum(units.p_min_mw, units.min_output_mw) if self._settings.minimum_outputs else units.p_min_mw
+        return float(np.maximum(self._case.output_mw - floor_mw, 0)[list(machines)].sum())
+
+    def _report(self, step: str) -> None:
+        self._progress(self._simulations / (self._simulations + 10), step)
+        self._simulations += 1
+
+
+def _with(limits: StabilityLimits, name: str, value_mw: float) -> StabilityLimits:
+    return replace(limits, shift_mw=value_mw) if name == "shift_mw" else replace(limits, corridor_relief_mw=value_mw)
+
+
+def _shifted(case: Case, machines: tuple[int, ...], shift_mw: float) -> Case:
+    units = case.units
+    critical = np.isin(np.arange(len(units)), machines)
+    down = np.maximum(case.output_mw - units.p_min_mw, 0) * critical
+    up = np.maximum(units.p_max_mw - case.output_mw, 0) * (units.online & ~units.is_inverter & ~critical)
+    if up.sum() < shift_mw:
+        raise SolveError("The other machines cannot take up the shift.")
+    return dispatched(case, shift_mw * (up / up.sum() - down / down.sum()))

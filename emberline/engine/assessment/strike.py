@@ -1,0 +1,80 @@
+"""Letting the fire strike a dispatch: DC loadings afterwards, the AC power flow, then the simulation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from emberline.engine.arrays import Floats
+from emberline.engine.assessment.results import Recording, Replay
+from emberline.engine.contingency.corridor import corridor_signs
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.overloads import find_overloads, monitored_branches, post_fire_flow_mw
+from emberline.engine.dynamics.ride_through import ride_through_violations
+from emberline.engine.dynamics.stability import judge_stability
+from emberline.engine.dynamics.traces import Traces
+from emberline.engine.errors import SolveError
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.linear import DcNetwork
+from emberline.engine.grid.power_flow import PowerFlow, solve_power_flow
+
+LEAST_SETTLING_S = 5.0
+
+
+def dispatched(case: Case, redispatch_mw: Floats, shed_mw: Floats | None = None) -> Case:
+    """The case with these moves made. A load is shed at constant power factor."""
+    moved = replace(case, units=case.units.changed(p_mw=case.output_mw + redispatch_mw))
+    if shed_mw is None or not shed_mw.any():
+        return moved
+    return replace(moved, loads=case.loads.scaled(1 - shed_mw / np.where(shed_mw > 0, case.load_mw, 1.0)))
+
+
+def balanced_power_flow(case: Case) -> PowerFlow:
+    """The DC plan knows no losses. The machines share their change, by the headroom they have both ways."""
+    units = case.units
+    headroom = (
+        np.maximum(np.minimum(units.p_max_mw - units.p_mw, units.p_mw - units.p_min_mw), 0) + 1e-3 * units.p_max_mw
+    )
+    return solve_power_flow(case, np.maximum(headroom, 0) * ~(units.is_inverter | case.is_variable))
+
+
+def simulate_fire(case: Case, fire: Fire, horizon_s: float, flow: PowerFlow | None = None) -> Traces:
+    """Until just after synchronism is lost, or to the horizon, which is stretched past a long fire."""
+    from emberline.engine.dynamics.simulate import simulate
+
+    until_s = max(horizon_s, fire.end_s + LEAST_SETTLING_S)
+    return simulate(case, flow or balanced_power_flow(case), fire.faults, fire.outages, until_s, stop_on_slip=True)
+
+
+def static_outcome(case: Case, fire: Fire) -> Replay:
+    flow_mw = post_fire_flow_mw(case, fire.surviving(case))
+    return Replay(flow_mw, find_overloads(case, flow_mw, DcNetwork(case).scheduled_flow_mw, monitored_branches(case)))
+
+
+def strike(case: Case, fire: Fire, horizon_s: float) -> Replay:
+    """A power flow or simulation that breaks down is part of the result, not an error."""
+    outcome = static_outcome(case, fire)
+    try:
+        flow = balanced_power_flow(case)
+    except SolveError as error:
+        return replace(outcome, failure=str(error))
+    forwards, backwards = (corridor_signs(DcNetwork(case), fire.branches) == sign for sign in (1, -1))
+    outcome = replace(
+        outcome, corridor_ac_mw=float(flow.from_mva[forwards].real.sum() + flow.to_mva[backwards].real.sum())
+    )
+    if not case.dynamics:
+        return outcome
+    traces = simulate_fire(case, fire, horizon_s, flow)
+    stability = judge_stability(traces)
+    judged = traces.failure is None or stability.slip_time_s is not None
+    angle_deg = np.where(traces.connected, traces.angle_deg - traces.centre(traces.angle_deg)[:, None], np.nan)
+    return replace(
+        outcome,
+        stable=stability.stable if judged else None,
+        tsi=stability.tsi if judged else None,
+        critical_machines=stability.critical_machines,
+        slip_time_s=stability.slip_time_s,
+        violations=ride_through_violations(case, traces, stability.slip_time_s),
+        recording=Recording(traces.time_s, traces.machines, angle_deg.astype(np.float32), traces.voltage_pu),
+        failure=None if judged else traces.failure,
+        notes=traces.notes,
+    )

@@ -1,0 +1,120 @@
+"""A fire as the grid meets it: faults, then lines lost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emberline.engine.arrays import Bools
+from emberline.engine.errors import InputError
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.events import Fault, Outage
+from emberline.engine.grid.linear import DcNetwork
+from emberline.engine.grid.lookup import find_branch, find_bus
+from emberline.engine.settings import checked_number
+
+FIRST_FAULT_S = 2.0
+MOST_FAULTS = 200
+
+
+@dataclass(frozen=True)
+class FireTiming:
+    """How a fire given as lines unfolds.
+
+    Faults come `interval_s` apart from 2 s, each at the sending bus of the next line to go, and a line opens as its
+    last fault clears. `faults` is their total: None is one per line, and 0 a planned shut-off.
+    """
+
+    faults: int | None = None
+    duration_s: float = 0.1
+    reactance_pu: float = 0.003
+    interval_s: float = 1.0
+
+    def __post_init__(self) -> None:
+        if self.faults is not None and not checked_number("The fault count", self.faults, 0, MOST_FAULTS).is_integer():
+            raise InputError(f"The fault count must be a whole number, not {self.faults}.")
+        checked_number("The fault duration, in s,", self.duration_s, 0.01, 2)
+        checked_number("The fault reactance, in pu,", self.reactance_pu, 1e-5, 10)
+        checked_number("The time between faults, in s,", self.interval_s, 0.01, 10)
+        if self.faults != 0 and self.interval_s < self.duration_s:
+            raise InputError(
+                f"Faults of {self.duration_s} s cannot come {self.interval_s} s apart: they would overlap."
+            )
+
+
+@dataclass(frozen=True)
+class Fire:
+    name: str
+    faults: tuple[Fault, ...] = ()
+    outages: tuple[Outage, ...] = ()  # in order of time
+    timing: FireTiming = FireTiming()
+
+    @property
+    def branches(self) -> tuple[int, ...]:
+        """The corridor: the burnt branches, in the order in which they are lost."""
+        return tuple(outage.branch for outage in self.outages)
+
+    @property
+    def end_s(self) -> float:
+        ends = [fault.start_s + fault.duration_s for fault in self.faults] + [each.time_s for each in self.outages]
+        return max(ends, default=0.0)
+
+    def surviving(self, case: Case, stage: int | None = None) -> Bools:
+        """The branches in service once the first `stage` lines are lost; by default, all of them."""
+        in_service = case.branches.in_service.copy()
+        in_service[list(self.branches[:stage])] = False
+        return in_service
+
+
+def fire_on_lines(case: Case, lines: Sequence[str | int], timing: FireTiming | None = None, name: str = "") -> Fire:
+    """A fire that takes these lines out in this order. A line is its `FROM-TO-CIRCUIT` key or its row."""
+    timing = timing or FireTiming()
+    branches = list(dict.fromkeys(find_branch(case, line) if isinstance(line, str) else int(line) for line in lines))
+    if not branches:
+        raise InputError("A fire needs at least one line.")
+    if len(branches) > MOST_FAULTS:
+        raise InputError(f"A fire can take out at most {MOST_FAULTS} lines, not {len(branches)}.")
+    if already_out := [case.branch_label(each) for each in branches if not case.branches.in_service[each]]:
+        raise InputError("A fire cannot take out a line that is already out of service", already_out)
+    forwards = DcNetwork(case).scheduled_flow_mw >= 0
+    sending = np.where(forwards, case.branches.from_bus, case.branches.to_bus)[branches]
+    return _sequence(name or _default_name(case, branches), branches, sending.tolist(), timing)
+
+
+def named_fire(case: Case, name: str, timing: FireTiming | None = None) -> Fire:
+    """`path26`, the paper's fire on the bundled case, or `none`.
+
+    The paper gives no timings. Ours are an assumption, chosen to give its outcome: Diablo Canyon slips.
+    """
+    key = "".join(name.lower().split()).replace("-", "").replace("_", "")
+    if key == "none":
+        return Fire("No fire")
+    if key != "path26":
+        raise InputError(f"Unknown fire '{name}'. The named fires are path26 and none.")
+    try:
+        branches = [find_branch(case, line) for line in ("3896-3897", "3894-3895", "3892-3893")]
+        midway = find_bus(case, 3803)
+    except InputError:
+        raise InputError(f"The fire path26 is on the WECC 240 case. Name the lines that burn in {case.name}.") from None
+    return _sequence("Path 26", branches, [midway] * 3, timing or FireTiming(3, 0.25, 0.0005, 0.3))
+
+
+def _sequence(name: str, branches: list[int], fault_buses: list[int], timing: FireTiming) -> Fire:
+    count = len(branches) if timing.faults is None else int(timing.faults)
+    steps = count or len(branches)
+    starts = [round(FIRST_FAULT_S + step * timing.interval_s, 6) for step in range(steps)]
+    last_step = [-(-(line + 1) * steps // len(branches)) - 1 for line in range(len(branches))]
+    faults = tuple(
+        Fault(fault_buses[int(np.searchsorted(last_step, step))], starts[step], timing.duration_s, timing.reactance_pu)
+        for step in range(count)
+    )
+    delay_s = timing.duration_s if count else 0.0
+    outages = tuple(
+        Outage(each, round(starts[step] + delay_s, 6)) for each, step in zip(branches, last_step, strict=True)
+    )
+    return Fire(name, faults, outages, replace(timing, faults=count))
+
+
+def _default_name(case: Case, branches: list[int]) -> str:
+    first = case.branch_label(branches[0])
+    return first if len(branches) == 1 else f"{first} and {len(branches) - 1} more"

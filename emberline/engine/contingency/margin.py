@@ -1,0 +1,35 @@
+"""A limit that the fire puts on the dispatch, in one form for cut-sets, machines, the corridor and islands."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from emberline.engine.arrays import Floats, Frozen
+from emberline.engine.grid.case import Case
+
+
+@dataclass(frozen=True, eq=False)
+class Margin(Frozen):
+    """The weighted sum of the changes in injection may not exceed `margin_mw`. A negative margin asks for relief."""
+
+    kind: Literal["cut", "machines", "corridor", "island"]
+    label: str
+    margin_mw: float
+    bus_weights: Floats
+    units: tuple[int, ...] = ()  # these count with weight 1, whatever their bus
+
+    def unit_weights(self, case: Case) -> Floats:
+        weights = self.bus_weights[case.units.bus]
+        weights[list(self.units)] = 1.0
+        return weights
+
+
+def scaled_margin_mw(margin_mw: float, risk: Floats | float) -> Floats:
+    """λ·T of eq. 33-34. Only relief is scaled: a lower risk must not shrink room that is there."""
+    return margin_mw * np.asarray(risk) if margin_mw < 0 else np.full(np.shape(risk), margin_mw)
+
+
+def unrelieved_share(margin_mw: float, change_mw: float) -> float:
+    """The risk of figure 9: the share of the relief still missing."""
+    return max(0.0, (margin_mw - change_mw) / margin_mw) if margin_mw < 0 else 0.0

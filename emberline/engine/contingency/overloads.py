@@ -1,0 +1,52 @@
+"""Real branch loadings after the fire. The feasibility test ignores impedances, so these are reported beside it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emberline.engine.arrays import Bools, Floats
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
+from emberline.engine.grid.topology import island_labels, step_up_transformers
+
+TOLERANCE_MW = 0.01
+
+
+@dataclass(frozen=True)
+class Overload:
+    branch: int
+    flow_mw: float
+    loading: float  # as a share of the rating
+    loading_before: float  # before the fire
+
+    @property
+    def caused_by_fire(self) -> bool:
+        """Within its rating before the fire, or made worse by over 1% of it."""
+        return self.loading_before <= 1.0001 or self.loading > self.loading_before + 0.01
+
+
+def monitored_branches(case: Case) -> Bools:
+    """Those with a limit to keep: in service, rated, and not a plant's own step-up transformer."""
+    return case.branches.in_service & np.isfinite(case.branches.rating_mw) & ~step_up_transformers(case)
+
+
+def post_fire_flow_mw(case: Case, surviving: Bools, injection_mw: Floats | None = None) -> Floats:
+    """DC flows on what is left. Islands go dark, and the main grid's machines make up the loss by their size."""
+    main = island_labels(case, surviving) == 0
+    injection = (scheduled_injection_mw(case) if injection_mw is None else injection_mw) * main
+    units = case.units
+    size = case.per_bus(units.bus, np.maximum(units.p_max_mw, 0) * (units.online & ~units.is_inverter)) * main
+    if size.any():
+        injection = injection - injection.sum() * size / size.sum()
+    return DcNetwork(case, surviving).flow_mw(injection) * main[case.branches.from_bus]
+
+
+def find_overloads(case: Case, flow_mw: Floats, before_mw: Floats, monitored: Bools) -> tuple[Overload, ...]:
+    """The monitored branches above their rating, worst first."""
+    rating = case.branches.rating_mw
+    over = np.flatnonzero(monitored & (np.abs(flow_mw) > rating + TOLERANCE_MW))
+    found = (
+        Overload(int(e), float(flow_mw[e]), float(abs(flow_mw[e]) / rating[e]), float(abs(before_mw[e]) / rating[e]))
+        for e in over
+    )
+    return tuple(sorted(found, key=lambda each: -each.loading))

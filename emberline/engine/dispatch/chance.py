@@ -1,0 +1,118 @@
+"""Solving the joint chance constraint: relax, round, and branch only if the relaxation does not prove the gap."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from emberline.engine.arrays import Bools, Floats
+from emberline.engine.dispatch.constraints import Constraints
+from emberline.engine.dispatch.mixing import MixingModel, Relaxed, drop_by_score, quantile_bounds
+from emberline.engine.dispatch.program import Program, Solution
+from emberline.engine.errors import InfeasibleError, SolveError
+from emberline.engine.settings import Settings
+from emberline.engine.uncertainty.scenarios import Outcomes
+
+BRANCHING_SECONDS = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class ChanceSolution:
+    solution: Solution
+    covered: Bools  # the scenarios that it was made to meet
+    bound_per_h: float
+    proven: bool
+
+
+def cover(program: Program, constraints: Constraints, outcomes: Outcomes, swing_mw: Floats) -> Solution | None:
+    """The cheapest plan that meets every limit in all these outcomes, adding rows as they are found broken."""
+    program.set_bounds(program.rows.tightest_mw(outcomes))
+    while (solution := program.solve()) is not None:
+        rows = constraints.broken(solution.x, outcomes, swing_mw, program.keys)
+        if not rows:
+            break
+        program.add(rows, rows.tightest_mw(outcomes))
+    return solution
+
+
+class ChanceProblem:
+    """Eq. 25-35 on weighted scenarios."""
+
+    def __init__(
+        self, program: Program, constraints: Constraints, outcomes: Outcomes, weights: Floats, swing_mw: Floats
+    ) -> None:
+        self._program, self._constraints = program, constraints
+        self._outcomes, self._weights, self._swing_mw = outcomes, weights, swing_mw
+        self._bounds_mw, self._quantile_mw = np.zeros((0, weights.size)), np.zeros(0)
+        self._best: tuple[Solution, Bools] | None = None
+
+    def solve(self, confidence: float, settings: Settings) -> ChanceSolution:
+        self._budget = 1 - confidence
+        start = self._solve_at_quantiles()
+        model = MixingModel(self._program, self._weights, self._budget)
+        bound, x, deadline = start.cost_per_h, start.x, time.monotonic() + BRANCHING_SECONDS
+        model.chain(x, self._bounds_mw, self._quantile_mw)
+        branching = False
+        while True:
+            relaxed = self._branch(model, settings, deadline) if branching else model.relax()
+            if relaxed is None:
+                if self._best is None:
+                    raise self._infeasible(self._bounds_mw.min(axis=1), f"a confidence of {confidence:g}")
+                return ChanceSolution(*self._best, max(bound, self._cutoff(settings)), True)
+            bound, rows_before = max(bound, relaxed.bound_per_h), len(self._program.rows)
+            self._round(relaxed)
+            if self._best and bound >= self._cutoff(settings):
+                return ChanceSolution(*self._best, bound, True)
+            model.catch_up(self._quantile_mw)
+            grown = model.chain(relaxed.x, self._bounds_mw, self._quantile_mw) or len(self._program.rows) > rows_before
+            if branching and (not grown or time.monotonic() > deadline):
+                if self._best is None:
+                    raise SolveError(f"No plan was found in {BRANCHING_SECONDS:g} s. Try a lower risk or confidence.")
+                return ChanceSolution(*self._best, bound, False)
+            branching = not grown
+
+    def _solve_at_quantiles(self) -> Solution:
+        """Each row at its own quantile: a first bound, which finds most rows on the forecast alone."""
+        program, forecast = self._program, np.zeros_like(self._outcomes[:, :1])
+        while True:
+            self._learn_rows()
+            program.set_bounds(self._quantile_mw)
+            solution = program.solve()
+            if solution is None:
+                raise self._infeasible(self._quantile_mw)
+            rows = self._constraints.broken(solution.x, forecast, np.zeros_like(self._swing_mw), program.keys)
+            if not rows:
+                return solution
+            program.add(rows, np.full(len(rows), np.inf))
+
+    def _learn_rows(self) -> None:
+        rows = self._program.rows
+        bounds = rows.take(np.arange(len(self._quantile_mw), len(rows))).bounds_mw(self._outcomes)
+        self._bounds_mw = np.vstack([self._bounds_mw, bounds])
+        self._quantile_mw = np.r_[self._quantile_mw, quantile_bounds(bounds, self._weights, self._budget)]
+
+    def _round(self, relaxed: Relaxed) -> None:
+        """Drop the scenarios that the relaxation drops most, and solve for the rest."""
+        covered = ~drop_by_score(relaxed.dropped, self._weights, self._budget)
+        solution = cover(self._program, self._constraints, self._outcomes[:, covered], self._swing_mw)
+        if solution is not None and (self._best is None or solution.cost_per_h < self._best[0].cost_per_h):
+            self._best = solution, covered
+        self._learn_rows()
+
+    def _branch(self, model: MixingModel, settings: Settings, deadline: float) -> Relaxed | None:
+        seconds = max(deadline - time.monotonic(), 1.0)
+        return model.branch(0.98 * settings.gap, 0.98 * settings.gap_per_h, self._cutoff(settings), seconds)
+
+    def _cutoff(self, settings: Settings) -> float:
+        """A lower bound this high proves the best plan to be within the gap."""
+        if self._best is None:
+            return np.inf
+        cost = self._best[0].cost_per_h
+        return cost - max(settings.gap * abs(cost), settings.gap_per_h, 1e-7 * abs(cost), 1e-5)
+
+    def _infeasible(self, bounds_mw: Floats, *further: str) -> InfeasibleError:
+        keys = [self._program.rows.keys[row] for row in self._program.conflict(bounds_mw)]
+        moves = "how far the units can move"
+        if self._constraints.controls.settings.lead_time_min is not None:
+            moves += " within the lead time"
+        return InfeasibleError([*map(self._constraints.describe, keys), moves, *further])

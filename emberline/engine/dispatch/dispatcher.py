@@ -1,0 +1,99 @@
+"""From a risk and a confidence to a plan, for one schedule and one set of margins."""
+
+import time
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from emberline.engine.arrays import Floats
+from emberline.engine.contingency.corridor import corridor_signs
+from emberline.engine.contingency.margin import Margin
+from emberline.engine.dispatch import explanation
+from emberline.engine.dispatch.chance import ChanceProblem
+from emberline.engine.dispatch.constraints import Constraints
+from emberline.engine.dispatch.groundwork import Groundwork
+from emberline.engine.dispatch.plan import Plan, Reliability
+from emberline.engine.dispatch.program import Program, base_model
+from emberline.engine.dispatch.tightening import reliability_interval, tighten
+from emberline.engine.settings import checked_number
+from emberline.engine.uncertainty.fire_risk import fit_fire_risk
+
+NOISE_MW = 1e-6
+
+
+class Dispatcher:
+    """Holds what every solve shares. `solve` changes none of it, so threads can share one dispatcher."""
+
+    def __init__(self, groundwork: Groundwork, corridor: Sequence[int], margins: Sequence[Margin]) -> None:
+        self.groundwork, self.uncertainty = groundwork, groundwork.uncertainty
+        self.constraints = Constraints(groundwork, margins)
+        self.risk_fit = fit_fire_risk(groundwork.case, corridor)
+        self._corridor_signs = corridor_signs(groundwork.network, corridor)
+        self._base = base_model(self.constraints.controls)
+
+    @cached_property
+    def swing_mw(self) -> Floats:
+        """The most that any scenario or sample moves each branch's flow."""
+        sets = (self.uncertainty.scenarios, self.uncertainty.tightening, self.uncertainty.test)
+        swings = [self.constraints.branch_limits.swing_mw(each.outcomes(self.risk_fit, 0.0)) for each in sets]
+        return np.max(swings, axis=0)
+
+    def solve(self, risk: float, confidence: float) -> Plan:
+        risk, confidence = checked_number("The risk", risk, 0, 1), checked_number("The confidence", confidence, 0.5, 1)
+        constraints, settings, swing_mw = self.constraints, self.groundwork.settings, self.swing_mw
+        started = time.perf_counter()
+        weights = self.uncertainty.scenarios.weights
+        scenarios = self.uncertainty.scenarios.outcomes(self.risk_fit, risk)
+        program = Program(self._base, constraints.fire_rows, np.full(len(constraints.fire_rows), np.inf))
+        plain = ChanceProblem(program, constraints, scenarios, weights, swing_mw).solve(confidence, settings)
+        final, notes = plain.solution, []
+        if settings.tighten and confidence < 1:
+            samples = self.uncertainty.tightening.outcomes(self.risk_fit, risk)
+            tightened = tighten(program, constraints, final, scenarios[:, plain.covered], samples, swing_mw, confidence)
+            if tightened is None:
+                notes.append("No tighter plan was found, so the confidence holds on the scenarios only.")
+            final = tightened or final
+        x = np.where(np.abs(final.x) > NOISE_MW, final.x, 0.0)
+        failing = constraints.failing(x, scenarios, swing_mw)
+        effective_risk = (
+            float(scenarios[-1].max()) if confidence == 1 else self.risk_fit.effective_risk(risk, confidence)
+        )
+        redispatch_mw, shed_mw = constraints.controls.split(x)
+        orders = explanation.orders(constraints.controls, x)
+        shed_cost_per_h = settings.shed_price * float(shed_mw.sum())
+        before_mw = self.groundwork.network.scheduled_flow_mw
+        flow_mw = before_mw + constraints.branch_limits.flow_change_mw(x)
+        gap_per_h = max(plain.solution.cost_per_h - plain.bound_per_h, 0.0)
+        return Plan(
+            status="optimal" if plain.proven else "feasible",
+            risk=risk,
+            confidence=confidence,
+            effective_risk=effective_risk,
+            cost_per_h=sum(order.cost_per_h for order in orders) + shed_cost_per_h,
+            shed_cost_per_h=shed_cost_per_h,
+            tightening_cost_per_h=final.cost_per_h - plain.solution.cost_per_h,
+            gap=gap_per_h / max(abs(plain.solution.cost_per_h), 1.0),
+            gap_per_h=gap_per_h,
+            rounds=program.solves,
+            rows=len(program.rows),
+            redispatch_mw=redispatch_mw,
+            shed_mw=shed_mw,
+            flow_mw=flow_mw,
+            corridor_before_mw=float(self._corridor_signs @ before_mw),
+            corridor_after_mw=float(self._corridor_signs @ flow_mw),
+            orders=orders,
+            voltage_actions=(),
+            reliefs=explanation.reliefs(constraints, x, effective_risk),
+            reliability=self._reliability(x, risk, 1 - float(weights[failing].sum())),
+            binding=explanation.binding(constraints, program.rows, final),
+            uncovered=explanation.uncovered(constraints, x, scenarios, weights, failing, swing_mw),
+            notes=tuple(notes),
+            solve_s=time.perf_counter() - started,
+        )
+
+    def _reliability(self, x: Floats, risk: float, in_sample: float) -> Reliability:
+        failing = self.constraints.failing(x, self.uncertainty.test.outcomes(self.risk_fit, risk), self.swing_mw)
+        passed = int((~failing).sum())
+        low, high = reliability_interval(passed, failing.size, 0.975)
+        return Reliability(round(in_sample, 9), passed / failing.size, low, high, failing.size)

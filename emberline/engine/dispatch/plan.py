@@ -1,0 +1,105 @@
+"""What the real-time problem returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from emberline.engine.arrays import Floats, Frozen
+from emberline.engine.grid.preparation import VoltageAction
+
+
+@dataclass(frozen=True)
+class Order:
+    unit: int
+    from_mw: float
+    to_mw: float
+    minutes: float  # at the unit's ramp rate; NaN if that is unknown
+    cost_per_h: float  # negative for a saving
+
+    @property
+    def change_mw(self) -> float:
+        return self.to_mw - self.from_mw
+
+
+@dataclass(frozen=True)
+class Relief:
+    """How far the plan meets one of the fire's margins, with renewables as forecast."""
+
+    kind: str  # as `Margin.kind`
+    label: str
+    needed_mw: float  # at λ = 1; negative where there is room to spare
+    asked_mw: float  # at the effective risk
+    achieved_mw: float
+    unrelieved_share: float
+
+
+@dataclass(frozen=True)
+class Reliability:
+    """The share of outcomes in which every limit holds."""
+
+    in_sample: float  # of the weighted scenarios
+    out_of_sample: float  # of fresh samples that had no part in making the plan
+    low: float  # its 95% Clopper-Pearson interval
+    high: float
+    samples: int
+
+
+@dataclass(frozen=True)
+class Binding:
+    """A limit that shapes the plan."""
+
+    kind: str  # a `Margin.kind`, or "base", "outage" or "headroom"
+    label: str
+    marginal_cost_per_mwh: float  # $/h saved by one more MW of room
+    branches: tuple[int, ...] = ()  # the monitored branch, then the lost one
+    units: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Uncovered:
+    """A scenario in which the plan breaks a limit."""
+
+    scenario: int
+    weight: float
+    risk: float  # its λ
+    error_mw: float  # its total wind and solar error
+    label: str  # the limit broken by most
+    excess_mw: float
+
+
+@dataclass(frozen=True, eq=False)
+class Plan(Frozen):
+    status: Literal["optimal", "feasible"]  # feasible: the search ended before it proved the gap asked for
+    risk: float
+    confidence: float
+    effective_risk: float  # the ε-quantile of the mapped fire risk
+    cost_per_h: float
+    shed_cost_per_h: float  # the part of the cost that is load shed
+    tightening_cost_per_h: float  # the part that makes the confidence hold beyond the scenarios
+    gap: float  # proven for the scenario problem, as a share of its cost
+    gap_per_h: float
+    solve_s: float
+    rounds: int  # linear programs solved
+    rows: int  # limits that had to be added
+    redispatch_mw: Floats  # for every unit
+    shed_mw: Floats  # for every load
+    flow_mw: Floats  # DC, before the fire, with renewables as forecast
+    corridor_before_mw: float
+    corridor_after_mw: float
+    orders: tuple[Order, ...]  # largest first
+    voltage_actions: tuple[VoltageAction, ...]
+    reliefs: tuple[Relief, ...]
+    reliability: Reliability
+    binding: tuple[Binding, ...]  # dearest first
+    uncovered: tuple[Uncovered, ...]  # worst first
+    notes: tuple[str, ...]
+
+    @property
+    def moved_mw(self) -> float:
+        """Generation taken off. As much is raised elsewhere or shed."""
+        return float(np.maximum(-self.redispatch_mw, 0).sum())
+
+    @property
+    def slowest_order(self) -> Order | None:
+        return max((each for each in self.orders if np.isfinite(each.minutes)), key=lambda o: o.minutes, default=None)

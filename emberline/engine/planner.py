@@ -1,0 +1,80 @@
+"""Plans for one assessed fire, and their proof."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from emberline.engine.assessment.results import Assessment, Replay
+from emberline.engine.assessment.strike import dispatched, strike
+from emberline.engine.dispatch.dispatcher import Dispatcher
+from emberline.engine.dispatch.groundwork import shared_groundwork
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.grid.case import Case
+from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_RISK, checked_number
+
+
+@dataclass(frozen=True)
+class StandingOverload:
+    """A limit that the schedule breaks before any fire. Unless limits are strict, a plan holds it to no worse."""
+
+    branch: int
+    lost: int | None  # the worst outage; None for the intact grid
+    excess_mw: float
+
+
+class Planner:
+    """Make one per assessment and keep it: the first solve draws the scenarios, and later ones reuse them.
+
+    A plan depends only on the assessment, the risk and the confidence. Threads can share a planner.
+    """
+
+    def __init__(self, assessment: Assessment) -> None:
+        self.assessment = assessment
+        self.case = assessment.preparation.applied(assessment.case)
+        groundwork = shared_groundwork(self.case, assessment.settings)
+        self.dispatcher = Dispatcher(groundwork, assessment.fire.branches, assessment.margins)
+
+    def solve(self, risk: float = DEFAULT_RISK, confidence: float = DEFAULT_CONFIDENCE) -> Plan:
+        """The cheapest redispatch at λ* = `risk` and ε = `confidence`. Raises `InfeasibleError` if there is none."""
+        plan = self.dispatcher.solve(risk, confidence)
+        return replace(plan, voltage_actions=self.assessment.preparation.voltage_actions)
+
+    def replay(self, plan: Plan, scenario: int | None = None) -> Replay:
+        """Let the fire strike the plan, with renewables as forecast or as in one of the scenarios."""
+        return strike(self.planned_case(plan, scenario), self.assessment.fire, self.assessment.settings.horizon_s)
+
+    def planned_case(self, plan: Plan, scenario: int | None = None) -> Case:
+        """The grid as the plan leaves it, with any forecast error taken up by the regulating units."""
+        change_mw = plan.redispatch_mw.copy()
+        if scenario is not None:
+            uncertainty = self.dispatcher.uncertainty
+            column = int(checked_number("The scenario", scenario, 0, len(uncertainty.scenarios) - 1))
+            plants = uncertainty.plants
+            left_running = 1 + change_mw[plants] / self.case.output_mw[plants]
+            error_mw = uncertainty.scenarios.error_mw[:, column] * left_running
+            change_mw[plants] += error_mw
+            change_mw -= self.dispatcher.constraints.controls.shares * error_mw.sum()
+        return dispatched(self.case, change_mw, plan.shed_mw)
+
+    @property
+    def scenario_count(self) -> int:
+        return len(self.dispatcher.uncertainty.scenarios)
+
+    @property
+    def clearing_price(self) -> float:
+        return self.dispatcher.constraints.controls.prices.clearing_price
+
+    @cached_property
+    def standing_overloads(self) -> tuple[StandingOverload, ...]:
+        """For each branch its intact overload and its worst one after an outage, largest first."""
+        broken = self.dispatcher.constraints.branch_limits.already_broken()
+        worst = broken.take(broken.worst_of_each_branch(-broken.room_mw))
+        rows = zip(worst.branch.tolist(), worst.lost.tolist(), worst.room_mw.tolist(), strict=True)
+        return tuple(StandingOverload(branch, None if lost < 0 else lost, -room_mw) for branch, lost, room_mw in rows)
+
+    @property
+    def splitting_outages(self) -> tuple[int, ...]:
+        """The branches whose loss alone splits the grid. They are listed, not constrained."""
+        network = self.dispatcher.groundwork.network
+        return tuple(np.flatnonzero(self.case.branches.in_service & ~network.credible).tolist())

@@ -1,0 +1,1 @@
+"""Forecast errors and fire risk: fitted distributions, samples and reduced scenarios."""
