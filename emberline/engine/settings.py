@@ -91,6 +91,12 @@ def _checked(setting: Field[Any], value: Any) -> Any:
     return kind(value)
 
 
+def check_sliders(risk: float, confidence: float) -> None:
+    """Refuse a λ* or ε out of range. The sliders stop at 0.99; a confidence of 1 means every scenario."""
+    checked_number("The risk", risk, 0, 1)
+    checked_number("The confidence", confidence, 0.5, 1)
+
+
 def checked_number(label: str, value: Any, low: float, high: float) -> float:
     try:
         number = math.nan if isinstance(value, bool | str) else float(value)

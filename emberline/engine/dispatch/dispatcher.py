@@ -16,7 +16,7 @@ from emberline.engine.dispatch.groundwork import Groundwork
 from emberline.engine.dispatch.plan import Plan, Reliability
 from emberline.engine.dispatch.program import Program, base_model
 from emberline.engine.dispatch.tightening import reliability_interval, tighten
-from emberline.engine.settings import checked_number
+from emberline.engine.settings import check_sliders
 from emberline.engine.uncertainty.fire_risk import fit_fire_risk
 
 NOISE_MW = 1e-6
@@ -40,7 +40,7 @@ class Dispatcher:
         return np.max(swings, axis=0)
 
     def solve(self, risk: float, confidence: float) -> Plan:
-        risk, confidence = checked_number("The risk", risk, 0, 1), checked_number("The confidence", confidence, 0.5, 1)
+        check_sliders(risk, confidence)
         constraints, settings, swing_mw = self.constraints, self.groundwork.settings, self.swing_mw
         started = time.perf_counter()
         weights = self.uncertainty.scenarios.weights

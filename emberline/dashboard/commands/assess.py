@@ -1,0 +1,39 @@
+"""`emberline assess`."""
+
+import argparse
+
+from emberline.dashboard.commands import options, output
+from emberline.dashboard.commands.outcome import print_damage, stability_text
+from emberline.dashboard.records import assessment_record
+
+
+def register(add: options.AddCommand) -> None:
+    options.add_problem(add("assess", "Show what the fire does with no action, and the margins that it sets.", run))
+
+
+def run(arguments: argparse.Namespace) -> None:
+    assessment = options.assessment(arguments)
+    case, record = assessment.case, assessment_record(assessment)
+    output.print_notes(record["notes"])
+    if arguments.json:
+        output.print_json(record)
+        return
+    output.print_fields(
+        {
+            "Fire": assessment.fire.name,
+            "Lines lost": record["lines"],
+            "Corridor flow": f"{assessment.corridor_flow_mw:,.1f} MW",
+            "Harmless": assessment.harmless,
+            "Without action": stability_text(case, assessment.no_action),
+        }
+    )
+    output.print_table([{"limit": each.label, "margin, MW": each.margin_mw} for each in assessment.margins], "Margins")
+    output.print_table(
+        [{"margin, MW": each["margin_mw"], "branches": each["branches"]} for each in record["cut_sets"]], "Cut-sets"
+    )
+    islands = [
+        {"island": each.label, "load, MW": each.load_mw, "generation, MW": each.generation_mw}
+        for each in assessment.islands
+    ]
+    output.print_table(islands, "Cut off from the main grid")
+    print_damage(case, assessment.no_action)

@@ -1,0 +1,137 @@
+"""The flags that several commands share, and the inputs that they name."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from emberline import engine
+from emberline.dashboard.commands.output import show_progress
+
+AddCommand = Callable[[str, str, Callable[[argparse.Namespace], None]], argparse.ArgumentParser]
+
+CASE_FILES = {
+    "case": "the grid: PSS/E RAW, MATPOWER, PSLF, PowerWorld or pandapower JSON (default: the bundled WECC 240)",
+    "dynamics": "its PSS/E DYR file",
+    "positions": "a table of bus latitudes and longitudes",
+    "ratings": "a table of branch ratings",
+    "costs": "a table of unit costs and fuels",
+    "history": "a table of wind and solar forecasts and outcomes",
+    "risk_file": "fire risk: a WFPI GeoTIFF, a table per line, or a MATPOWER file with mpc.branch_risk",
+}
+_TIMING = {
+    "faults": ("faults", int, "N", "faults in all; 0 is a planned shut-off (default: one per line)"),
+    "fault_duration": ("duration_s", float, "S", "seconds that each fault lasts"),
+    "fault_reactance": ("reactance_pu", float, "PU", "the faults' reactance"),
+    "fault_interval": ("interval_s", float, "S", "seconds from one fault to the next"),
+}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
+
+
+def add_case(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("grid")
+    for name, help_ in CASE_FILES.items():
+        group.add_argument(flag(name), type=Path, metavar="FILE", help=help_)
+
+
+def add_fire_name(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("fire")
+    group.add_argument("--fire", metavar="NAME", help="path26 (the default) or none; with --perimeter, a fire in it")
+    group.add_argument("--lines", metavar="A,B", help="the lines that burn, in order, each FROM-TO or FROM-TO-CIRCUIT")
+    return group
+
+
+def add_fire(parser: argparse.ArgumentParser) -> None:
+    group = add_fire_name(parser)
+    group.add_argument(
+        "--perimeter", type=Path, metavar="FILE", help="GeoJSON, zipped shapefile, GeoPackage, KML, FIRMS"
+    )
+    group.add_argument("--point", metavar="LAT,LON", help="the centre of a round fire")
+    group.add_argument("--radius", type=float, default=10.0, metavar="KM", help="its radius (default: 10)")
+    group.add_argument("--buffer", type=float, default=0.0, metavar="KM", help="also burn the lines this close")
+    for name, (_, kind, metavar, help_) in _TIMING.items():
+        group.add_argument(flag(name), type=kind, metavar=metavar, help=help_)
+
+
+def add_sliders(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--risk", type=float, default=engine.DEFAULT_RISK, help="λ*, 0 to 1 (default: %(default)s)")
+    parser.add_argument(
+        "--confidence", type=float, default=engine.DEFAULT_CONFIDENCE, help="ε, 0.5 to 1 (default: %(default)s)"
+    )
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("settings")
+    for each in fields(engine.Settings):
+        kind, allowed = each.metadata["kind"], each.metadata["allowed"]
+        help_ = f"{each.metadata['label']}. {each.metadata['help']} (default: {each.default})".replace("%", "%%")
+        how: dict[str, Any] = (
+            {"action": argparse.BooleanOptionalAction} if kind is bool else {"type": kind, "metavar": "N"}
+        )
+        group.add_argument(flag(each.name), help=help_, **({"choices": allowed} if kind is str else how))
+    group.add_argument("--plain", dest="tighten", action="store_false", default=None, help="the same as --no-tighten")
+
+
+def add_problem(parser: argparse.ArgumentParser) -> None:
+    """All that `assessment` reads, and `--json`."""
+    for add in (add_json, add_case, add_fire, add_settings):
+        add(parser)
+
+
+def case(arguments: argparse.Namespace) -> engine.Case:
+    tables = {name: getattr(arguments, name) for name in ("positions", "ratings", "costs", "history")}
+    return engine.load_case(arguments.case, arguments.dynamics, risk=arguments.risk_file, **tables)
+
+
+def settings(arguments: argparse.Namespace) -> engine.Settings:
+    given = {each.name: getattr(arguments, each.name) for each in fields(engine.Settings)}
+    return engine.Settings(**{name: value for name, value in given.items() if value is not None})
+
+
+def fire_sources(arguments: argparse.Namespace) -> list[str]:
+    """The flags that were given to say where the fire is."""
+    sources = [flag(name) for name in ("lines", "perimeter", "point") if getattr(arguments, name) is not None]
+    return sources + ["--fire"] * (arguments.fire is not None and arguments.perimeter is None)
+
+
+def fire(arguments: argparse.Namespace, grid: engine.Case) -> engine.Fire:
+    if len(sources := fire_sources(arguments)) > 1:
+        raise engine.InputError(f"Give the fire in one way only, not with both {sources[0]} and {sources[1]}.")
+    edits = {field: value for name, (field, *_) in _TIMING.items() if (value := getattr(arguments, name)) is not None}
+    if arguments.lines is not None:
+        lines = [line for line in arguments.lines.replace(";", ",").split(",") if line.strip()]
+        return engine.fire_on_lines(grid, lines, engine.FireTiming(**edits))
+    if arguments.perimeter is not None or arguments.point is not None:
+        return engine.fire_in_area(grid, _area(arguments), arguments.buffer, engine.FireTiming(**edits))
+    try:
+        named = engine.named_fire(grid, arguments.fire or "path26")
+    except engine.InputError:
+        if arguments.fire:
+            raise
+        raise engine.InputError(
+            f"Say which lines of {grid.name} burn, with --lines, --perimeter or --point. 'emberline screen' ranks them."
+        ) from None
+    return engine.named_fire(grid, arguments.fire or "path26", replace(named.timing, **edits))
+
+
+def assessment(arguments: argparse.Namespace) -> engine.Assessment:
+    chosen, grid = settings(arguments), case(arguments)
+    return engine.assess(grid, fire(arguments, grid), chosen, progress=show_progress)
+
+
+def _area(arguments: argparse.Namespace) -> engine.FireArea:
+    if arguments.perimeter is not None:
+        return engine.choose_fire_area(engine.read_fire_areas(arguments.perimeter), arguments.fire)
+    try:
+        lat, lon = map(float, arguments.point.split(","))
+    except ValueError:
+        raise engine.InputError(f"--point takes LAT,LON such as 34.4,-117.7, not '{arguments.point}'.") from None
+    return engine.circle_area(lat, lon, arguments.radius)

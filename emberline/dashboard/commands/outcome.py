@@ -1,0 +1,38 @@
+"""A replay, as the commands print it."""
+
+from emberline import engine
+from emberline.dashboard.commands import output
+
+
+def stability_text(case: engine.Case, replay: engine.Replay) -> str:
+    if replay.stable is None:
+        return replay.failure or "not simulated: the case has no dynamic data"
+    if replay.stable:
+        return f"stays in step (TSI {replay.tsi:.1f})"
+    names = [case.unit_label(unit) for unit in replay.critical_machines]
+    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+    return f"synchronism is lost at {replay.slip_time_s:.1f} s by {', '.join(names[:3])}{more}"
+
+
+def print_damage(case: engine.Case, replay: engine.Replay) -> None:
+    overloads = [
+        {
+            "branch": case.branch_label(each.branch),
+            "flow, MW": abs(each.flow_mw),
+            "loading, %": 100 * each.loading,
+            "before the fire, %": 100 * each.loading_before,
+        }
+        for each in replay.overloads
+    ]
+    output.print_table(overloads, "Above their rating after the fire")
+    violations = [
+        {
+            "plant": case.unit_label(each.unit),
+            "voltage": f"{'above' if each.above else 'below'} {each.level_pu:.2f} pu",
+            "for, s": each.spent_s,
+            "allowed, s": each.allowed_s,
+            "at stake, MW": each.mw,
+        }
+        for each in replay.violations
+    ]
+    output.print_table(violations, "Inverter plants beyond their ride-through envelope")

@@ -1,0 +1,81 @@
+"""`emberline simulate`."""
+
+import argparse
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+
+from emberline import engine
+from emberline.dashboard.commands import options, output
+from emberline.dashboard.spreadsheet import csv_text
+
+SAMPLE_S = 0.01
+LONGEST_S = 300.0
+FAULT_REACTANCE_PU = 0.0005
+_NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
+
+
+def register(add: options.AddCommand) -> None:
+    parser = add("simulate", "Simulate the fire, or your own trips and faults, with no action.", run)
+    parser.add_argument("--trip", action="append", default=[], metavar="LINE@S", help="such as 101-102@1.0; repeats")
+    parser.add_argument(
+        "--fault", action="append", default=[], metavar="BUS@S+S", help="such as 3803@2.0+0.25; repeats"
+    )
+    parser.add_argument("--until", type=float, default=20.0, metavar="S", help="default: %(default)s")
+    parser.add_argument("--loads", choices=("impedance", "current", "power"), help="default: as the case gives them")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rotor angles and bus voltages")
+    options.add_json(parser)
+    options.add_case(parser)
+    options.add_fire(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if not 0 < arguments.until <= LONGEST_S:
+        raise engine.InputError(f"--until must be above 0 and at most {LONGEST_S:g} s, not {arguments.until:g}.")
+    case = options.case(arguments)
+    if not case.dynamics:
+        raise engine.InputError(f"{case.name} has no dynamic data to simulate. Give its DYR file with --dynamics.")
+    fire = _events(arguments, case)
+    flow, loads = engine.solve_power_flow(case), arguments.loads or "case"
+    traces = engine.simulate(case, flow, fire.faults, fire.outages, arguments.until, loads=loads, sample_s=SAMPLE_S)
+    if arguments.csv:
+        header = [f"angle_deg:{case.unit_keys[unit]}" for unit in traces.machines]
+        header += [f"voltage_pu:{number}" for number in case.buses.number]
+        body = io.StringIO()
+        np.savetxt(body, np.column_stack([traces.time_s, traces.angle_deg, traces.voltage_pu]), "%.9g", ",")
+        output.write_file(arguments.csv, csv_text([], ["time_s", *header]) + body.getvalue())
+    stability = engine.judge_stability(traces)
+    if traces.failure and stability.slip_time_s is None:
+        raise engine.SolveError(traces.failure)
+    output.print_notes([*traces.notes, *filter(None, [traces.failure])])
+    record = {
+        "fire": fire.name,
+        "until_s": float(traces.time_s[-1]),
+        "stable": stability.stable,
+        "tsi": stability.tsi,
+        "slip_time_s": stability.slip_time_s,
+        "critical_machines": [case.unit_keys[unit] for unit in stability.critical_machines],
+    }
+    (output.print_json if arguments.json else output.print_fields)(record)
+
+
+def _events(arguments: argparse.Namespace, case: engine.Case) -> engine.Fire:
+    if not (arguments.trip or arguments.fault):
+        undisturbed = arguments.case and not options.fire_sources(arguments)
+        return engine.named_fire(case, "none") if undisturbed else options.fire(arguments, case)
+    reactance_pu = FAULT_REACTANCE_PU if arguments.fault_reactance is None else arguments.fault_reactance
+    engine.FireTiming(reactance_pu=reactance_pu)  # refuses a reactance that is out of range
+    faults, outages = [], []
+    for text in arguments.fault:
+        if not (match := re.fullmatch(rf"(.+)@{_NUMBER}\+{_NUMBER}", text)) or float(match[3]) == 0:
+            raise engine.InputError(f"--fault takes BUS@START+DURATION, such as 3803@2.0+0.25, not '{text}'.")
+        faults.append(engine.Fault(engine.find_bus(case, match[1]), float(match[2]), float(match[3]), reactance_pu))
+    for text in arguments.trip:
+        if not (match := re.fullmatch(rf"(.+)@{_NUMBER}", text)):
+            raise engine.InputError(f"--trip takes LINE@TIME, such as 101-102@1.0, not '{text}'.")
+        outages.append(engine.Outage(engine.find_branch(case, match[1]), float(match[2])))
+    if late := [each for each in [f.start_s for f in faults] + [o.time_s for o in outages] if each >= arguments.until]:
+        raise engine.InputError(f"The event at {late[0]:g} s comes after the simulation ends. Raise --until.")
+    return engine.Fire("Your events", tuple(faults), tuple(sorted(outages, key=lambda each: each.time_s)))

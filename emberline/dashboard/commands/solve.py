@@ -1,0 +1,54 @@
+"""`emberline solve`."""
+
+import argparse
+from pathlib import Path
+
+from emberline import engine
+from emberline.dashboard.commands import options, output
+from emberline.dashboard.commands.outcome import print_damage, stability_text
+from emberline.dashboard.records import ORDER_COLUMNS, order_rows, plan_record
+from emberline.dashboard.spreadsheet import csv_text
+
+
+def register(add: options.AddCommand) -> None:
+    parser = add("solve", "Find the cheapest redispatch for a risk and a confidence, and replay the fire on it.", run)
+    options.add_sliders(parser)
+    parser.add_argument("--replay-scenario", type=int, metavar="N", help="replay this scenario instead of the forecast")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write the orders")
+    options.add_problem(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    engine.check_sliders(arguments.risk, arguments.confidence)
+    assessment = options.assessment(arguments)
+    planner = engine.Planner(assessment)
+    plan = planner.solve(arguments.risk, arguments.confidence)
+    replay = planner.replay(plan, arguments.replay_scenario)
+    record, orders = plan_record(assessment, plan, replay), order_rows(assessment, plan)
+    if arguments.csv:
+        output.write_file(arguments.csv, csv_text(orders, ORDER_COLUMNS))
+    output.print_notes([*record["notes"], *replay.notes, *filter(None, [replay.failure])])
+    if arguments.json:
+        output.print_json(record)
+        return
+    case, tested = assessment.case, plan.reliability
+    output.print_fields(
+        {
+            "Fire": assessment.fire.name,
+            "Risk, confidence": f"{plan.risk:g}, {plan.confidence:g} (effective risk {plan.effective_risk:.3f})",
+            "Added cost": f"{plan.cost_per_h:,.0f} $/h ({plan.status}, gap {plan.gap_per_h:,.0f} $/h)",
+            "Moved, shed": f"{plan.moved_mw:,.0f} MW, {plan.shed_mw.sum():,.1f} MW",
+            "Corridor flow": f"{plan.corridor_before_mw:,.0f} MW before, {plan.corridor_after_mw:,.0f} MW after",
+            "Reliability": f"{tested.out_of_sample:.1%} of {tested.samples:,} fresh samples "
+            f"({tested.low:.1%} to {tested.high:.1%})",
+            "Solved in": f"{plan.solve_s:.2f} s",
+            "Without action": stability_text(case, assessment.no_action),
+            "With this plan": stability_text(case, replay),
+        }
+    )
+    output.print_table([{key: value for key, value in row.items() if key != "id"} for row in orders], "Orders")
+    output.print_table(record["voltage_actions"], "Voltage actions")
+    output.print_table(
+        [{"limit": each.label, "$/MWh": each.marginal_cost_per_mwh} for each in plan.binding], "Why this plan"
+    )
+    print_damage(case, replay)

@@ -1,0 +1,142 @@
+"""Results as plain data. These keys are what `--json` prints and what exports hold, so they only ever grow."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from emberline import engine
+
+Record = dict[str, Any]
+PLAN_FORMAT_VERSION = 1
+ORDER_COLUMNS = ("action", "id", "name", "from_mw", "to_mw", "change_mw", "minutes", "cost_per_h")
+
+
+def json_text(record: object) -> str:
+    """Strict JSON: a number that is unknown or unlimited becomes null."""
+    return json.dumps(_plain(record), indent=2, allow_nan=False)
+
+
+def case_record(case: engine.Case) -> Record:
+    return {
+        "name": case.name,
+        "buses": len(case.buses),
+        "branches": len(case.branches),
+        "generators": len(case.units),
+        "loads": len(case.loads),
+        "load_mw": case.load_mw.sum(),
+        "dynamics": bool(case.dynamics),
+        "notes": list(case.notes),
+    }
+
+
+def assessment_record(assessment: engine.Assessment) -> Record:
+    case, limits, outcome = assessment.case, assessment.limits, replay_record(assessment.case, assessment.no_action)
+    return {
+        "fire": assessment.fire.name,
+        "lines": [case.branch_keys[each] for each in assessment.fire.branches],
+        "harmless": assessment.harmless,
+        "corridor_flow_mw": assessment.corridor_flow_mw,
+        "cut_sets": [
+            {"branches": [case.branch_keys[each] for each in cut.branches], "margin_mw": cut.margin_mw}
+            for cut in assessment.cut_sets
+        ],
+        "islands": [
+            {"buses": case.buses.number[list(each.buses)], "load_mw": each.load_mw, "generation_mw": each.generation_mw}
+            for each in assessment.islands
+        ],
+        **outcome,
+        "stability_margin_mw": 0.0 - limits.shift_mw if case.dynamics else None,
+        "corridor_margin_mw": 0.0 - limits.corridor_relief_mw if case.dynamics else None,
+        "margins_source": limits.source if case.dynamics else None,
+        "notes": [*assessment.notes, *outcome["notes"]],
+    }
+
+
+def replay_record(case: engine.Case, replay: engine.Replay) -> Record:
+    return {
+        "stable": replay.stable,
+        "tsi": replay.tsi,
+        "slip_time_s": replay.slip_time_s,
+        "critical_machines": [case.unit_keys[unit] for unit in replay.critical_machines],
+        "ride_through_violations": sorted({int(case.buses.number[each.bus]) for each in replay.violations}),
+        "overloads": [
+            {
+                "branch": case.branch_keys[each.branch],
+                "flow_mw": each.flow_mw,
+                "loading": each.loading,
+                "loading_before": each.loading_before,
+            }
+            for each in replay.overloads
+        ],
+        "corridor_ac_mw": replay.corridor_ac_mw,
+        "failure": replay.failure,
+        "notes": list(replay.notes),
+    }
+
+
+def plan_record(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> Record:
+    case, tested = assessment.case, plan.reliability
+    shed_mw = case.per_bus(case.loads.bus, plan.shed_mw)
+    copied = (
+        "status",
+        "risk",
+        "confidence",
+        "effective_risk",
+        "cost_per_h",
+        "tightening_cost_per_h",
+        "gap",
+        "gap_per_h",
+    )
+    return {
+        "format_version": PLAN_FORMAT_VERSION,
+        "case": case.name,
+        "fire": assessment.fire.name,
+        "lines": [case.branch_keys[each] for each in assessment.fire.branches],
+        **{key: getattr(plan, key) for key in (*copied, "solve_s")},
+        "redispatch_mw": {case.unit_keys[order.unit]: order.change_mw for order in plan.orders},
+        "shed_mw": {str(case.buses.number[bus]): shed_mw[bus] for bus in np.flatnonzero(shed_mw)},
+        "voltage_actions": [asdict(each) | {"bus": case.buses.number[each.bus]} for each in plan.voltage_actions],
+        "corridor_flow_mw": {"before": plan.corridor_before_mw, "after": plan.corridor_after_mw},
+        "reliability": {
+            "in_sample": tested.in_sample,
+            "out_of_sample": tested.out_of_sample,
+            "interval": [tested.low, tested.high],
+            "samples": tested.samples,
+        },
+        "reliefs": [asdict(each) for each in plan.reliefs],
+        "binding": [
+            {"label": each.label, "marginal_cost_per_mwh": each.marginal_cost_per_mwh} for each in plan.binding
+        ],
+        "replay": replay and replay_record(case, replay),
+        "settings": asdict(assessment.settings),
+        "notes": [*assessment.notes, *plan.notes],
+    }
+
+
+def order_rows(assessment: engine.Assessment, plan: engine.Plan) -> list[Record]:
+    """One row of `ORDER_COLUMNS` for each unit to move and each bus at which to shed load."""
+    case, rows = assessment.case, []
+    for order in plan.orders:
+        unit = order.unit
+        action = "start" if unit in assessment.preparation.started else "raise" if order.change_mw > 0 else "lower"
+        figures = (order.from_mw, order.to_mw, order.change_mw, order.minutes, order.cost_per_h)
+        rows.append((action, case.unit_keys[unit], case.unit_label(unit), *figures))
+    load_mw, shed_mw = (case.per_bus(case.loads.bus, each) for each in (case.load_mw, plan.shed_mw))
+    for bus in np.flatnonzero(shed_mw).tolist():
+        load, shed = float(load_mw[bus]), float(shed_mw[bus])
+        figures = (load, load - shed, -shed, math.nan, shed * assessment.settings.shed_price)
+        rows.append(("shed", str(case.buses.number[bus]), case.bus_label(bus), *figures))
+    return [dict(zip(ORDER_COLUMNS, row, strict=True)) for row in rows]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
