@@ -121,6 +121,15 @@ class ModelInfo:
     def parameter_count(self) -> int:
         return len(self.constants.split())
 
+    @property
+    def values(self) -> tuple[str, ...]:
+        """The names in `p`."""
+        return (*self.constants.split(), *self.derived.split())
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        return tuple(self.states.split())
+
     def named(self, parameters: tuple[float, ...]) -> Values:
         return SimpleNamespace(**dict(zip(self.constants.split(), parameters, strict=True)))
 

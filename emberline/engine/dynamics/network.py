@@ -1,0 +1,80 @@
+"""The network of one topology, factored once: branches, faults, loads, and the machines' Norton admittances."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from emberline.engine.arrays import Bools, Complexes
+from emberline.engine.grid.admittance import bus_admittance
+from emberline.engine.grid.case import BASE_MVA, Case
+from emberline.engine.grid.events import Fault
+from emberline.engine.grid.power_flow import PowerFlow
+
+LoadModel = Literal["case", "impedance", "current", "power"]
+Records = NDArray[Any]
+
+LOAD_KNEE_PU = 0.7  # below this every load is an impedance; the level is PSS/E's default for constant power
+_BOLTED_PU = 1e-7
+_LEAKAGE_PU = 1e-12  # keeps the matrix regular where nothing else leads to ground
+
+# A load draws (power / V² + current / V)·V; the matrix holds that admittance at the initial voltage, `rest`.
+_LOAD = np.dtype([("bus", np.uint64), ("knee", float), ("power", complex), ("current", complex), ("rest", complex)])
+_ELIMINATION = np.dtype([("target", np.uint32), ("source", np.uint32), ("factor", complex)])
+
+
+class Network(NamedTuple):
+    """Y = Pᵀ·L·D·U·Qᵀ, with each triangular factor as a flat list of `z[target] -= factor·z[source]`."""
+
+    row: NDArray[np.uint32]  # of each bus's current in z
+    column: NDArray[np.uint32]  # of each bus's voltage in z
+    lower: Records
+    inverse_diagonal: Complexes
+    upper: Records
+    loads: Records  # those that are not impedances
+
+
+def bus_loads(case: Case, flow: PowerFlow, model: LoadModel) -> tuple[Complexes, Records]:
+    """Each bus's load as an admittance at the initial voltage, and the parts that depart from it."""
+    loads, vm = case.loads, np.abs(flow.voltage_pu)
+
+    def per_bus(mva: Complexes) -> Complexes:
+        return (case.per_bus(loads.bus, mva.real) - 1j * case.per_bus(loads.bus, mva.imag)) / BASE_MVA
+
+    drawn = per_bus(loads.at_voltage(vm))
+    varying = np.zeros(vm.size, _LOAD)
+    varying["bus"], varying["knee"] = np.arange(vm.size), np.minimum(vm, LOAD_KNEE_PU)
+    if model == "case":
+        varying["power"], varying["current"] = per_bus(loads.power_mva), per_bus(loads.current_mva)
+    elif model != "impedance":
+        varying[model] = drawn if model == "power" else drawn / vm
+    varying["rest"] = varying["power"] / vm**2 + varying["current"] / vm
+    return drawn / vm**2, varying[(varying["power"] != 0) | (varying["current"] != 0)]
+
+
+def factor_network(
+    case: Case, in_service: Bools, live: Bools, shunt_pu: Complexes, loads: Records, faults: Sequence[Fault]
+) -> Network:
+    """Factor the grid with `shunt_pu` at its buses. One that is not `live` has no source, so its voltage is zero."""
+    diagonal = np.where(live, shunt_pu + _LEAKAGE_PU, 1e6)
+    for fault in faults:
+        diagonal[fault.bus] += 1 / (1j * max(fault.reactance_pu, _BOLTED_PU))
+    matrix = (bus_admittance(case, in_service) + sparse.diags(diagonal)).tocsc()
+    lu = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, relax=1, options={"SymmetricMode": True})
+    inverse = 1 / lu.U.diagonal()
+    lower, upper = _eliminations(lu.L), _eliminations(lu.U)[::-1].copy()
+    upper["factor"] *= inverse[upper["target"]]
+    return Network(
+        lu.perm_r.astype(np.uint32), lu.perm_c.astype(np.uint32), lower, inverse, upper, loads[live[loads["bus"]]]
+    )
+
+
+def _eliminations(triangle: sparse.csc_matrix) -> Records:
+    """The entries off the diagonal, column by column."""
+    entries = triangle.tocoo()
+    steps = np.zeros(entries.nnz, _ELIMINATION)
+    steps["target"], steps["source"], steps["factor"] = entries.row, entries.col, entries.data
+    return steps[(entries.row != entries.col) & (entries.data != 0)]

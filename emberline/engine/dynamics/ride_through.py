@@ -1,0 +1,98 @@
+"""Whether inverter plants stay inside the voltage ride-through envelope of IEEE 2800-2022."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+
+from emberline.engine.arrays import Floats
+from emberline.engine.dynamics.traces import Traces
+from emberline.engine.grid.case import Case
+
+WINDOW_S = 10.0
+_SLACK_S = 1e-6  # a fault that lasts exactly its allowance passes
+
+
+@dataclass(frozen=True)
+class Level:
+    """A plant must ride through `allowed_s` beyond this voltage, in all, within any window. Levels nest."""
+
+    level_pu: float
+    above: bool
+    allowed_s: float
+
+
+@dataclass(frozen=True)
+class RideThroughViolation:
+    unit: int
+    bus: int
+    level_pu: float
+    above: bool
+    allowed_s: float
+    spent_s: float  # beyond the level, in the worst window
+    time_s: float  # when the allowance ran out
+    mw: float  # the output that would be lost
+
+
+def _envelope(*allowed_s: float) -> tuple[Level, ...]:
+    levels_pu = (1.20, 1.10, 0.90, 0.70, 0.50, 0.25)
+    return tuple(Level(level, level > 1, time_s) for level, time_s in zip(levels_pu, allowed_s, strict=True))
+
+
+# The figures come from secondary sources. A plant that is not wind takes the solar envelope, as storage does.
+ENVELOPES: Mapping[str, tuple[Level, ...]] = MappingProxyType(
+    {"wind": _envelope(0.0, 1.0, 3.0, 2.5, 1.2, 0.16), "solar": _envelope(0.0, 1.0, 6.0, 3.0, 1.2, 0.32)}
+)
+
+
+def ride_through_violations(
+    case: Case, traces: Traces, until_s: float | None = None
+) -> tuple[RideThroughViolation, ...]:
+    """For each plant that fails by `until_s`, its worst violation: the one that would trip it first.
+
+    Voltages are taken as linear between samples. Plants that are cut off from the main grid are not judged.
+    """
+    time_s = traces.time_s
+    end_s = float(time_s[-1] if until_s is None else min(until_s, time_s[-1]))
+    violations = []
+    for column, unit in enumerate(traces.inverters.tolist()):
+        bus = int(case.units.bus[unit])
+        if traces.islanded[bus]:
+            continue
+        voltage, mw = traces.voltage_pu[:, bus], float(traces.inverter_mw[0, column])
+        found = []
+        for level in ENVELOPES["wind" if case.units.fuel[unit] == "wind" else "solar"]:
+            # In the traces' own precision, a voltage held exactly at a level is not beyond it.
+            excess = (voltage - np.float32(level.level_pu)).astype(float) * (1 if level.above else -1)
+            if overrun := _overrun(*_spells(time_s, excess, end_s), level.allowed_s):
+                found.append(
+                    RideThroughViolation(unit, bus, level.level_pu, level.above, level.allowed_s, *overrun, mw)
+                )
+        if found:
+            violations.append(min(found, key=lambda each: each.time_s))
+    return tuple(violations)
+
+
+def _spells(time_s: Floats, excess: Floats, end_s: float) -> tuple[Floats, Floats]:
+    """The starts and ends of the spells before `end_s` in which `excess` is positive."""
+    beyond = excess > 0
+    before = np.flatnonzero(beyond[:-1] != beyond[1:])
+    share = excess[before] / (excess[before] - excess[before + 1])
+    crossings = time_s[before] + share * (time_s[before + 1] - time_s[before])
+    edges = np.minimum(np.concatenate([time_s[:1][beyond[:1]], crossings, time_s[-1:][beyond[-1:]]]), end_s)
+    return edges[::2], edges[1::2]
+
+
+def _overrun(starts: Floats, ends: Floats, allowed_s: float) -> tuple[float, float] | None:
+    """The most time that the spells take of any window, and when it first passes `allowed_s`. None if it never does."""
+    if (ends - starts).sum() <= allowed_s + _SLACK_S:
+        return None
+    edges = np.c_[starts, ends].ravel()
+    total = np.cumsum(np.c_[np.zeros(starts.size), ends - starts])
+    corners = np.sort(np.r_[edges, edges + WINDOW_S])  # the time in the window is linear between these
+    spent = np.interp(corners, edges, total) - np.interp(corners - WINDOW_S, edges, total)
+    if spent.max() <= allowed_s + _SLACK_S:
+        return None
+    first = int(np.argmax(spent > allowed_s + _SLACK_S))
+    return float(spent.max()), float(np.interp(allowed_s, spent[first - 1 : first + 1], corners[first - 1 : first + 1]))

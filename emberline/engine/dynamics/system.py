@@ -1,0 +1,136 @@
+"""A case's running units, initialised from the power flow and laid out for the step loop."""
+
+import math
+from collections import defaultdict
+from types import SimpleNamespace
+
+import numpy as np
+
+from emberline.engine.arrays import Bools, Complexes
+from emberline.engine.dynamics.catalogue import INVERTER, MODELS, SYNCHRONOUS, unit_notes
+from emberline.engine.dynamics.compiler import stage_address
+from emberline.engine.dynamics.kernel import CALL, CLOCK, Calls, Work
+from emberline.engine.dynamics.model import PORT, Kind, ModelInfo, Site, Stage, Values
+from emberline.engine.errors import InputError
+from emberline.engine.grid.admittance import branch_admittances
+from emberline.engine.grid.case import BASE_MVA, Case, DynamicRecord
+from emberline.engine.grid.power_flow import PowerFlow
+
+# Each model runs after those whose outputs it reads.
+_SIGNAL_ORDER: tuple[Kind, ...] = ("governor", "stabiliser", "exciter", "machine", "plant", "electrical", "converter")
+_PORT_FIELDS = PORT.names or ()
+
+
+class System:
+    """The state of one simulation. The case's dynamics must be complete."""
+
+    def __init__(self, case: Case, flow: PowerFlow) -> None:
+        self.case = case
+        self.units = np.flatnonzero(case.units.online)
+        self._placed: dict[str, list[tuple[int, int, int]]] = defaultdict(list)  # port, first constant, first state
+        self._monitored: dict[int, tuple[int, bool]] = {}
+        records = defaultdict(list)
+        for record in sorted(case.dynamics, key=lambda each: (SYNCHRONOUS + INVERTER).index(MODELS[each.model].kind)):
+            records[record.unit].append(record)
+        constants: list[float] = []
+        states: list[float] = []
+        ports, remarks = [], defaultdict(list)
+        for index, unit in enumerate(self.units.tolist()):
+            site = Site(case, flow, unit)
+            port = _terminal(site)
+            for record in records[unit]:
+                self._placed[record.model].append((index, len(constants), len(states)))
+                own_constants, own_states = _initialise(record, port, site)
+                constants += own_constants
+                states += own_states
+            ports.append(tuple(getattr(port, name) for name in _PORT_FIELDS))
+            for remark in site.remarks:
+                remarks[remark].append(unit)
+            if site.monitored:
+                self._monitored[index] = site.monitored
+        self.notes = unit_notes(case, remarks)
+        self._constants = np.array(constants)
+        state, voltage = np.array(states), np.array(flow.voltage_pu)
+        self.work = Work(
+            clock=np.zeros(1, CLOCK),
+            ports=np.array(ports, PORT),
+            state=state,
+            weight=1 / np.maximum(np.abs(state), 1.0),
+            trial=state.copy(),
+            slopes=np.zeros((5, state.size)),
+            voltage=voltage,
+            settled=voltage.copy(),
+            drift=np.zeros_like(voltage),
+            solved=np.zeros_like(voltage),
+        )
+
+    def norton_pu(self) -> Complexes:
+        """The units' admittance at each bus."""
+        ports, total = self.work.ports, np.zeros(len(self.case.buses), complex)
+        np.add.at(total, ports["bus"], ports["scale"] * ports["admittance"])
+        return total
+
+    def connect(self, in_service: Bools, live: Bools) -> Calls:
+        """Adapt to a topology. The models of units at buses that are not `live` stop where they are."""
+        ports = self.work.ports
+        ports["scale"] *= live[ports["bus"]]
+        self.work.slopes[:] = 0.0
+        self._meter_branches(in_service)
+        models = sorted((MODELS[name] for name in self._placed), key=lambda each: _SIGNAL_ORDER.index(each.kind))
+
+        def listed(stages: list[tuple[ModelInfo, Stage | None]]) -> np.ndarray:
+            blocks = [np.zeros((0, len(CALL)), np.int64)]
+            for model, stage in stages:
+                if stage:
+                    port, constant, state = np.array(self._placed[model.name], np.int64).T
+                    block = np.c_[
+                        np.full(port.size, stage_address(model, stage), np.int64),
+                        self._constants.ctypes.data + constant * self._constants.itemsize,
+                        ports.ctypes.data + port * ports.itemsize,
+                        state * self.work.state.itemsize,
+                    ]
+                    blocks.append(block[live[ports["bus"][port]]])
+            return np.concatenate(blocks).ravel().view(CALL)
+
+        return Calls(
+            machines=listed([(model, model.inject) for model in models if model.kind == "machine"]),
+            converters=listed([(model, model.inject) for model in models if model.kind == "converter"]),
+            derivatives=listed([(each, each.measure) for each in models] + [(each, each.derive) for each in models]),
+        )
+
+    def _meter_branches(self, in_service: Bools) -> None:
+        branches = self.case.branches
+        for index, (branch, at_to_end) in self._monitored.items():
+            port = self.work.ports[index]
+            two_port = np.ravel(branch_admittances(branches.take([branch]))) * in_service[branch]
+            ends = [branches.from_bus[branch], branches.to_bus[branch]]
+            order = slice(None, None, -1 if at_to_end else 1)
+            port["line_near"], port["line_far"] = ends[order]
+            base_mva = self.case.units.base_mva[self.units[index]]
+            port["line_y_near"], port["line_y_far"] = two_port[order][:2] * BASE_MVA / base_mva
+
+
+def _terminal(site: Site) -> Values:
+    """A unit's port as the power flow leaves it."""
+    units = site.case.units
+    bus, base_mva = int(units.bus[site.unit]), float(units.base_mva[site.unit])
+    voltage, power = complex(site.flow.voltage_pu[bus]), complex(site.flow.unit_mva[site.unit]) / base_mva
+    port = SimpleNamespace(**dict.fromkeys(_PORT_FIELDS, 0))
+    port.bus, port.scale, port.base_speed = bus, base_mva / BASE_MVA, math.tau * site.case.frequency_hz
+    port.v, port.i, port.vt = voltage, (power / voltage).conjugate(), abs(voltage)
+    port.pe, port.qe, port.line_near = power.real, power.imag, -1
+    return port
+
+
+def _initialise(record: DynamicRecord, port: Values, site: Site) -> tuple[list[float], list[float]]:
+    """A model's constants and states in equilibrium."""
+    model = MODELS[record.model]
+    p, x = model.named(record.parameters), SimpleNamespace(**dict.fromkeys(model.state_names, 0.0))
+    try:
+        model.initialise(p, x, port, site)
+    except (ArithmeticError, ValueError):
+        raise InputError(
+            f"{model.name} of unit {site.case.unit_keys[site.unit]} has no steady state at the scheduled output. "
+            "Check its constants and the unit's MVA base."
+        ) from None
+    return [getattr(p, name) for name in model.values], [getattr(x, name) for name in model.state_names]
