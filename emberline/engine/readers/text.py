@@ -72,6 +72,14 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _narrow_text(data: bytes) -> str:
+    """Line by line where it is not all UTF-8, since a file edited on two machines can mix encodings."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "".join(map(_line_text, data.splitlines(keepends=True)))
+
+
+def _line_text(data: bytes) -> str:
     for encoding in ("utf-8", "cp1252"):
         try:
             return data.decode(encoding)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from emberline.engine.arrays import Floats
+from emberline.engine.bundled import WFPI_FULL_SCALE
 from emberline.engine.errors import InputError
 from emberline.engine.geography import WGS84, require_places, route_points
 from emberline.engine.grid.case import Case, LineRisk
 from emberline.engine.limits import MOST_UNPACKED_BYTES
 from emberline.engine.readers.tables.spelling import date_readings
 
-WFPI_FULL_SCALE = 247.0
 UNDATED = "undated"
 _STEP_KM = 0.25  # a quarter of the WFPI's cell
 

@@ -23,24 +23,10 @@ _SAME_FIRE_DEG = 0.2  # about 20 km: pieces of one name and date that lie furthe
 
 
 def named_fires(features: list[Feature], fallback_name: str) -> list[FireArea]:
-    """One fire for each name and date, in the file's order. Beside perimeters, points and lines are only labels."""
+    """One fire for each name and date, in the file's order."""
     import shapely
 
-    shapes = [_usable_parts(each.shape) for each in features]
-    dimension = max(shapely.get_dimensions(parts).max(initial=0) for parts in shapes)
-    fires: list[tuple[Feature, list[Any]]] = []
-    namesakes: dict[tuple[str, str], list[list[Any]]] = defaultdict(list)
-    for feature, parts in zip(features, shapes, strict=True):
-        if not (parts := [each for each in parts if shapely.get_dimensions(each) == dimension]):
-            continue
-        name = _text(feature, _NAME)
-        earlier = namesakes[name.casefold(), feature_date(feature)] if name else []
-        near = (each for each in earlier if shapely.dwithin(parts[0], each, _SAME_FIRE_DEG).any())
-        if pieces := next(near, None):
-            pieces.extend(parts)
-        else:
-            earlier.append(parts)
-            fires.append((feature, parts))
+    fires = _gathered(features)
     areas: dict[str, FireArea] = {}
     for number, (feature, parts) in enumerate(fires, start=1):
         shape = shapely.union_all(parts)
@@ -51,6 +37,27 @@ def named_fires(features: list[Feature], fallback_name: str) -> list[FireArea]:
         area = FireArea(name, f"{detail}, no. {number}", area.wkb_hex) if area.label in areas else area
         areas[area.label] = area
     return list(areas.values())
+
+
+def _gathered(features: list[Feature]) -> list[tuple[Feature, list[Any]]]:
+    """Each fire's first feature and all its pieces. A point or line is only a label if a perimeter has its name."""
+    import shapely
+
+    named = [(each, _text(each, _NAME).casefold(), _usable_parts(each.shape)) for each in features]
+    outlined = {key for _, name, parts in named if any(each.area for each in parts) for key in (name, "")}
+    fires: list[tuple[Feature, list[Any]]] = []
+    namesakes: dict[tuple[str, str], list[list[Any]]] = defaultdict(list)
+    for feature, name, parts in named:
+        if not (parts := [each for each in parts if each.area or name not in outlined]):
+            continue
+        earlier = namesakes[name, feature_date(feature)] if name else []
+        near = (each for each in earlier if shapely.dwithin(feature.shape.envelope, each, _SAME_FIRE_DEG).any())
+        if pieces := next(near, None):
+            pieces.extend(parts)
+        else:
+            earlier.append(parts)
+            fires.append((feature, parts))
+    return fires
 
 
 def feature_date(feature: Feature) -> str:

@@ -108,7 +108,7 @@ def read_fuels(sheet: Sheet) -> list[str]:
 
 
 def _steps(sheet: Sheet) -> tuple[Floats, Floats]:
-    """Each row's prices, and the outputs up to which they hold. A step of no width is NaN."""
+    """Each row's prices, and the outputs up to which they hold. NaN for padding: no width, or 0 after a price."""
     steps = [step for step in _STEPS if step[0] in sheet or step[1] in sheet]
     prices, ends_mw = np.full((2, len(sheet), len(steps)), np.nan)
     last_price, last_mw = np.full(len(sheet), -np.inf), np.zeros(len(sheet))
@@ -116,7 +116,7 @@ def _steps(sheet: Sheet) -> tuple[Floats, Floats]:
         price, end_mw = sheet.numbers(price_column), sheet.numbers(end_column)
         sheet.refuse(price_column, np.isfinite(price) & np.isnan(end_mw), f"has no output 'MW{at + 1}' to go with it")
         sheet.refuse(end_column, (end_mw > 0) & (end_mw < last_mw), "is below the step before; give total outputs")
-        wide = end_mw > last_mw
+        wide = (end_mw > last_mw) & ~((price == 0) & (last_price > 0))
         sheet.refuse(end_column, wide & np.isnan(price), f"has no price 'cost{at + 1}' to go with it")
         sheet.refuse(price_column, wide & (price < last_price), "is below the step before; prices may not fall")
         prices[wide, at], ends_mw[wide, at] = price[wide], end_mw[wide]

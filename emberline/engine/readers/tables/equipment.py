@@ -117,27 +117,32 @@ def match_branches(case: Case, sheet: Sheet) -> Matches:
 
 def match_units(case: Case, sheet: Sheet) -> Matches:
     """By bus and id, in two columns or one (`3831-NN`, `3831NN`), or by the plant's name."""
-    exact, loose = defaultdict(list), defaultdict(list)
+    index = defaultdict(list)  # by bus number, where the table gives one, and what it calls the unit
     for unit, bus in enumerate(case.buses.number[case.units.bus].tolist()):
-        id_ = _identifier(case.units.id[unit])
-        exact[f"{bus}"].append(unit)
-        exact[f"{bus}-{id_}"].append(unit)
-        loose[case.units.name[unit].upper()].append(unit)
-        if not id_[:1].isdigit():  # 1011 could be unit 1 at bus 101, or bus 1011
-            loose[f"{bus}{id_}"].append(unit)
-    names = [re.sub(_DASH, "-", each.upper(), count=1) for each in sheet.texts(_UNIT)]
+        id_, plant = _identifier(case.units.id[unit]), _unit_text(case.units.name[unit])
+        names = {f"{bus}-{id_}", *([plant, f"{plant}-{id_}"] if plant else [])}
+        if not id_[:1].isdigit():  # 1011 could be unit 1 at bus 101, or unit 11 at bus 10
+            names.add(f"{bus}{id_}")
+        for key in [*((None, each) for each in names), *((bus, each) for each in names | {"", id_})]:
+            index[key].append(unit)
+    ids, typed = (
+        [_identifier(each) for each in sheet.texts(_UNIT_ID)],
+        [_unit_text(each) for each in sheet.texts(_UNIT)],
+    )
+    keys: list[tuple[int | None, str]]
     if _UNIT_BUS in sheet:
-        ids = sheet.texts(_UNIT_ID) if _UNIT_ID in sheet else names
-        pairs = zip(_bus_numbers(sheet, _UNIT_BUS), ids, strict=True)
-        names = [f"{bus}-{_identifier(id_.removeprefix(f'{bus}-'))}".rstrip("-") for bus, id_ in pairs]
+        keys = list(zip(_bus_numbers(sheet, _UNIT_BUS), ids if _UNIT_ID in sheet else typed, strict=True))
     else:
-        sheet.refuse(_UNIT, [not each for each in names], f"is not a unit such as {case.unit_keys[0]}")
-        if _UNIT_ID in sheet:
-            both = [f"{name}-{_identifier(id_)}" for name, id_ in zip(names, sheet.texts(_UNIT_ID), strict=True)]
-            names = [key if key in exact else name for name, key in zip(names, both, strict=True)]
-    typed = [each.upper() for each in sheet.texts(_UNIT)]
-    items = [exact.get(name) or (loose.get(text, []) if text else []) for name, text in zip(names, typed, strict=True)]
-    return _matches(case, sheet, "units", names, [tuple(each) for each in items])
+        unclear = [not each or each.isdigit() for each in typed]  # a bare number may be a bus or a row
+        sheet.refuse(_UNIT, unclear, f"is not a unit such as {case.unit_keys[0]}")
+        with_id = [(None, f"{name}-{id_}") for name, id_ in zip(typed, ids, strict=True)]
+        keys = [key if key in index else (None, name) for key, name in zip(with_id, typed, strict=True)]
+    labels = [name if bus is None else f"{bus}-{name}".rstrip("-") for bus, name in keys]
+    return _matches(case, sheet, "units", labels, [tuple(index.get(key, ())) for key in keys])
+
+
+def _unit_text(text: str) -> str:
+    return "-".join(map(_identifier, re.split(_DASH, text, maxsplit=1)))
 
 
 def _matches(case: Case, sheet: Sheet, kind: str, labels: list[str], items: list[tuple[int, ...]]) -> Matches:

@@ -101,7 +101,8 @@ def _with_units(found: Found, cells: list[Cell]) -> Found | None:
     """The columns with their units, if this row holds nothing else."""
     units = {column: plain(cell_text(cells[at])) if at < len(cells) else "" for column, (at, _) in found.items()}
     known = [unit in column.units for column, unit in units.items() if unit and column.units]
-    if not (known and all(known)) or any(re.match(r"[-+]?[0-9]", cell_text(each)) for each in cells):
+    only_units = all(known) if known else not any(units.values())
+    if not only_units or any(re.match(r"[-+]?[0-9]", cell_text(each)) for each in cells):
         return None
     return {column: (at, units[column] or unit) for column, (at, unit) in found.items()}
 

@@ -13,8 +13,8 @@ from emberline.engine.grid.case import VARIABLE_FUELS, Case, ForecastHistory
 from emberline.engine.readers.tables.costs import FUEL, read_fuels
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import MEGAWATTS, Column, Sheet, listed
+from emberline.engine.uncertainty.forecast_errors import FEWEST_ERRORS
 
-FEWEST_HOURS = 30  # fewer say nothing of a distribution's tails
 SMALLEST_SHARE = 0.1  # of the plant's peak forecast: below it, relative errors are large and mean little
 
 _FORECAST = Column("forecast dayahead dayaheadforecast da predicted scheduled", MEGAWATTS)
@@ -49,12 +49,12 @@ def with_forecast_history(case: Case, path: str | Path) -> Case:
             raise InputError(f"{sheet.name} marks no plant as solar or wind. Add a column 'fuel' that says which.")
         notes.append(f"{sheet.name}: skipped as neither solar nor wind: {listed(others)}.")
     counts = " and ".join(f"{each.size:,} {fuel}" for fuel, each in errors.items())
-    if all(each.size < FEWEST_HOURS for each in errors.values()):
-        raise InputError(f"{sheet.name} has {counts} hours of usable forecasts; at least {FEWEST_HOURS} are needed.")
+    if all(each.size < FEWEST_ERRORS for each in errors.values()):
+        raise InputError(f"{sheet.name} has {counts} hours of usable forecasts; at least {FEWEST_ERRORS} are needed.")
     for fuel, each in errors.items():
-        if each.size < FEWEST_HOURS:
+        if each.size < FEWEST_ERRORS:
             errors[fuel] = np.empty(0)
-            notes.append(f"{sheet.name} has fewer than {FEWEST_HOURS} {fuel} hours: the bundled statistics stand in.")
+            notes.append(f"{sheet.name} has fewer than {FEWEST_ERRORS} {fuel} hours: the bundled statistics stand in.")
         elif not 0.2 < 1 + np.median(each) < 5:
             raise InputError(
                 f"{sheet.name}: {fuel} output is typically {1 + np.median(each):.3g} times its forecast. "

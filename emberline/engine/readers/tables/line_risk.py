@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from emberline.engine.bundled import WFPI_FULL_SCALE
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case, LineRisk
 from emberline.engine.limits import MOST_TABLE_CELLS
@@ -14,7 +15,7 @@ from emberline.engine.readers.tables.equipment import BRANCH_COLUMNS, BRANCH_HEA
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import Column, Sheet, iso_dates
 from emberline.engine.readers.tables.spelling import date_readings
-from emberline.engine.readers.wfpi import UNDATED, WFPI_FULL_SCALE, wfpi_index
+from emberline.engine.readers.wfpi import UNDATED, wfpi_index
 
 _WFPI = Column("wfpimean meanwfpi wfpi wfpiindex wfpimax maxwfpi", low=0, high=255)
 _RISK = Column("risk firerisk wildfirerisk riskindex fireindex powerrisk riskscore", {"percent": 1.0}, low=0)
@@ -54,9 +55,10 @@ def read_risk_table(case: Case, path: str | Path) -> tuple[LineRisk, list[str]]:
     values = wfpi_index(values[rows]) if is_wfpi else values[rows]
     index = np.full((labels.size, len(case.branches)), np.nan)
     np.fmax.at(index, cells, values)
-    full_scale, scale_note = (WFPI_FULL_SCALE, "") if is_wfpi else _full_scale(sheet, np.nanmax(values, initial=0.0))
     if is_wfpi:
-        scale_note = "the index is the WFPI, whose 0 and land classes (248 and above) are no data"
+        full_scale, scale_note = WFPI_FULL_SCALE, "the index is the WFPI, whose 0 and land classes are no data"
+    else:
+        full_scale, scale_note = _full_scale(sheet, np.nanmax(values, initial=0.0))
     notes = [f"{sheet.name}: {scale_note}."]
     if (values < index[cells]).any():
         notes.append(f"{sheet.name}: where a line has several values for one day, the highest counts.")

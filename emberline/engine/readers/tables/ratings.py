@@ -19,7 +19,7 @@ from emberline.engine.readers.tables.sheet import MEGAWATTS, Column
 
 _RATING = Column(
     "rating normalrating ratea ratinga rate1 contrating continuousrating limit flowlim flowlimit thermallimit "
-    "capacity snom rate mw mva",
+    "capacity snom rate",
     MEGAWATTS | {"mva": 1.0, "kva": 1e-3},
     low=0,
     high=np.inf,
@@ -43,7 +43,7 @@ def with_ratings(case: Case, path: str | Path) -> Case:
         raise InputError(f"{sheet.name} gives no branch a rating: its column '{sheet.heading(_RATING)}' is blank.")
     notes = [f"Ratings of {given.sum():,} of the {given.size:,} branches were read from {sheet.name}."]
     if unrated := np.isinf(rating_mw).sum():
-        notes.append(f"{sheet.name}: {unrated:,} of them are unlimited (a rating of 0, 9999, 99999 or the like).")
+        notes.append(f"{sheet.name}: {unrated:,} read as unlimited (a rating of 0, 9999, 99999 or the like).")
     if any(len(items) > 1 for items in matches.items):
         notes.append(
             f"{sheet.name}: where no circuit is named, one row rates each of the parallel circuits, "

@@ -67,9 +67,8 @@ class Sheet:
         cells = self._cells(column) if cells is None else cells
         readings = {cell: self._readings(column, cell) for cell in set(cells)}
         wanted = "a whole number" if column.whole else "a number"
-        units = f" in {', '.join(column.units)}".replace("per", "/") if column.units else ""
-        unknown_unit = any(not each and number_readings(cell_text(cell))[0] for cell, each in readings.items())
-        self.refuse(column, [not readings[cell] for cell in cells], f"is not {wanted}{units * unknown_unit}")
+        in_unit = " in a unit that suits the column" if column.units else ""
+        self.refuse(column, [not readings[cell] for cell in cells], f"is not {wanted}{in_unit}")
         mark = self._decimal_mark(column, cells, readings)
         value = {cell: each[mark] for cell, each in readings.items()}
         self.refuse(column, [column.whole and value[cell] % 1 > 0 for cell in cells], f"is not {wanted}")
@@ -90,7 +89,7 @@ class Sheet:
         """Raise if any row is faulty, quoting its cell."""
         if (rows := np.flatnonzero(faulty)).size:
             texts = self.texts(column)
-            problems = [f"{self.place(row)}: {quoted(texts[row])} {fault}" for row in rows]
+            problems = [f"{self.place(row)}: {quoted(texts[row])} {fault}" for row in rows.tolist()]
             raise InputError(f"{self.name}, column {quoted(self.heading(column))}", problems)
 
     def notes(self) -> list[str]:
@@ -138,7 +137,7 @@ class Sheet:
             return next(iter(self._marks_in_use))
         by_convention = self.separator in (COMMA, "") and not any(COMMA in str(cell) for cell in doubtful)
         if possible and not by_convention:
-            fault = "could have a decimal mark or a thousands mark; write it as 1250 or as 1.2500"
+            fault = "could have a decimal mark or a thousands mark; drop the thousands mark, or add a fourth decimal"
             self.refuse(column, [cell in doubtful for cell in cells], fault)
         return POINT
 
