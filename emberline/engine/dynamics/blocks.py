@@ -67,9 +67,12 @@ def phase_rate(voltage: complex, phase: float) -> float:
 
 
 def fit_saturation(e1: float, s1: float, e2: float, s2: float) -> tuple[float, float]:
-    """A and B of the curve S(E)·E = B·(E - A)² through two points. Points that give no rising curve mean none."""
+    """A and B of the curve S(E)·E = B·(E - A)² through two points.
+
+    As in PSS/E, a zero at either point means no saturation. So do points that give no rising curve.
+    """
     (e1, s1), (e2, s2) = sorted(((e1, s1), (e2, s2)))
-    if e1 <= 0 or e1 == e2 or s1 < 0 or s2 * e2 <= s1 * e1:
+    if e1 <= 0 or e1 == e2 or s1 <= 0 or s2 * e2 <= s1 * e1:
         return 0.0, 0.0
     ratio = math.sqrt(s1 * e1 / (s2 * e2))
     start = (e1 - ratio * e2) / (1 - ratio)

@@ -21,7 +21,7 @@ from emberline.engine.dynamics.model import PORT, ModelInfo, Stage
 from emberline.engine.storage.cache import cache_folder
 
 # Nothing compiled allocates, so reference counting is off. Division by zero gives infinity, which the loop reports.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _VERSIONS_KEPT = 3
 _lock = threading.Lock()
 _compiled: dict[object, Any] = {}

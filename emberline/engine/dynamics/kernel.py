@@ -57,8 +57,7 @@ class Work(NamedTuple):
     solved: Complexes
 
 
-@intrinsic
-def _jump(context: Any, code: Any, p: Any, x: Any, dx: Any, port: Any, voltages: Any) -> Any:
+def _typed_jump(context: Any, code: Any, p: Any, x: Any, dx: Any, port: Any, voltages: Any) -> Any:
     """Call the compiled stage at the address `code`, with five addresses as its arguments."""
 
     def emit(context: Any, builder: Any, signature: Any, addresses: Any) -> None:
@@ -69,7 +68,10 @@ def _jump(context: Any, code: Any, p: Any, x: Any, dx: Any, port: Any, voltages:
     return types.void(*[types.int64] * 6), emit
 
 
-def _run(calls: Records, states: int, slopes: int, voltages: int) -> None:
+_jump: Any = intrinsic(_typed_jump)
+
+
+def _run(calls: Records, states: np.int64, slopes: np.int64, voltages: np.int64) -> None:
     for index in range(calls.size):
         call = calls[index]
         _jump(call.code, call.constants, states + call.states, slopes + call.states, call.port, voltages)
@@ -105,7 +107,7 @@ def _iterate(network: Network, work: Work, relaxation: float) -> float:
     return largest
 
 
-def _evaluate(calls: Calls, network: Network, work: Work, stage: int) -> bool:
+def _evaluate(calls: Calls, network: Network, work: Work, stage: int | np.int64) -> bool:
     """The derivatives at `work.trial`, into one row of the slopes. False if the network found no solution."""
     states, voltages = np.int64(work.trial.ctypes.data), np.int64(work.voltage.ctypes.data)
     slopes = np.int64(work.slopes.ctypes.data) + stage * work.slopes.strides[0]

@@ -42,7 +42,9 @@ def bus_loads(case: Case, flow: PowerFlow, model: LoadModel) -> tuple[Complexes,
     loads, vm = case.loads, np.abs(flow.voltage_pu)
 
     def per_bus(mva: Complexes) -> Complexes:
-        return (case.per_bus(loads.bus, mva.real) - 1j * case.per_bus(loads.bus, mva.imag)) / BASE_MVA
+        total = np.zeros(vm.size, complex)
+        np.add.at(total, loads.bus, mva.conj() / BASE_MVA)
+        return total
 
     drawn = per_bus(loads.at_voltage(vm))
     varying = np.zeros(vm.size, _LOAD)

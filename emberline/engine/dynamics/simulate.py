@@ -75,7 +75,7 @@ def warm_up() -> None:
     from emberline.engine.bundled import bundled_case
 
     case = bundled_case()
-    voltage = case.buses.vm_pu * np.exp(1j * np.radians(case.buses.va_deg))
+    voltage = np.asarray(case.buses.vm_pu * np.exp(1j * np.radians(case.buses.va_deg)), complex)
     unused = np.zeros(len(case.branches), complex)
     output = case.output_mw + 1j * case.units.q_mvar
     # The stored voltages spare loading the power flow's solver.

@@ -79,7 +79,7 @@ class System:
         models = sorted((MODELS[name] for name in self._placed), key=lambda each: _SIGNAL_ORDER.index(each.kind))
 
         def listed(stages: list[tuple[ModelInfo, Stage | None]]) -> np.ndarray:
-            blocks = [np.zeros((0, len(CALL)), np.int64)]
+            blocks = [np.zeros((0, 4), np.int64)]
             for model, stage in stages:
                 if stage:
                     port, constant, state = np.array(self._placed[model.name], np.int64).T
