@@ -17,7 +17,7 @@ _TRANSFORMER_PULL = 1000.0  # against 1 for a line: both ends of a transformer a
 _PIVOT_TERMS = 150_000  # per sweep. Up to 387 buses every bus is a pivot, and the stress is exact.
 _FEWEST_PIVOTS = 30
 _SWEEPS = 120
-_LARGEST_HUB = 40  # a bus with more neighbours does not hold them apart, which takes their number squared
+_LARGEST_HUB = 200  # a bus with more neighbours does not hold them apart, which takes their number squared
 
 
 def with_layout(case: Case) -> Case:
