@@ -54,7 +54,7 @@ class BranchLimits:
         self._floor_mw = -np.inf if settings.strict_limits else 0.0
         self._rating_mw = np.where(monitored_branches(case), case.branches.rating_mw, np.inf)
         self._emergency_mw = self._rating_mw * settings.emergency_rating
-        # An error enters at its plant and is taken up by the regulating units. The last column is λ, which moves no flow.
+        # An error enters at its plant and leaves at the regulating units. The last column is λ, which moves no flow.
         injection = np.zeros((len(case.buses), plants.size + 1))
         injection[case.units.bus[plants], np.arange(plants.size)] = 1.0
         injection[:, :-1] -= case.per_bus(case.units.bus, controls.shares)[:, None]

@@ -45,7 +45,7 @@ class Relaxed:
 class MixingModel:
     """A copy of the program, at its quantile bounds, with a variable for whether each scenario is covered.
 
-    A row gets its chain of steps only once a solution reaches into its tail; without it the model is still a relaxation.
+    A row gets its chain of steps only once a solution reaches into its tail. Without it the model is still a bound.
     """
 
     def __init__(self, program: Program, weights: Floats, budget: float) -> None:

@@ -14,6 +14,7 @@ from emberline.engine.arrays import Bools, Complexes, Floats, Frozen
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.admittance import branch_admittances, bus_admittance
 from emberline.engine.grid.case import BASE_MVA, Case
+from emberline.engine.grid.linear import DcNetwork
 
 _OPTIONS = {
     "tolerance_mva": 1e-8,  # pandapower applies it in per unit
@@ -124,11 +125,20 @@ def _newton(
         warnings.simplefilter("ignore")
         voltage, converged, *_ = newtonpf(loaded, injection, start.copy(), *kinds, ppci, _OPTIONS)
     if not converged or np.abs(voltage).min() < 0.3:
-        raise SolveError(
-            f"The AC power flow of {case.name} diverges: the network cannot carry this schedule of "
-            f"{case.load_mw.sum():,.0f} MW at its voltage set-points and reactive limits."
-        )
+        raise SolveError(_why_it_diverges(case))
     return np.asarray(voltage, complex)
+
+
+def _why_it_diverges(case: Case) -> str:
+    """Point to the branch that the DC model has under the most strain."""
+    flow_mw = DcNetwork(case).scheduled_flow_mw
+    angle_deg = np.abs(np.degrees(flow_mw * case.branches.x_pu * case.branches.tap / BASE_MVA))
+    worst = int(angle_deg.argmax())
+    return (
+        f"The AC power flow of {case.name} diverges: the network cannot carry {case.load_mw.sum():,.0f} MW of load "
+        f"with these voltage set-points and reactive limits. The strain is greatest on {case.branch_label(worst)}, "
+        f"which would carry {abs(flow_mw[worst]):,.0f} MW across {angle_deg[worst]:.0f}°."
+    )
 
 
 def _share_reactive_power(case: Case, unit_q: Floats, missing: Floats, holds: Bools) -> Floats:

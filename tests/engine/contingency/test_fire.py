@@ -1,0 +1,44 @@
+import pytest
+
+from emberline import engine
+from emberline.engine import FireTiming, InputError, bundled_case, fire_on_lines, named_fire
+
+LINES = ["3896-3897", "3894-3895", "3892-3893"]
+
+
+def times(fire):
+    return [fault.start_s for fault in fire.faults], [outage.time_s for outage in fire.outages]
+
+
+def test_path26_is_three_faults_at_midway():
+    case = bundled_case()
+    fire = named_fire(case, "Path 26")
+    assert times(fire) == ([2.0, 2.3, 2.6], [2.25, 2.55, 2.85])
+    assert {case.buses.number[fault.bus] for fault in fire.faults} == {3803}
+
+
+@pytest.mark.parametrize(
+    ("faults", "expected"),
+    [
+        (None, ([2, 3, 4], [2.1, 3.1, 4.1])),
+        (0, ([], [2, 3, 4])),
+        (1, ([2], [2.1, 2.1, 2.1])),
+        (6, ([2, 3, 4, 5, 6, 7], [3.1, 5.1, 7.1])),
+    ],
+)
+def test_a_line_opens_as_its_last_fault_clears(faults, expected):
+    assert times(fire_on_lines(bundled_case(), LINES, FireTiming(faults))) == expected
+
+
+@pytest.mark.parametrize(
+    "timing", [{"faults": -1}, {"faults": 1.5}, {"duration_s": 1.5}, {"reactance_pu": float("nan")}]
+)
+def test_impossible_timing_is_refused(timing):
+    with pytest.raises(InputError):
+        FireTiming(**timing)
+
+
+def test_a_fire_at_sea_says_that_it_touches_no_line():
+    fire = engine.fire_in_area(bundled_case(), engine.circle_area(35, -125, 5))
+    assert not fire.outages
+    assert "touches no line" in fire.name
