@@ -106,6 +106,11 @@ def test_a_crossed_outline_and_a_closed_line_are_areas(tmp_path):
         ("<kml><NetworkLink><Link><href>other.kml</href></Link></NetworkLink></kml>", "never fetched"),
         ('<!DOCTYPE kml [<!ENTITY a "b">]><kml/>', "entities"),
         ("<kml><Placemark><Point><coordinates>-118,5,34,2</coordinates></Point></Placemark></kml>", "placemark 1"),
+        (
+            "<kml><Placemark><Polygon><outerBoundaryIs><coordinates/></outerBoundaryIs></Polygon></Placemark></kml>",
+            "mark|no shapes",
+        ),
+        ("latitude,longitude,scan\n36,-120,375\n", "in km"),
         ("bus,lat,lon\n1,36,-120\n", "NASA FIRMS columns"),
         ("latitude,longitude,scan\n-120,36,1\n", "swapped"),
     ],
@@ -123,6 +128,14 @@ def test_a_shapefile_with_a_part_cut_off_is_refused(tmp_path, ending):
     part.write_bytes(part.read_bytes()[: -110 if ending == ".dbf" else -8])
     with pytest.raises(InputError, match="cut off"):
         read_fire_areas(zipped(tmp_path / "upload.zip", list(tmp_path.glob("fires.*"))))
+
+
+def test_a_prj_in_a_legacy_code_page(tmp_path):
+    FIRES.to_crs(3310).to_file(tmp_path / "fires.shp")
+    prj = tmp_path / "fires.prj"
+    prj.write_bytes(prj.read_bytes().replace(b"California", "Médoc".encode("cp1252")))
+    area = read_fire_areas(zipped(tmp_path / "upload.zip", list(tmp_path.glob("fires.*"))))[0]
+    assert area.shape().bounds == pytest.approx(RING.bounds)
 
 
 def test_an_incomplete_shapefile_is_refused(tmp_path):

@@ -67,7 +67,7 @@ def read_kml(text: str, name: str) -> list[Feature]:
     for number, placemark in enumerate(placemarks, start=1):
         try:
             shapes.append(shapely.GeometryCollection(_kml_shapes(placemark)))
-        except (shapely.errors.ShapelyError, LookupError, ValueError):
+        except (shapely.errors.ShapelyError, LookupError, ValueError, RecursionError):
             raise InputError(f"{name}: placemark {number} has coordinates that are not longitude,latitude.") from None
         fields = {each.get("name"): each.text for each in placemark.iterfind(".//{*}SimpleData")}
         fields |= {each.get("name"): each.findtext("{*}value") for each in placemark.iterfind(".//{*}Data")}

@@ -16,9 +16,10 @@ from emberline.engine.readers.tables.sheet import Column
 
 _LINK_KM = 2.0  # hotspots this close are one fire; more for pixels so wide that neighbours would not link
 _PIXEL_KM = 1.0  # where no size is given: MODIS, the coarser of the two instruments
+_WIDEST_KM = 10.0
 _EARTH_RADIUS_KM = 6371.0
-_SCAN = Column("scan", {"km": 1.0}, low=0.01, high=10)
-_TRACK = Column("track", {"km": 1.0}, low=0.01, high=10)
+_SCAN = Column("scan", {"km": 1.0}, low=0.01)
+_TRACK = Column("track", {"km": 1.0}, low=0.01)
 _DATE = Column("acqdate acquisitiondate")
 _HOTSPOTS = TableKind(
     "the NASA FIRMS columns 'latitude', 'longitude' and 'acq_date', or else to be a GeoJSON, zipped shapefile, "
@@ -48,6 +49,8 @@ def hotspot_fires(
     import shapely
 
     _check_count(lat.size, name)
+    if (np.fmax(scan_km, track_km) > _WIDEST_KM).any():
+        raise InputError(f"{name} has a pixel over {_WIDEST_KM:g} km wide. Give 'scan' and 'track' in km.")
     scan_km, track_km = (np.where(each > 0, each, _PIXEL_KM) for each in (scan_km, track_km))
     half_lat = np.degrees(track_km / 2 / _EARTH_RADIUS_KM)
     half_lon = np.degrees(scan_km / 2 / _EARTH_RADIUS_KM) / np.cos(np.radians(lat))

@@ -11,6 +11,7 @@ from pathlib import Path
 from emberline.engine.errors import InputError
 from emberline.engine.readers.archives import Archive
 from emberline.engine.readers.fires.features import Feature, located
+from emberline.engine.readers.text import decode_text
 
 SHAPEFILE_MARK = b"\x00\x00\x27\x0a"
 GEOPACKAGE_MARK = b"SQLite format 3\x00"
@@ -26,6 +27,8 @@ def read_shapefile(archive: Archive, member: str) -> list[Feature]:
         raise InputError(f"{name} lacks its .shx file. Zip the .shp, .shx, .dbf and .prj files together.")
     if len(parts[".shp"]) < 2 * int.from_bytes(parts[".shp"][24:28]):  # GDAL would drop the lost shapes in silence
         raise InputError(f"{name} is cut off: it is shorter than its header says.")
+    if projection := parts.pop(".prj", b"").strip():  # pyogrio fails on one that is not UTF-8
+        parts[".prj"] = decode_text(projection, f"The .prj of {name}").encode()
     with tempfile.TemporaryDirectory() as folder:
         for ending, data in parts.items():
             Path(folder, f"fires{ending}").write_bytes(data)
@@ -56,6 +59,8 @@ def _read_layers(source: str, name: str) -> list[Feature]:
                 attributes = [{field: column[row] for field, column in fields} for row in range(len(wkb))]
                 crs = None if "undefined" in (about["crs"] or "")[:40].lower() else about["crs"]
                 features += located(shapely.from_wkb(wkb, on_invalid="fix"), attributes, crs, name)
-    except (RuntimeError, ValueError, LookupError, shapely.errors.ShapelyError):  # pyogrio's errors are RuntimeErrors
+    except InputError:
+        raise
+    except Exception:  # pyogrio raises errors of many classes on damage
         raise InputError(f"{name} is damaged or cut off: its shapes cannot be read.") from None
     return features

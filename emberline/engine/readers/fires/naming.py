@@ -18,6 +18,7 @@ _DATE = (
     "polypolygondatetime polycreatedate polycreat fireyear year"
 )
 _STATE = "state attrpoostate poostate"
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 _SQUARE_METRES_PER_ACRE = 4046.8564224
 _SAME_FIRE_DEG = 0.2  # about 20 km: pieces of one name and date that lie further apart are namesakes
 
@@ -70,7 +71,8 @@ def feature_date(feature: Feature) -> str:
 
 
 def _text(feature: Feature, fields: str) -> str:
-    values = (" ".join(str(feature.attributes.get(each, "")).split()) for each in fields.split())
+    texts = (str(feature.attributes.get(each, "")) for each in fields.split())
+    values = (" ".join(_UNPRINTABLE.sub(" ", each).split()) for each in texts)
     return next((each[:100] for each in values if not is_blank(each)), "")
 
 
