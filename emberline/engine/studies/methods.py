@@ -1,0 +1,113 @@
+"""Our plan against two simpler ones, once the fire has struck each (figure 8)."""
+
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from emberline.engine.assessment.results import Assessment
+from emberline.engine.batch import run_batch
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.planner import Planner
+from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders, checked_number
+from emberline.engine.studies.correction import correct
+from emberline.engine.studies.trips import tripped_units
+
+METHODS = MappingProxyType({"M1": "All fire margins", "M2": "Critical machines only", "M3": "No fire margins"})
+METHOD_SAMPLE = 20
+_MARGIN_KINDS = {"M1": ("cut", "island", "machines", "corridor"), "M2": ("machines",), "M3": ()}
+_AVERAGED = ("plan_cost_per_h", "generation_cost_per_h", "shed_cost_per_h", "cost_per_h", "shed_mw", "lost_mw")
+
+
+@dataclass(frozen=True)
+class MethodOutcome:
+    """Costs are added to the schedule's. All but the first are for the hour after the fire."""
+
+    method: str
+    scenario: int | None  # None: the mean over the sample
+    draws: int  # how often the scenario was drawn, or how many draws the mean is over
+    plan_cost_per_h: float | None = None  # paid whether or not the fire strikes
+    generation_cost_per_h: float | None = None
+    shed_cost_per_h: float | None = None
+    cost_per_h: float | None = None
+    shed_mw: float | None = None
+    lost_mw: float | None = None  # generation tripped, cut off or rejected
+    tripped: tuple[str, ...] = ()
+    failure: str | None = None
+
+
+def compare_methods(
+    assessment: Assessment,
+    risk: float = 1.0,
+    confidence: float = DEFAULT_CONFIDENCE,
+    sample: int = METHOD_SAMPLE,
+    *,
+    scheduler: str | None = None,
+) -> Generator[MethodOutcome, None, None]:
+    """Each method in each of `sample` scenarios drawn by their weights. The risk is 1 since the fire strikes."""
+    check_sliders(risk, confidence)
+    sample = int(checked_number("The sample", sample, 1, 1000))
+    weights = Planner(assessment).dispatcher.uncertainty.scenarios.weights
+    drawn = np.random.default_rng([assessment.settings.seed, 4]).choice(weights.size, sample, p=weights).tolist()
+    items = [(method, scenario) for scenario in dict.fromkeys(drawn) for method in METHODS]
+    with closing(run_batch(_strike, _Comparison(assessment, risk, confidence), items, scheduler=scheduler)) as outcomes:
+        for outcome in outcomes:
+            method, scenario = items[outcome.index]
+            result = outcome.result or MethodOutcome(method, scenario, 1, failure=outcome.failure)
+            yield replace(result, draws=drawn.count(scenario))
+
+
+def method_means(outcomes: Iterable[MethodOutcome]) -> tuple[MethodOutcome, ...]:
+    """Over the scenarios in which every method that has any result has one, so that like is compared with like."""
+    solved: dict[str, dict[int | None, MethodOutcome]] = {method: {} for method in METHODS}
+    failures: dict[str, list[str]] = {method: [] for method in METHODS}
+    for each in outcomes:
+        if each.failure:
+            failures[each.method] += [each.failure] * each.draws
+        else:
+            solved[each.method][each.scenario] = each
+    means = []
+    for method, own in solved.items():
+        common = [own[key] for key in sorted(own, key=str) if all(key in other for other in solved.values() if other)]
+        failed = failures[method]
+        failure = f"No result in {len(failed)} of its draws, which are left out. {min(failed)}" if failed else None
+        draws = [each.draws for each in common]
+        figures: dict[str, Any] = {
+            key: float(np.average([getattr(each, key) for each in common], weights=draws))
+            for key in (_AVERAGED if common else ())
+        }
+        means.append(MethodOutcome(method, None, sum(draws), failure=failure, **figures))
+    return tuple(means)
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    assessment: Assessment
+    risk: float
+    confidence: float
+    _plans: dict[str, tuple[Planner, Plan]] = field(default_factory=dict)
+
+    def planned(self, method: str) -> tuple[Planner, Plan]:
+        if method not in self._plans:
+            margins = tuple(each for each in self.assessment.margins if each.kind in _MARGIN_KINDS[method])
+            planner = Planner(replace(self.assessment, margins=margins))
+            self._plans[method] = planner, planner.solve(self.risk, self.confidence)
+        return self._plans[method]
+
+
+def _strike(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome:
+    method, scenario = item
+    planner, plan = comparison.planned(method)
+    fire, settings = comparison.assessment.fire, comparison.assessment.settings
+    struck = planner.planned_case(plan, scenario)
+    tripped = tripped_units(struck, fire, settings.horizon_s)
+    correction = correct(planner.case, struck, fire.surviving(struck), tripped, settings)
+    shed_mw = float(plan.shed_mw.sum() + correction.shed_mw.sum())
+    generation, shed = correction.generation_cost_per_h, settings.shed_price * shed_mw
+    keys = tuple(struck.unit_keys[unit] for unit in tripped)
+    return MethodOutcome(
+        method, scenario, 1, plan.cost_per_h, generation, shed, generation + shed, shed_mw, correction.lost_mw, keys
+    )
