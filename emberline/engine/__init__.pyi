@@ -1,3 +1,4 @@
+from . import limits as limits
 from .assessment.assess import assess as assess
 from .assessment.results import Assessment as Assessment
 from .assessment.results import Recording as Recording
@@ -25,6 +26,7 @@ from .errors import SolveError as SolveError
 from .geography import FireArea as FireArea
 from .geography import choose_fire_area as choose_fire_area
 from .geography import circle_area as circle_area
+from .geography import distances_to_lines_km as distances_to_lines_km
 from .grid.case import Case as Case
 from .grid.events import Fault as Fault
 from .grid.events import Outage as Outage
@@ -35,7 +37,9 @@ from .grid.power_flow import solve_power_flow as solve_power_flow
 from .loading import load_case as load_case
 from .planner import Planner as Planner
 from .progress import Progress as Progress
+from .readers.archives import Archive as Archive
 from .readers.perimeters import read_fire_areas as read_fire_areas
+from .readers.text import read_bytes as read_bytes
 from .settings import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
 from .settings import DEFAULT_RISK as DEFAULT_RISK
 from .settings import Settings as Settings
@@ -50,6 +54,8 @@ from .studies.methods import METHODS as METHODS
 from .studies.methods import MethodOutcome as MethodOutcome
 from .studies.methods import compare_methods as compare_methods
 from .studies.methods import method_means as method_means
+from .studies.paper import PaperRow as PaperRow
+from .studies.paper import paper_comparison as paper_comparison
 from .studies.scenario_count import SCENARIO_COUNTS as SCENARIO_COUNTS
 from .studies.scenario_count import CountPoint as CountPoint
 from .studies.scenario_count import scenario_counts as scenario_counts
@@ -57,6 +63,7 @@ from .studies.screening import Screened as Screened
 from .studies.screening import rank_corridors as rank_corridors
 from .studies.screening import screen_corridors as screen_corridors
 from .studies.screening import simulate_corridors as simulate_corridors
+from .studies.sweep import RISK_CURVE_POINTS as RISK_CURVE_POINTS
 from .studies.sweep import SWEEP_CONFIDENCES as SWEEP_CONFIDENCES
 from .studies.sweep import SWEEP_RISKS as SWEEP_RISKS
 from .studies.sweep import SweepPoint as SweepPoint

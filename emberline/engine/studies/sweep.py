@@ -15,6 +15,7 @@ from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders
 SWEEP_RISKS = tuple(step / 10 for step in range(11))
 SWEEP_CONFIDENCES = (0.80, 0.85, 0.90, 0.95, 0.97, 0.99)  # closer together where the cost climbs
 _CURVE_STEP = 5  # hundredths of λ*; the edges of survival are then found to one hundredth, the slider's step
+RISK_CURVE_POINTS = 100 // _CURVE_STEP + _CURVE_STEP  # where the plans begin to survive just once
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,58 @@
+"""`emberline screen`."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from emberline import engine
+from emberline.dashboard import study_records as records
+from emberline.dashboard.commands import batches, options, output
+
+_COLUMNS = "rank name fire_index at_stake_mw flow_mw margin_mw overloads load_cut_off_mw"
+
+
+def register(add: options.AddCommand) -> None:
+    parser = add("screen", "Rank every corridor by the day's fire index and by what its loss would do.", run)
+    parser.add_argument("--date", metavar="YYYY-MM-DD", help="default: the day with the highest mean fire index")
+    parser.add_argument("--simulate", action="store_true", help="also simulate a fire on each, to find instability")
+    parser.add_argument("--top", type=int, default=20, metavar="N", help="rows in the table; 0 is all (default: 20)")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write every corridor")
+    batches.add_scheduler(parser)
+    options.add_json(parser)
+    options.add_case(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.top < 0:
+        raise engine.InputError(f"--top must be 0 or more, not {arguments.top}.")
+    case = options.case(arguments)
+    day, corridors = _day(case, arguments.date), engine.screen_corridors(case)
+    if arguments.simulate:
+        fires = engine.simulate_corridors(case, corridors, scheduler=arguments.scheduler)
+        corridors = batches.gather(fires, len(corridors), "corridors")
+    rows = records.screen_rows(case, engine.rank_corridors(case, corridors, day))
+    date = case.risk.dates[day] if case.risk else None
+    if batches.report(arguments, rows, date=date, simulated=arguments.simulate):
+        shown = [row | {"grid": records.stability_word(row)} for row in rows[: arguments.top or None]]
+        ranking = f"the fire index of {date} times the MW at stake" if date else "the MW at stake, with no fire data"
+        title = f"{len(shown)} of {len(rows)} corridors, ranked by {ranking}"
+        batches.print_columns(shown, f"{_COLUMNS} {'grid' * arguments.simulate} lines", title)
+    output.print_notes(f"{row['name']}: {row['failure']}" for row in rows if row["failure"])
+    if not rows:
+        output.print_notes([f"{case.name} has no lines in service, only transformers."])
+    elif case.dynamics and not arguments.simulate:
+        output.print_notes(["Stability is not assessed. Add --simulate for that."])
+
+
+def _day(case: engine.Case, date: str | None) -> int:
+    if case.risk is None:
+        if date:
+            raise engine.InputError(f"{case.name} has no fire data for --date to pick from. Give it with --risk-file.")
+        return 0
+    dates = case.risk.dates
+    if date is None:
+        return int(np.nan_to_num(engine.corridor_index(case, range(len(case.branches))), nan=-1).argmax())
+    if date not in dates:
+        raise engine.InputError(f"There is no fire index for '{date}'. The data runs from {dates[0]} to {dates[-1]}.")
+    return dates.index(date)

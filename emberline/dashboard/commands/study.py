@@ -1,0 +1,135 @@
+"""`emberline study`."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from emberline import engine
+from emberline.dashboard import study_records as records
+from emberline.dashboard.commands import batches, options, output
+
+MOST_VALUES = 101
+
+
+def register(add: options.AddCommand) -> None:
+    command = add("study", "Run one of the paper's studies.", lambda arguments: arguments.study(arguments))
+    studies = command.add_subparsers(title="studies", metavar="STUDY", required=True)
+
+    def study(name: str, help_: str, run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
+        parser = studies.add_parser(name, help=help_, description=help_, allow_abbrev=False)
+        parser.set_defaults(study=run)
+        parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rows")
+        return parser
+
+    sweep = study("sweep", "Cost over risk and confidence (figure 11).", _sweep)
+    sweep.add_argument("--risks", type=_listed(float), metavar="A,B", help="default: 0 to 1 in tenths")
+    sweep.add_argument("--confidences", type=_listed(float), metavar="A,B", help="default: six, from 0.80 to 0.99")
+    risk = study("risk", "Cost against the risk that is left, and which plans survive the fire (figure 9).", _risk)
+    risk.add_argument("--confidence", type=float, default=engine.DEFAULT_CONFIDENCE, help="ε (default: %(default)s)")
+    scenarios = study("scenarios", "The scenario count against time, error and reliability (figure 10).", _scenarios)
+    scenarios.add_argument("--counts", type=_listed(int), metavar="A,B", help="default: seven, from 50 to 5000")
+    methods = study("methods", "This plan against two simpler ones, once the fire has struck (figure 8).", _methods)
+    methods.add_argument("--sample", type=int, metavar="N", help="scenarios to draw (default: 20)")
+    uncertainty = study("uncertainty", "The fitted distributions, and the scenarios a plan leaves out.", _uncertainty)
+    for parser in (scenarios, methods, uncertainty):
+        options.add_sliders(parser)
+    methods.set_defaults(risk=1.0)
+    for parser in (sweep, risk, scenarios, methods):
+        batches.add_scheduler(parser)
+    for parser in (sweep, risk, scenarios, methods, uncertainty):
+        options.add_problem(parser)
+    paper = study("paper", "The paper's Tables I to III beside our figures.", _paper)
+    options.add_json(paper)
+    options.add_settings(paper)
+
+
+def _sweep(arguments: argparse.Namespace) -> None:
+    risks, confidences = arguments.risks or engine.SWEEP_RISKS, arguments.confidences or engine.SWEEP_CONFIDENCES
+    engine.check_sliders(min(risks), min(confidences))
+    engine.check_sliders(max(risks), max(confidences))
+    solves = engine.sweep(options.assessment(arguments), risks, confidences, scheduler=arguments.scheduler)
+    rows = records.sweep_rows(batches.gather(solves, len(risks) * len(confidences), "plans"))
+    if batches.report(arguments, rows):
+        grid: dict[float, dict[str, object]] = {row["risk"]: {"λ*": row["risk"]} for row in rows}
+        for row in rows:
+            grid[row["risk"]][f"ε {row['confidence']:g}"] = row["cost_per_h"]
+        output.print_table(list(grid.values()), "Added cost, $/h")
+    output.print_notes(f"λ* {row['risk']:g}, ε {row['confidence']:g}: {row['failure']}" for row in _failed(rows))
+
+
+def _risk(arguments: argparse.Namespace) -> None:
+    engine.check_sliders(0.0, arguments.confidence)
+    assessment = options.assessment(arguments)
+    replays = engine.risk_curve(assessment, arguments.confidence, scheduler=arguments.scheduler)
+    points = batches.gather(replays, engine.RISK_CURVE_POINTS, "replays")
+    rows, finding = records.risk_rows(points), records.survival_finding(assessment.case, points)
+    if batches.report(arguments, rows, **asdict(engine.survival(points)), finding=finding):
+        batches.print_columns(rows, "risk cost_per_h static_risk transient_risk stable tsi overloads", finding)
+    output.print_notes(f"λ* {row['risk']:g}: {row['failure']}" for row in _failed(rows))
+
+
+def _scenarios(arguments: argparse.Namespace) -> None:
+    engine.check_sliders(arguments.risk, arguments.confidence)
+    assessment, counts = options.assessment(arguments), arguments.counts or engine.SCENARIO_COUNTS
+    solves = engine.scenario_counts(
+        assessment, arguments.risk, arguments.confidence, counts, scheduler=arguments.scheduler
+    )
+    rows = records.count_rows(batches.gather(solves, len(counts) * (1 + assessment.settings.tighten), "plans"))
+    if batches.report(arguments, rows):
+        batches.print_columns(rows, "scenarios tightened cost_per_h solve_s cost_error redispatch_error reliability")
+    output.print_notes(f"{row['scenarios']} scenarios: {row['failure']}" for row in _failed(rows))
+
+
+def _methods(arguments: argparse.Namespace) -> None:
+    engine.check_sliders(arguments.risk, arguments.confidence)
+    sample = engine.METHOD_SAMPLE if arguments.sample is None else arguments.sample
+    strikes = engine.compare_methods(
+        options.assessment(arguments), arguments.risk, arguments.confidence, sample, scheduler=arguments.scheduler
+    )
+    outcomes = batches.gather(strikes, sample * len(engine.METHODS), "strikes")
+    rows, finding = records.method_rows(outcomes), records.methods_finding(outcomes)
+    if batches.report(arguments, rows, methods=dict(engine.METHODS), finding=finding):
+        output.print_fields(engine.METHODS)
+        shown = rows[: len(engine.METHODS) * (1 + records.SHOWN_SCENARIOS)]
+        named = [row | {"scenario": "mean" if row["scenario"] is None else row["scenario"]} for row in shown]
+        columns = "scenario method plan_cost_per_h generation_cost_per_h shed_cost_per_h cost_per_h shed_mw lost_mw"
+        batches.print_columns(named, columns, finding)
+    output.print_notes(f"{row['method']}: {row['failure']}" for row in _failed(rows[: len(engine.METHODS)]))
+
+
+def _uncertainty(arguments: argparse.Namespace) -> None:
+    engine.check_sliders(arguments.risk, arguments.confidence)
+    planner = engine.Planner(options.assessment(arguments))
+    histograms, plan = engine.histograms(planner, arguments.risk), planner.solve(arguments.risk, arguments.confidence)
+    fits = records.fit_rows(histograms)
+    uncovered = [asdict(each) for each in engine.scenario_points(planner, plan) if not each.covered]
+    if batches.report(arguments, records.histogram_rows(histograms), fits=fits, uncovered=uncovered):
+        output.print_table(fits)
+        title = f"The plan leaves out {len(uncovered)} of {planner.scenario_count} scenarios"
+        batches.print_columns(uncovered, "scenario weight risk error_mw excess_mw broken_limit", title)
+
+
+def _paper(arguments: argparse.Namespace) -> None:
+    rows = engine.paper_comparison(options.settings(arguments), progress=output.show_progress)
+    if batches.report(arguments, [asdict(row) for row in rows]):
+        output.print_table(records.paper_rows(rows), "Table III is for λ* = 0.3 / 0.5 / 0.9, at ε = 0.95")
+
+
+def _failed(rows: Sequence[records.Record]) -> list[records.Record]:
+    return [row for row in rows if row["failure"]]
+
+
+def _listed(kind: type) -> Callable[[str], list[Any]]:
+    def parse(text: str) -> list[Any]:
+        try:
+            values = list(dict.fromkeys(kind(each) for each in text.replace(";", ",").split(",") if each.strip()))
+        except ValueError:
+            values = []
+        if not 0 < len(values) <= MOST_VALUES:
+            what = "whole numbers" if kind is int else "numbers"
+            raise argparse.ArgumentTypeError(f"give 1 to {MOST_VALUES} {what} separated by commas, not '{text[:60]}'")
+        return values
+
+    return parse
