@@ -5,7 +5,7 @@ A line's route is the shortest one between its buses. Real routes wander, which 
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -108,6 +108,16 @@ def nearest_line(case: Case, area: FireArea) -> tuple[int, float]:
     return int(lines[nearest.min()]), float(metres[0] / 1e3)
 
 
+def distances_to_lines_km(case: Case, areas: Sequence[FireArea]) -> Floats:
+    """From each fire to its nearest line, to sort many fires by. One projection serves all, so it is out by about 1%
+    on a grid 3,000 km across."""
+    import shapely
+
+    _, routes, projected = _flat_map(case, float(np.median(case.buses.lat)), float(np.median(case.buses.lon)))
+    shapes = shapely.transform([each.shape() for each in areas], projected)
+    return np.asarray(shapely.STRtree(routes).query_nearest(shapes, return_distance=True, all_matches=False)[1]) / 1e3
+
+
 def route_points(case: Case, branches: Ints, step_km: float) -> tuple[Ints, Floats, Floats]:
     """Evenly spaced points from end to end of each route: its position in `branches`, latitude and longitude."""
     buses, start, end = case.buses, case.branches.from_bus[branches], case.branches.to_bus[branches]
@@ -151,7 +161,19 @@ def ellipsoid() -> Any:
 
 
 def _in_metres(case: Case, area: FireArea) -> tuple[Ints, Any, Any]:
-    """The lines in service, their routes and the fire, in an equidistant projection centred on the fire."""
+    """The lines in service, their routes and the fire, on a flat map centred on the fire."""
+    import shapely
+
+    shape = area.shape()
+    centre = shape.representative_point()
+    lines, routes, projected = _flat_map(case, centre.y, centre.x)
+    shape = shapely.transform(shapely.segmentize(shape, 0.05), projected)
+    shapely.prepare(shape)
+    return lines, routes, shape
+
+
+def _flat_map(case: Case, centre_lat: float, centre_lon: float) -> tuple[Ints, Any, Callable[[Floats], Floats]]:
+    """The lines in service, their routes in metres, and the equidistant projection that took them there."""
     import shapely
     from pyproj import Proj
 
@@ -159,15 +181,11 @@ def _in_metres(case: Case, area: FireArea) -> tuple[Ints, Any, Any]:
     lines = np.flatnonzero(case.branches.in_service & ~case.branches.is_transformer)
     if not lines.size:
         raise InputError(f"{case.name} has no line in service for a fire to reach.")
-    shape = area.shape()
-    centre = shape.representative_point()
-    project = Proj(proj="aeqd", lat_0=centre.y, lon_0=centre.x, ellps="WGS84")
+    project = Proj(proj="aeqd", lat_0=centre_lat, lon_0=centre_lon, ellps="WGS84")
     route, lat, lon = route_points(case, lines, _ROUTE_STEP_KM)
     points = np.column_stack(project(lon, lat))
     points[np.searchsorted(route, np.arange(lines.size))] += 1e-3  # GEOS overlooks a line of no length
-    shape = shapely.transform(shapely.segmentize(shape, 0.05), lambda xy: np.column_stack(project(*xy.T)))
-    shapely.prepare(shape)
-    return lines, shapely.linestrings(points, indices=route), shape
+    return lines, shapely.linestrings(points, indices=route), lambda xy: np.column_stack(project(*xy.T))
 
 
 def _words(text: str) -> list[str]:

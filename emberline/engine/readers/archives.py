@@ -33,12 +33,15 @@ class Archive:
         names = sorted(each for each in self._zip.namelist() if each.lower().endswith(endings))
         return [each for each in names if not PurePosixPath(each).name.startswith("._")]
 
+    def size(self, member: str) -> int:
+        return self._zip.getinfo(member).file_size
+
     def read(self, member: str) -> bytes:
         if self._zip.getinfo(member).flag_bits & 1:
             raise InputError(f"{self.name} is protected by a password. Save it without one.")
         try:
             with self._zip.open(member) as file:
-                return file.read(self._zip.getinfo(member).file_size)
+                return file.read(self.size(member))
         except _DAMAGE:
             raise InputError(f"{self.name} is damaged or cut off: {member} cannot be unpacked.") from None
 
