@@ -1,0 +1,188 @@
+/* The page's state: the query in the address, the theme, the visible tab, and which results are out of date.
+   The name puts this script first. Others add to `emberline`, which is also the namespace of `wiring.in_browser`. */
+window.dash_clientside = window.dash_clientside || {};
+window.emberline = window.dash_clientside.emberline = {};
+
+(() => {
+  const root = document.documentElement;
+  const shown = { case: null, plan: null, replay: null };
+  const clicks = [];
+  let constants;
+  let query = null;
+  let tab = null;
+  let noticeTimer;
+
+  const put = (id, data) => dash_clientside.set_props(id, { data });
+  const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
+
+  /* The query without some keys, in a form that can be compared. */
+  function without(text, keys) {
+    const given = new URLSearchParams(text);
+    keys.forEach((key) => given.delete(key));
+    given.sort();
+    return given.toString();
+  }
+
+  function markStale() {
+    for (const stage of ["plan", "replay"]) {
+      const fresh = shown[stage] && without(shown[stage].query, ["date"]) === without(query, ["date"]);
+      root.dataset[stage] = !shown[stage] ? "none" : fresh ? "fresh" : "stale";
+    }
+    const [plan, replay] = [shown.plan, shown.replay].map((each) => each && without(each.query, ["date"]));
+    root.dataset.proven = plan !== null && plan === replay;
+  }
+
+  function readAddress() {
+    const now = location.search.slice(1);
+    if (now !== query) {
+      query = now;
+      markStale();
+      put("query", query);
+    }
+  }
+
+  /* Change keys of the query, as one step of the history. Null removes a key. */
+  function edit(keys, afresh = false) {
+    const next = new URLSearchParams(afresh ? "" : location.search);
+    for (const [key, value] of Object.entries(keys)) {
+      if (value === null || value === constants.defaults[key]) next.delete(key);
+      else next.set(key, value);
+    }
+    // A bare address opens what the command line named, so even the defaults need one key.
+    if (!next.toString()) next.set("risk", constants.defaults.risk);
+    const text = next.toString().replaceAll("%2C", ",");
+    if (text === query) return;
+    history.pushState(null, "", `?${text}${location.hash}`);
+    readAddress();
+  }
+
+  function valueOf(key) {
+    const [text, fallback] = [new URLSearchParams(location.search).get(key), constants.defaults[key]];
+    if (!text) return fallback;
+    if (typeof fallback === "boolean") return text.toLowerCase() === "true";
+    if (Array.isArray(fallback)) return text.split(",");
+    if (typeof fallback === "string") return text;
+    return Number.isFinite(Number(text)) ? Number(text) : fallback;
+  }
+
+  function showTab(id) {
+    tab = id;
+    for (const each of Object.keys(constants.tabs)) {
+      const button = document.getElementById(`tab-${each}`);
+      button.setAttribute("aria-selected", each === id);
+      button.tabIndex = each === id ? 0 : -1;
+      document.getElementById(`panel-${each}`).toggleAttribute("data-open", each === id);
+    }
+    root.dataset.wide = constants.tabs[id].wide;
+    root.dataset.tab = id;
+    const first = id === Object.keys(constants.tabs)[0];
+    history.replaceState(null, "", `${location.pathname}${location.search}${first ? "" : `#${id}`}`);
+  }
+
+  function tabInAddress() {
+    const ids = Object.keys(constants.tabs);
+    return ids.find((id) => `#${id}` === location.hash) ?? ids[0];
+  }
+
+  function stepTabs(event) {
+    if (!event.target.matches?.(".tab-bar [role=tab]")) return;
+    const ids = Object.keys(constants.tabs);
+    const at = ids.indexOf(event.target.id.slice(4));
+    const to = { ArrowRight: at + 1, ArrowLeft: at - 1, Home: 0, End: -1 }[event.key];
+    if (to === undefined) return;
+    event.preventDefault();
+    const id = ids.at(to % ids.length);
+    document.getElementById(`tab-${id}`).focus();
+    put("tab", id);
+  }
+
+  function switchTheme() {
+    root.dataset.bsTheme = root.dataset.bsTheme === "dark" ? "light" : "dark";
+    put("theme", root.dataset.bsTheme);
+    try {
+      localStorage.theme = root.dataset.bsTheme;
+    } catch {
+      // Storage is switched off, so the choice lasts only as long as the page.
+    }
+  }
+
+  function showNotice({ text, tone }) {
+    const box = document.getElementById("notice-box");
+    box.dataset.tone = tone || "plain";
+    document.getElementById("notice-text").textContent = text;
+    clearTimeout(noticeTimer);
+    if (tone !== "bad") noticeTimer = setTimeout(() => delete box.dataset.tone, 8000);
+  }
+
+  const onClick = (selector, act) => clicks.push([selector, act]);
+  document.addEventListener("click", (event) => {
+    for (const [selector, act] of clicks) {
+      const element = event.target.closest?.(selector);
+      if (element) act(element, event);
+    }
+  });
+  document.addEventListener("keydown", stepTabs);
+  onClick(".tab-bar [role=tab]", (button) => put("tab", button.id.slice(4)));
+  onClick("#theme-switch", switchTheme);
+  onClick("#widen", () => (root.dataset.wide = root.dataset.wide !== "true"));
+  onClick("#notice-close", () => delete document.getElementById("notice-box").dataset.tone);
+  onClick("[name=use-risk]", (button) => edit({ risk: Number(button.value) }));
+
+  Object.assign(emberline, {
+    edit,
+    put,
+    same,
+    without,
+    valueOf,
+    onClick,
+    showNotice,
+    colour: (name) => getComputedStyle(root).getPropertyValue(`--${name}`).trim(),
+    hasWebGL: () => Boolean(document.createElement("canvas").getContext("webgl")),
+
+    start(given) {
+      constants = given;
+      const follow = () => {
+        readAddress();
+        put("tab", tabInAddress());
+      };
+      addEventListener("popstate", follow);
+      put("theme", root.dataset.bsTheme);
+      follow();
+    },
+
+    applyEdits: ({ keys, afresh }) => edit(keys, afresh),
+
+    controlsToQuery() {
+      const { triggered, inputs_list: [controls] } = dash_clientside.callback_context;
+      // Dash also calls this when controls are added to the page, naming all of them.
+      if (triggered.length !== 1 || query === null) return;
+      const { id, value } = controls.find((each) => triggered[0].prop_id === `${JSON.stringify(each.id)}.value`) ?? {};
+      if (!id || same(value, valueOf(id.bound))) return;
+      edit({ [id.bound]: value === undefined || value === "" || value?.length === 0 ? null : value });
+    },
+
+    queryToControls(_, ids, values) {
+      if (!constants) return;
+      ids.forEach((id, at) => {
+        if (!same(values[at], valueOf(id.bound))) dash_clientside.set_props(id, { value: valueOf(id.bound) });
+      });
+    },
+
+    /* Only the visible tab is told of a new result, so a hidden one costs nothing. */
+    passTickets(id, grid, plan, replay, passed) {
+      Object.assign(shown, { case: grid, plan, replay });
+      markStale();
+      if (id && id !== tab) showTab(id);
+      return Object.entries(constants.tabs).map(([each, { needs }], at) =>
+        each === id && shown[needs] && !same(shown[needs], passed[at]) ? shown[needs] : dash_clientside.no_update,
+      );
+    },
+
+    countSettings() {
+      const changed = constants.settings.filter((key) => !same(valueOf(key), constants.defaults[key]));
+      return changed.length ? `${changed.length} changed` : "";
+    },
+
+    resetSettings: () => edit(Object.fromEntries(constants.settings.map((key) => [key, null]))),
+  });
+})();

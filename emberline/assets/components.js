@@ -1,0 +1,182 @@
+/* The React side of `dashboard/ui/components.py`. React writes every string as text. */
+(() => {
+  const h = (...parts) => React.createElement(...parts);
+  const listeners = new Set();
+  let selected = null;
+
+  const subscribe = (listener) => {
+    listeners.add(listener);
+    return () => listeners.delete(listener);
+  };
+
+  function formatted(value, { digits, signed }) {
+    if (value === null || value === undefined) return "–";
+    if (digits === null || typeof value !== "number") return String(value);
+    const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+    const size = Math.abs(value).toLocaleString("en-US", options);
+    return (/[1-9]/.test(size) ? (value < 0 ? "−" : signed ? "+" : "") : "") + size;
+  }
+
+  function sorted(rows, order) {
+    if (!order) return rows;
+    const compare = (a, b) => (typeof a === "number" ? a - b : String(a).localeCompare(b, "en", { numeric: true }));
+    const known = (row) => (row[order.field] ?? null) !== null;
+    const inOrder = rows.filter(known).sort((a, b) => order.sign * compare(a[order.field], b[order.field]));
+    return [...inOrder, ...rows.filter((row) => !known(row))];
+  }
+
+  function onRowKey(event, key) {
+    const row = event.currentTarget;
+    if (event.key === "Enter" || event.key === " ") emberline.toggleSelected(key);
+    else if (event.key === "ArrowDown") row.nextElementSibling?.focus();
+    else if (event.key === "ArrowUp") row.previousElementSibling?.focus();
+    else return;
+    event.preventDefault();
+  }
+
+  function Table({ label, columns, rows, empty, first }) {
+    const [order, setOrder] = React.useState(null);
+    const [more, setMore] = React.useState(0);
+    const chosen = React.useSyncExternalStore(subscribe, () => selected);
+    const body = React.useRef(null);
+    React.useEffect(() => {
+      if (chosen) body.current?.querySelector(".selected")?.scrollIntoView({ block: "nearest" });
+    }, [chosen]);
+    if (!rows.length) return h("p", { className: "empty" }, empty);
+
+    const visible = sorted(rows, order).filter((row, at) => at < first + more || (chosen && row.key === chosen));
+    const hidden = rows.length - visible.length;
+    const largest = columns.map(({ field }) => rows.reduce((most, row) => Math.max(most, Math.abs(row[field]) || 0), 0));
+    const heads = columns.map(({ field, title, digits, help }) => {
+      const sign = order?.field === field ? order.sign : 0;
+      const opening = digits === null ? 1 : -1;
+      const onClick = () => setOrder(sign === -opening ? null : { field, sign: sign ? -sign : opening });
+      const sort = sign ? (sign > 0 ? "ascending" : "descending") : undefined;
+      const props = { key: field, scope: "col", className: digits === null ? "" : "number", "aria-sort": sort };
+      return h("th", props, h("button", { type: "button", title: help || undefined, onClick }, title));
+    });
+    const lines = visible.map((row, at) => {
+      const cells = columns.map((column, index) => {
+        const share = Math.abs(row[column.field]) / largest[index] || 0;
+        const className = column.digits === null ? "" : column.bar ? "number bar" : "number";
+        const style = column.bar ? { "--share": share } : undefined;
+        return h("td", { key: column.field, className, style }, formatted(row[column.field], column));
+      });
+      const isChosen = Boolean(chosen) && row.key === chosen;
+      const picking = {
+        tabIndex: at === visible.findIndex((each) => each.key) ? 0 : -1,
+        "data-key": row.key,
+        "aria-current": isChosen || undefined,
+        onClick: () => emberline.toggleSelected(row.key),
+        onKeyDown: (event) => onRowKey(event, row.key),
+      };
+      const className = `${row.tone ?? ""} ${isChosen ? "selected" : ""}`;
+      return h("tr", { key: at, className, ...(row.key ? picking : {}) }, cells);
+    });
+    const step = Math.min(hidden, 200);
+    const fold = { type: "button", className: "link more", onClick: () => setMore(hidden ? more + step : 0) };
+    return h(
+      "div",
+      { className: "data-table" },
+      h("table", { "aria-label": label }, h("thead", null, h("tr", null, heads)), h("tbody", { ref: body }, lines)),
+      (hidden > 0 || more > 0) && h("button", fold, hidden ? `Show ${step} more` : "Show fewer"),
+    );
+  }
+
+  function Stats({ figures }) {
+    const one = ({ label, value, unit, detail, tone }) =>
+      h(
+        "div",
+        { key: label, className: `stat ${tone}`, "data-stat": label },
+        h("div", { className: "stat-label" }, label),
+        h("div", { className: "stat-value" }, value, h("small", null, unit)),
+        h("div", { className: "stat-detail", title: detail }, detail),
+      );
+    return h("div", { className: "stats" }, figures.map(one));
+  }
+
+  function Slider({ id, label, value, min, max, step, help, digits, names, setProps }) {
+    const [held, setHeld] = React.useState(null);
+    const input = React.useRef(null);
+    const name = typeof id === "string" ? id : Object.values(id).join("-");
+    React.useEffect(() => {
+      // React's onChange fires all along a drag. The browser's own event waits for the release.
+      const element = input.current;
+      const release = () => setProps({ value: Number(element.value) });
+      element.addEventListener("change", release);
+      return () => element.removeEventListener("change", release);
+    }, [setProps]);
+    React.useEffect(() => setHeld(null), [value]);
+    const now = held ?? value ?? min;
+    const text = (number) => names[number] ?? number.toFixed(digits);
+    const range = {
+      ref: input,
+      type: "range",
+      id: `${name}-slider`,
+      min,
+      max,
+      step,
+      value: now,
+      style: { "--share": Math.min(Math.max((now - min) / (max - min), 0), 1) },
+      "aria-valuetext": text(now),
+      "aria-describedby": help ? `${name}-help` : undefined,
+      onChange: (event) => setHeld(Number(event.target.value)),
+    };
+    return h(
+      "div",
+      { className: "slider" },
+      h("label", { htmlFor: range.id }, label),
+      h("span", { className: "reading", "aria-hidden": true }, text(now)),
+      h("input", range),
+      h("div", { className: "ends", "aria-hidden": true }, h("span", null, text(min)), h("span", null, text(max))),
+      help && h("small", { id: `${name}-help` }, help),
+    );
+  }
+
+  function JobStatus({ id, status, pulse, setProps }) {
+    const [stopping, setStopping] = React.useState(false);
+    const ask = (action) => setProps({ pulse: { slot: pulse.slot, action, count: (pulse.count ?? 0) + 1 } });
+    React.useEffect(() => {
+      setStopping(false);
+      if (status?.state !== "running") return undefined;
+      const timer = setTimeout(() => ask("poll"), 30);
+      return () => clearTimeout(timer);
+    }, [status?.nonce]);
+    if (!status || status.state === "done") return null;
+
+    const button = (text, onClick) => h("button", { type: "button", className: "button", onClick }, text);
+    if (status.state !== "running") {
+      return h(
+        "div",
+        { id, className: `job ${status.state}`, role: "alert" },
+        h("i", { className: `bi bi-${status.error ? "x-octagon" : "stop-circle"}`, "aria-hidden": true }),
+        h("span", { className: "job-text" }, status.error || "Cancelled."),
+        button("Try again", () => ask("retry")),
+      );
+    }
+    const percent = Math.round(100 * status.share);
+    const bar = { className: "job-bar", role: "progressbar", "aria-label": status.step, "aria-valuenow": percent };
+    return h(
+      "div",
+      { id, className: "job running" },
+      h("span", { className: "job-text" }, stopping ? "Stopping" : status.step, percent ? ` · ${percent}%` : "…"),
+      h("div", bar, h("div", { style: { width: `${percent}%` } })),
+      button("Cancel", () => {
+        setStopping(true);
+        ask("cancel");
+      }),
+    );
+  }
+
+  Object.assign(emberline, {
+    Table,
+    Stats,
+    Slider,
+    JobStatus,
+    toggleSelected: (key) => emberline.put("selected", key === selected ? null : key),
+    markSelectedRows(key) {
+      selected = key ?? null;
+      listeners.forEach((listener) => listener());
+    },
+  });
+})();

@@ -1,0 +1,139 @@
+/* The map in the browser: stacking its layers, picking and marking things, and moving about. */
+(() => {
+  const REACH_PX = 9;
+  const map = { ground: null, grid: null };
+  let pressed = null;
+
+  const plot = () => document.querySelector("#map .js-plotly-plot");
+  const axes = () => [plot()._fullLayout.xaxis, plot()._fullLayout.yaxis];
+
+  /* The longitudes and latitudes of a bus, a unit or the four points of a branch. */
+  function pointsOf(key) {
+    const [kind, number] = key.split(":");
+    const { bus, path, unitBus, names } = map.ground;
+    const row = Number(number);
+    if (names[kind]?.[row] === undefined) return null;
+    const slice = (from, start, count) => ({ x: from.x.slice(start, start + count), y: from.y.slice(start, start + count) });
+    const points = kind === "branch" ? slice(path, 4 * row, 4) : slice(bus, kind === "unit" ? unitBus[row] : row, 1);
+    return { ...points, name: names[kind][row] };
+  }
+
+  function highlight(key) {
+    const points = key ? pointsOf(key) : null;
+    document.getElementById("map-selection").textContent = points?.name ?? "";
+    if (!points) return [];
+    const { x, y } = points;
+    const color = emberline.colour("ink");
+    const isPoint = x[0] === x.at(-1) && y[0] === y.at(-1);
+    const ring = { mode: "markers", marker: { symbol: "circle-open", size: 38, color, line: { width: 2.5 } } };
+    const casing = { mode: "lines+markers", line: { color, width: 7 }, marker: { color, size: [10, 0, 0, 10] }, meta: "under" };
+    return [{ x, y, name: "selected", hoverinfo: "skip", ...(isPoint ? ring : casing) }];
+  }
+
+  function nearestBranch(px, py) {
+    const [across, up] = axes();
+    const { x, y } = map.ground.path;
+    let best = { distance: REACH_PX, key: null };
+    for (let at = 0; at < x.length; at += 1) {
+      if (at % 4 === 3) continue;
+      const [ax, ay] = [across.l2p(x[at]), up.l2p(y[at])];
+      const [dx, dy] = [across.l2p(x[at + 1]) - ax, up.l2p(y[at + 1]) - ay];
+      if (!dx && !dy) continue;
+      const along = Math.min(Math.max(((px - ax) * dx + (py - ay) * dy) / (dx * dx + dy * dy), 0), 1);
+      const distance = Math.hypot(ax + along * dx - px, ay + along * dy - py);
+      if (distance < best.distance) best = { distance, key: `branch:${Math.floor(at / 4)}` };
+    }
+    return best.key;
+  }
+
+  /* The topmost marker under the pointer. */
+  function markerAt(px, py) {
+    const [across, up] = axes();
+    for (const { customdata, x, y, marker } of [...plot().data].reverse()) {
+      let best = null;
+      customdata?.forEach((key, at) => {
+        const distance = Math.hypot(across.l2p(x[at]) - px, up.l2p(y[at]) - py);
+        const radius = Math.max((marker?.size?.[at] ?? marker?.size ?? 0) / 2, 4);
+        if (typeof key === "string" && distance <= Math.min(radius, best?.distance ?? Infinity)) best = { distance, key };
+      });
+      if (best) return best.key;
+    }
+    return null;
+  }
+
+  // Plotly reports clicks on data points only, and covers the page while the button is down.
+  document.addEventListener("pointerdown", (event) => (pressed = event.target.closest?.("#map") ? event : null), true);
+  document.addEventListener(
+    "pointerup",
+    (event) => {
+      const still = pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) < 5;
+      pressed = null;
+      if (!still || event.button || !map.ground) return;
+      const box = plot().getBoundingClientRect();
+      const [px, py] = [event.clientX - box.left, event.clientY - box.top];
+      const [across, up] = axes();
+      const key = markerAt(px, py) ?? nearestBranch(px, py);
+      emberline.put("map-click", { lon: across.p2l(px), lat: up.p2l(py), key, time: event.timeStamp });
+      emberline.toggleSelected(key);
+    },
+    true,
+  );
+
+  const lookAt = (ranges) => emberline.put("map-view", { ...ranges, time: performance.now(), of: extent() });
+  const extent = () => JSON.stringify([map.ground.layout.xaxis.range, map.ground.layout.yaxis.range]);
+
+  function move(scale, right = 0, up = 0) {
+    if (!map.ground) return;
+    const moved = ([low, high], shift) => {
+      const [centre, half] = [(low + high) / 2 + shift * (high - low), (scale * (high - low)) / 2];
+      return [centre - half, centre + half];
+    };
+    lookAt({ x: moved(axes()[0].range, right), y: moved(axes()[1].range, up) });
+  }
+
+  const showAll = () => map.ground && lookAt({});
+  const showFire = () => map.grid?.fire && lookAt(map.grid.fire);
+  emberline.onClick("#map-in", () => move(0.6));
+  emberline.onClick("#map-out", () => move(1 / 0.6));
+  emberline.onClick("#map-all", showAll);
+  emberline.onClick("#map-fire", showFire);
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") emberline.put("selected", null);
+    const shift = { ArrowLeft: [-0.2, 0], ArrowRight: [0.2, 0], ArrowUp: [0, 0.2], ArrowDown: [0, -0.2] }[event.key];
+    if (!shift || !event.target.closest?.(".map-zoom")) return;
+    event.preventDefault();
+    move(1, ...shift);
+  });
+
+  Object.assign(emberline, {
+    map: Object.assign(map, { plot, axes, pointsOf, showAll, showFire }),
+
+    /* The grid is drawn again only if what it is coloured by has changed, which a slider seldom does. */
+    requestMap(colouring, grid, plan, replay, last) {
+      const ticket = { fire: grid, before: plan, after: replay }[colouring];
+      const onThisGrid = ticket && grid && emberline.without(ticket.query, ["risk", "confidence"]) === emberline.without(grid.query, ["risk", "confidence"]);
+      const request =
+        colouring !== "fire" && onThisGrid
+          ? { ...ticket, colouring }
+          : grid && { ...grid, query: emberline.without(grid.query, ["risk", "confidence"]), colouring: "fire" };
+      return !request || emberline.same(request, last) ? dash_clientside.no_update : request;
+    },
+
+    drawMap(ground, grid, layers, selected, view) {
+      emberline.markSelectedRows(selected);
+      if (!ground || !grid) return dash_clientside.no_update;
+      if (grid !== map.grid && document.getElementById("date-slider")) dash_clientside.set_props("date", { value: grid.day });
+      Object.assign(map, { ground, grid });
+      const traces = [...grid.traces, ...layers.flatMap((layer) => layer ?? []), ...highlight(selected)];
+      const under = (trace) => trace.meta === "under";
+      const layout = structuredClone(ground.layout);
+      if (view?.x && view.of === extent()) [layout.xaxis.range, layout.yaxis.range] = [[...view.x], [...view.y]];
+      layout.uirevision = `${extent()} ${view?.time}`;
+      return { data: [...ground.data, ...traces.filter(under), ...traces.filter((each) => !under(each))], layout };
+    },
+
+    pickDate(day) {
+      if (map.grid && day !== map.grid.day) emberline.edit({ date: map.grid.dates[day] });
+    },
+  });
+})();

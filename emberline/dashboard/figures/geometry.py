@@ -1,0 +1,75 @@
+"""Where things are drawn. The map's axes are longitude and latitude, stretched to be true at its middle."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emberline import engine
+
+Array = NDArray[Any]
+_CIRCUIT_GAP = 0.0055  # of the grid's extent
+_BEND = 0.14  # parallel circuits part over this share of their length at each end
+
+
+class Geometry:
+    """Points are complex numbers, longitude + j latitude."""
+
+    def __init__(self, case: engine.Case) -> None:
+        self.bus: Array = case.buses.lon + 1j * case.buses.lat
+        self.unit: Array = self.bus[case.units.bus]
+        self.stretch = 1 / max(float(np.cos(np.radians((case.buses.lat.min() + case.buses.lat.max()) / 2))), 0.2)
+        self.extent = max(float(np.ptp(case.buses.lat)), float(np.ptp(case.buses.lon)) / self.stretch, 0.05)
+        # Circuits are parallel on the map when they join the same two places, whichever buses stand there.
+        self.places, self.place_of_bus = np.unique(self.bus.round(4), return_inverse=True)
+        ends = np.sort(self.place_of_bus[np.column_stack([case.branches.from_bus, case.branches.to_bus])], axis=1)
+        self.has_length: Array = ends[:, 0] != ends[:, 1]
+        start, end = self.places[ends].T
+        along = end - start
+        level = along.real / self.stretch + 1j * along.imag
+        gap = np.minimum(_CIRCUIT_GAP * self.extent, 0.08 * np.abs(level))
+        aside = 1j * np.exp(1j * np.angle(level)) * gap * _lanes(ends)
+        aside = aside.real * self.stretch + 1j * aside.imag
+        self.path: Array = np.column_stack([start, start + _BEND * along + aside, end - _BEND * along + aside, end])
+        self.middle: Array = self.path[:, 1:3].mean(axis=1)
+
+    def frame(self, points: Array, least_share: float = 0.0) -> dict[str, list[float]]:
+        """Axis ranges that hold the points with a margin, and span at least this share of the grid."""
+        margin = 0.045 * self.extent
+
+        def around(values: Array, scale: float) -> list[float]:
+            half = max(np.ptp(values) / 2 + margin * scale, least_share * self.extent * scale / 2)
+            centre = (values.min() + values.max()) / 2
+            return [float(centre - half), float(centre + half)]
+
+        return {"x": around(points.real, self.stretch), "y": around(points.imag, 1.0)}
+
+
+@lru_cache(maxsize=8)
+def geometry(case: engine.Case) -> Geometry:
+    return Geometry(case)
+
+
+def xy(points: Array) -> dict[str, list[Any]]:
+    """As a trace's `x` and `y`, to about 10 m. NaN breaks a line."""
+    points = np.ravel(points)
+    parts = {"x": points.real, "y": points.imag}
+    return {axis: np.where(np.isnan(points), None, values.round(4)).tolist() for axis, values in parts.items()}  # type: ignore[call-overload]
+
+
+def branch_paths(case: engine.Case, rows: Sequence[int] | Array) -> dict[str, list[Any]]:
+    path = geometry(case).path[np.asarray(rows, int)]
+    return xy(np.column_stack([path, np.full(len(path), np.nan)]))
+
+
+def _lanes(ends: Array) -> Array:
+    """Each branch's place among those with the same ends, centred on zero."""
+    _, group, sizes = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
+    order = np.argsort(group, kind="stable")
+    rank = np.empty(len(ends))
+    rank[order] = np.arange(len(ends)) - (np.cumsum(sizes) - sizes)[group[order]]
+    return rank - (sizes[group] - 1) / 2

@@ -1,0 +1,44 @@
+"""The left column: the two sliders, and a form made from the fields of `engine.Settings`."""
+
+from dataclasses import Field, fields
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, html
+
+from emberline import engine
+from emberline.dashboard.ui.components import slider
+from emberline.dashboard.ui.widgets import button, labelled
+from emberline.dashboard.ui.wiring import QUERY, bound, in_browser
+
+
+def sliders() -> list[Any]:
+    risk_help = "How much of the relief that the fire calls for to buy. 0 ignores the fire; 1 takes it as certain."
+    confidence_help = "The share of wind, solar and fire outcomes in which every limit must hold."
+    return [
+        slider(bound("risk"), "Fire risk λ*", 0, 1, 0.01, engine.DEFAULT_RISK, help_=risk_help),
+        html.Div(id="risk-hint"),
+        slider(bound("confidence"), "Confidence ε", 0.8, 0.99, 0.01, engine.DEFAULT_CONFIDENCE, help_=confidence_help),
+    ]
+
+
+def settings_form() -> html.Details:
+    heading = html.Summary(["Settings", html.Span(id="settings-changed", className="badge-count")])
+    reset = button("settings-reset", "Restore the defaults", "arrow-counterclockwise")
+    return html.Details([heading, *map(_control, fields(engine.Settings)), reset], className="folded settings")
+
+
+def _control(setting: Field[Any]) -> Any:
+    kind, label, help_, allowed = (setting.metadata[key] for key in ("kind", "label", "help", "allowed"))
+    common: dict[str, Any] = {"id": bound(setting.name), "value": setting.default}
+    if kind is bool:
+        return html.Div([dbc.Switch(label=label, **common), html.Small(help_)], className="field")
+    if kind is str:
+        options: Any = [{"value": each, "label": each.replace("-", " ").capitalize()} for each in allowed]
+        return labelled(label, dbc.Select(options=options, **common), help_)
+    # The engine checks the range, because the browser would silently turn a number beyond it into an empty field.
+    return labelled(label, dbc.Input(type="number", step="any", debounce=True, **common), help_)
+
+
+in_browser("countSettings", Output("settings-changed", "children"), Input(QUERY, "data"), prevent_initial_call=True)
+in_browser("resetSettings", Input("settings-reset", "n_clicks"), prevent_initial_call=True)

@@ -1,0 +1,61 @@
+"""A bounded cache in which each value is computed once, however many threads ask for it."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from emberline import engine
+
+T = TypeVar("T")
+_GLANCE_S = 0.1
+
+
+@dataclass
+class _Flight:
+    landed: threading.Event = field(default_factory=threading.Event)
+    at: tuple[float, str] = (0.0, "")
+
+
+class Memo(Generic[T]):
+    """Keeps the `size` values used last. Failures are not kept."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._lock = threading.Lock()
+        self._values: OrderedDict[Hashable, T] = OrderedDict()
+        self._flights: dict[Hashable, _Flight] = {}
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._values
+
+    def get(self, key: Hashable, compute: Callable[[engine.Progress], T], progress: engine.Progress | None = None) -> T:
+        """A thread that finds another at work reports that one's progress, and takes over if it is cancelled."""
+        report = progress or (lambda share, step: None)
+        while True:
+            with self._lock:
+                if key in self._values:
+                    self._values.move_to_end(key)
+                    return self._values[key]
+                if (flight := self._flights.get(key)) is None:
+                    flight = self._flights[key] = _Flight()
+                    break
+            while not flight.landed.wait(_GLANCE_S):
+                report(*flight.at)
+
+        def shared_progress(share: float, step: str) -> None:
+            flight.at = share, step
+            report(share, step)
+
+        try:
+            value = compute(shared_progress)
+            with self._lock:
+                self._values[key] = value
+                while len(self._values) > self._size:
+                    self._values.popitem(last=False)
+            return value
+        finally:
+            with self._lock:
+                del self._flights[key]
+            flight.landed.set()

@@ -1,0 +1,142 @@
+"""The orders: what to move, what to shed and which voltage controls to set, and why."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from dash import Output, callback, html
+
+from emberline import engine
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.widgets import empty_state, folded, note, section
+from emberline.dashboard.ui.wiring import Tab, Ticket, tab_input, view_of
+
+_ORDERS = (
+    Column("name", "Unit"),
+    Column("change", "Change, MW", 1, signed=True, bar=True),
+    Column("to", "To, MW", 0),
+    Column("minutes", "Ramp, min", 0, help="At the unit's ramp rate"),
+    Column("cost", "Cost, $/h", 0, help="Negative is a saving"),
+)
+_SHED = (Column("name", "Bus"), Column("shed", "Shed, MW", 1, bar=True), Column("load", "Of, MW", 0))
+_VOLTAGE = (Column("name", "Bus"), Column("control", "Control"), Column("before", "From", 3), Column("after", "To", 3))
+_BINDING = (
+    Column("name", "Limit"),
+    Column("price", "$/MWh", 2, bar=True, help="Saved per hour by one more MW of room"),
+)
+_STANDING = (Column("name", "Branch"), Column("when", "When"), Column("excess", "Over by, MW", 0, bar=True))
+
+
+def layout() -> html.Div:
+    return html.Div(empty_state("The orders appear here once there is a plan."), id="orders")
+
+
+TAB = Tab("orders", "Orders", layout)
+
+
+@callback(Output("orders", "children"), tab_input("orders"))
+def draw(ticket: Ticket) -> list[Any]:
+    view = view_of(ticket)
+    planner, plan = view.planner(), view.plan()
+    assessment = planner.assessment
+    return [
+        *(note(text, "warn") for text in (*assessment.notes, *plan.notes)),
+        *_shedding(assessment.case, plan),
+        _redispatch(assessment, plan),
+        *_voltage(assessment.case, plan),
+        _why(planner, plan),
+        *_before_any_fire(planner),
+    ]
+
+
+def _redispatch(assessment: engine.Assessment, plan: engine.Plan) -> html.Section:
+    rows = [
+        {
+            "key": f"unit:{order.unit}",
+            "tone": "up" if order.change_mw > 0 else "down",
+            "name": "Start " * (order.unit in assessment.preparation.started) + assessment.case.unit_label(order.unit),
+            "change": order.change_mw,
+            "to": order.to_mw,
+            "minutes": order.minutes,
+            "cost": order.cost_per_h,
+        }
+        for order in plan.orders
+    ]
+    raised = sum(order.change_mw > 0 for order in plan.orders)
+    lead = (
+        f"Lower {words.count(len(rows) - raised, 'unit')} and raise {raised}, before the fire arrives." if rows else ""
+    )
+    return section(
+        "Redispatch", table("Redispatch orders", _ORDERS, rows, empty="No unit needs to move.", first=8), lead=lead
+    )
+
+
+def _shedding(case: engine.Case, plan: engine.Plan) -> list[html.Section]:
+    load_mw, shed_mw = (case.per_bus(case.loads.bus, each) for each in (case.load_mw, plan.shed_mw))
+    rows = [
+        {"key": f"bus:{bus}", "tone": "bad", "name": case.bus_label(bus), "shed": shed_mw[bus], "load": load_mw[bus]}
+        for bus in np.argsort(-shed_mw)[: np.count_nonzero(shed_mw)]
+    ]
+    return [section("Load to shed", table("Load to shed", _SHED, rows, first=5))] if rows else []
+
+
+def _voltage(case: engine.Case, plan: engine.Plan) -> list[html.Section]:
+    rows = [
+        {
+            "key": f"bus:{action.bus}",
+            "name": case.bus_label(action.bus),
+            "control": "Switched shunt, Mvar" if action.kind == "shunt" else "Voltage set-point, pu",
+            "before": action.before,
+            "after": action.after,
+        }
+        for action in plan.voltage_actions
+    ]
+    lead = "Planned the day before, to keep inverter plants inside their envelope."
+    return [section("Voltage actions", table("Voltage actions", _VOLTAGE, rows, first=5), lead=lead)] if rows else []
+
+
+def _why(planner: engine.Planner, plan: engine.Plan) -> html.Section:
+    def key(limit: Any) -> str | None:
+        return f"unit:{limit.units[0]}" if limit.units else f"branch:{limit.branches[0]}" if limit.branches else None
+
+    rows = [{"key": key(each), "name": each.label, "price": each.marginal_cost_per_mwh} for each in plan.binding]
+    lead = "The limits that the plan presses against, and what one more MW of room in each would save."
+    pricing = []
+    if planner.assessment.settings.pricing == "incremental":
+        pricing.append(f"Moves are priced around a clearing price of {planner.clearing_price:,.2f} $/MWh.")
+    if plan.tightening_cost_per_h >= 0.5:
+        pricing.append(f"{words.whole(plan.tightening_cost_per_h)} $/h of the cost makes ε hold beyond the scenarios.")
+    limits = table("Binding limits", _BINDING, rows, empty="No limit binds.", first=4)
+    return section("Why this plan", limits, html.P(" ".join(pricing), className="lead-in"), lead=lead)
+
+
+def _before_any_fire(planner: engine.Planner) -> list[html.Details]:
+    case = planner.case
+    standing = [
+        {
+            "key": f"branch:{each.branch}",
+            "name": case.branch_label(each.branch),
+            "when": "Now" if each.lost is None else f"If {case.branch_label(each.lost)} is lost",
+            "excess": each.excess_mw,
+        }
+        for each in planner.standing_overloads
+    ]
+    splitting = [{"key": f"branch:{row}", "name": case.branch_label(row)} for row in planner.splitting_outages]
+    strict = planner.assessment.settings.strict_limits
+    treated = (
+        "The plan cures them." if strict else "The plan holds them to no worse. The setting Strict limits cures them."
+    )
+    return [
+        folded(
+            f"Limits already exceeded ({len(standing):,})",
+            html.P(f"The schedule breaks these before any fire. {treated}", className="lead-in"),
+            table("Limits already exceeded", _STANDING, standing, first=6),
+        ),
+        folded(
+            f"Outages that split the grid ({len(splitting):,})",
+            html.P("Losing any one of these cuts buses off. They are listed, not constrained.", className="lead-in"),
+            table("Outages that split the grid", [Column("name", "Branch")], splitting, first=6),
+        ),
+    ]

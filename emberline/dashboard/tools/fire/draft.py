@@ -1,0 +1,114 @@
+"""Edits to a draft fire. A draft is a view like any other, whose what-if is not in the address yet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from emberline import engine
+from emberline.dashboard.state.areas import area_of, fires_in_file
+from emberline.dashboard.state.memo import Memo
+from emberline.dashboard.state.view import View
+from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
+
+NO_AREA: dict[str, Any] = {"point": None, "perimeter": "", "area": ""}
+_distances: Memo[list[tuple[engine.FireArea, float]]] = Memo(8)
+
+
+def rows_of(draft: View) -> tuple[int, ...]:
+    """The lines picked, whether or not the timing is sound."""
+    return draft.changed(**dict.fromkeys(TIMING_KEYS)).corridor()
+
+
+def cleared(draft: View) -> View:
+    return View.of(draft.whatif.with_fire_of(WhatIf(fire="none")), draft.visitor)
+
+
+def with_rows(draft: View, rows: Sequence[int]) -> View:
+    """Lines edited by hand. A fire keeps its area, and a named fire its timing."""
+    if not rows:
+        return draft.changed(lines=(), fire="none", **NO_AREA)
+    whatif, case = draft.whatif, draft.case()
+    area = area_of(whatif, draft.visitor)
+    timing = {}
+    if not (whatif.lines or area) and rows_of(draft):
+        own = draft.fire().timing
+        timing = {key: getattr(own, name) for key, name in TIMING_KEYS.items() if key != "faults"}
+    return draft.changed(lines=tuple(case.branch_keys[row] for row in rows), fire=area.name if area else "", **timing)
+
+
+def with_area(draft: View, **place: Any) -> View:
+    """The area picks the lines afresh. They are written out, so that a link works without the area's file."""
+    draft = draft.changed(lines=(), fire="", **place)
+    fire = draft.changed(**dict.fromkeys(TIMING_KEYS)).fire()
+    keys = tuple(draft.case().branch_keys[row] for row in fire.branches)
+    return draft.changed(lines=keys, fire=fire.name) if keys else draft
+
+
+def toggled(draft: View, row: int) -> View:
+    """A click takes every circuit between the line's two buses, because on the map they lie too close to tell apart."""
+    case, rows = draft.case(), rows_of(draft)
+    start, end = case.branches.from_bus, case.branches.to_bus
+    ends = start[row], end[row]
+    circuits = np.flatnonzero(np.isin(start, ends) & np.isin(end, ends) & case.branches.in_service).tolist()
+    if not circuits:
+        raise engine.InputError(f"{case.branch_label(row)} is already out of service.")
+    if row in rows:
+        return with_rows(draft, [each for each in rows if each not in circuits])
+    return with_rows(draft, list(dict.fromkeys([*rows, *circuits])))
+
+
+def acted_on(draft: View, verb: str, row: int) -> View:
+    """`verb` is add, remove, earlier or later."""
+    rows = list(rows_of(draft))
+    if verb == "add":
+        return with_rows(draft, list(dict.fromkeys([*rows, row])))
+    if row not in rows:
+        return draft
+    place = rows.index(row)
+    rows.remove(row)
+    if verb != "remove":
+        rows.insert(max(place - 1, 0) if verb == "earlier" else place + 1, row)
+    return with_rows(draft, rows)
+
+
+def with_numbers(draft: View, typed: Mapping[str, float | None]) -> View:
+    """The form's numbers, by key, with `lat` and `lon` for the point. One that moves the area picks the lines again."""
+    whatif, default = draft.whatif, WhatIf()
+    draft = draft.changed(**{key: typed[key] for key in TIMING_KEYS})
+    size = {key: getattr(default, key) if typed[key] is None else typed[key] for key in ("radius", "buffer")}
+    point = typed["lat"], typed["lon"]
+    if None not in point and point != whatif.point:
+        return with_area(draft, **NO_AREA | size | {"point": point})
+    if (whatif.point or whatif.area) and size != {"radius": whatif.radius, "buffer": whatif.buffer}:
+        return with_area(draft, **size)
+    return draft.changed(**size)
+
+
+def matching_lines(case: engine.Case, text: str) -> list[int]:
+    """The branches in service whose label has every word typed: lines before transformers, higher voltages first."""
+    words = re.findall(r"[^\s,()‐-―-]+", text.casefold())
+    rows = np.flatnonzero(case.branches.in_service).tolist() if words else []
+    found = [row for row in rows if all(word in case.branch_label(row).casefold() for word in words)]
+    kv = np.nan_to_num(case.buses.kv[case.branches.from_bus])
+    return sorted(found, key=lambda row: (case.branches.is_transformer[row], -kv[row]))
+
+
+def fires_by_distance(draft: View, reference: str) -> list[tuple[engine.FireArea, float]]:
+    """A file's fires, each with the km to its nearest line. Those that cross one come first, by name."""
+    areas = fires_in_file(draft.visitor, reference)
+
+    def measure(_: engine.Progress) -> list[tuple[engine.FireArea, float]]:
+        pairs = zip(areas, engine.distances_to_lines_km(draft.case(), areas).tolist(), strict=True)
+        return sorted(pairs, key=lambda pair: (pair[1], pair[0].label))
+
+    return _distances.get((draft.whatif.up_to(GRID), reference), measure)
+
+
+def nearest_fire(areas: Sequence[engine.FireArea], lat: float, lon: float) -> engine.FireArea:
+    from shapely import Point
+
+    return min(areas, key=lambda each: each.shape().distance(Point(lon, lat)))

@@ -1,0 +1,108 @@
+"""How a view hears of the page's state, and how it changes it.
+
+The query in the address is the only state. As its case, plan and replay become ready, each is announced by a
+*ticket*, `{"query": ..., "theme": ...}`, from which a callback gets the results without waiting.
+"""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import flask
+from dash import ClientsideFunction, Input, clientside_callback, dcc, set_props
+from dash.exceptions import PreventUpdate
+
+from emberline.dashboard.state.view import View
+from emberline.dashboard.state.whatif import WhatIf
+from emberline.dashboard.ui.theme import PALETTES, Palette
+
+Ticket = dict[str, str]
+Stage = Literal["case", "plan", "replay"]
+
+# The ids of stores. Each has its value in "data".
+QUERY = "query"  # the address's query, at once; it may be invalid, or never reach a plan
+THEME = "theme"
+TICKETS: dict[Stage, str] = {"case": "case-ticket", "plan": "plan-ticket", "replay": "replay-ticket"}
+TAB = "tab"  # the id of the visible tab
+SELECTED = "selected"  # a key such as "unit:12", "branch:40" or "bus:7", by row of the case; or None
+MAP_CLICK = "map-click"  # {"lon", "lat", "key"} for each click on the map; the key is None on empty ground
+EDITS = "edits"
+NOTICE = "notice"
+
+
+@dataclass(frozen=True)
+class Tab:
+    id: str
+    title: str
+    layout: Callable[[], Any]
+    needs: Stage = "plan"  # the ticket that `tab_input` passes on
+    wide: bool = False  # takes room from the map while it is open
+
+
+def tab_store(tab_id: Any) -> dict[str, Any]:
+    return {"tab-ticket": tab_id}
+
+
+def tab_input(tab_id: str) -> Input:
+    """The ticket that the tab needs. It changes only while the tab is visible."""
+    return Input(tab_store(tab_id), "data")
+
+
+def visitor() -> str:
+    """Who sent this request. Jobs run outside requests, and read `view.visitor` instead."""
+    return str(flask.request.environ["emberline.visitor"])
+
+
+def scheduler() -> str | None:
+    """The Dask scheduler for batch work, if the server was given one. Read it before starting a job."""
+    address: str | None = flask.current_app.config["SCHEDULER"]
+    return address
+
+
+def view_of(ticket: Ticket | None) -> View:
+    """Ends the callback without an update if there is no ticket yet."""
+    if not ticket:
+        raise PreventUpdate
+    return View.of(WhatIf.from_query(ticket["query"]), visitor())
+
+
+def palette_of(ticket: Ticket) -> Palette:
+    return PALETTES[ticket["theme"]]
+
+
+def go_to(whatif: WhatIf, since: WhatIf | None = None) -> None:
+    """Move the page to a what-if, as one step of the browser's history.
+
+    Given `since`, only the difference is applied, so a slider moved in the meantime stays where it is.
+    """
+    edits = {"keys": whatif.edits(since or WhatIf()), "afresh": since is None, "nonce": secrets.token_hex(4)}
+    set_props(EDITS, {"data": edits})
+
+
+def notify(text: str, tone: str = "bad") -> None:
+    """Show one message over the page. A callback that raises an `EmberlineError` does the same."""
+    set_props(NOTICE, {"data": {"text": text, "tone": tone, "nonce": secrets.token_hex(4)}})
+
+
+def show_tab(tab_id: str) -> None:
+    set_props(TAB, {"data": tab_id})
+
+
+def bound(key: Any) -> dict[str, Any]:
+    """The id of a control whose `value` is kept equal to this key of the query, both ways."""
+    return {"bound": key}
+
+
+def map_layer(name: str) -> dcc.Store:
+    """Put it anywhere in the page. Traces written to `Output(layer_id(name), "data")` are drawn over the grid."""
+    return dcc.Store(id=layer_id(name), data=[])
+
+
+def layer_id(name: Any) -> dict[str, Any]:
+    return {"map-layer": name}
+
+
+def in_browser(function: str, *dependencies: Any, **options: Any) -> None:
+    """A callback that runs as `dash_clientside.emberline[function]`, from one of the scripts in `assets`."""
+    clientside_callback(ClientsideFunction("emberline", function), *dependencies, **options)

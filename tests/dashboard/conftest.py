@@ -1,0 +1,51 @@
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.dashboard.driver import Dashboard, launch_chromium, running_server
+
+
+@pytest.fixture(scope="session")
+def server():
+    with running_server() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def playwright():
+    with sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def browser(playwright):
+    with launch_chromium(playwright) as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def browser_without_webgl(playwright):
+    with launch_chromium(playwright, "--disable-3d-apis") as launched:
+        yield launched
+
+
+def _visit(browser, server):
+    visitor = Dashboard(browser, server.url)
+    yield visitor
+    visitor.context.close()
+    assert not visitor.complaints
+
+
+@pytest.fixture
+def dashboard(browser, server):
+    """A new visitor. A console error or a request off the machine fails the test."""
+    yield from _visit(browser, server)
+
+
+@pytest.fixture
+def dashboard_without_webgl(browser_without_webgl, server):
+    yield from _visit(browser_without_webgl, server)
+
+
+@pytest.fixture
+def page(dashboard):
+    return dashboard.page

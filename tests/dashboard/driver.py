@@ -1,0 +1,99 @@
+"""A real server, and a real browser on it."""
+
+import contextlib
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+
+SLOW_MS = 240_000  # the very first run compiles the simulator
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: subprocess.Popen
+
+
+@contextlib.contextmanager
+def running_server(*flags, env=None):
+    command = [sys.executable, "-m", "emberline", "serve", "--no-browser", "--port", "0", *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, encoding="utf-8", env=env) as process:
+        try:
+            address = re.search(r"http://\S+", process.stdout.readline())
+            assert address, "the server did not start"
+            yield Server(address.group(), process)
+        finally:
+            process.terminate()
+            process.wait(30)
+
+
+def launch_chromium(playwright, *flags):
+    """The system's Chromium, or else Playwright's own."""
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    return playwright.chromium.launch(executable_path=next(found, None), args=list(flags))
+
+
+class Dashboard:
+    """One visitor. `complaints` gathers console errors and requests to anywhere but this machine."""
+
+    def __init__(self, browser, url, size=(1440, 900), theme="light"):
+        self.url, self.complaints = url, []
+        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
+        self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        self.page.on("request", self._check_request)
+
+    def _check_request(self, request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:", "file:")):
+            self.complaints.append(f"outside request: {request.url}")
+
+    def open(self, query=""):
+        self.page.goto(f"{self.url}?{query}" if query else self.url)
+        return self.settle()
+
+    def settle(self):
+        """Wait until the plan and its replay belong to the address, and no callback is under way."""
+        self.page.wait_for_selector("html[data-plan=fresh][data-replay=fresh]", timeout=SLOW_MS)
+        quiet = """() => {
+            const busy = store.getState().isLoading;
+            if (busy || !window.quietSince) window.quietSince = performance.now();
+            const done = !busy && performance.now() - quietSince > 200;
+            if (done) window.quietSince = null;
+            return done;
+        }"""
+        self.page.wait_for_function(quiet, timeout=SLOW_MS)
+        return self
+
+    def slide(self, name, value):
+        self.page.locator(f"#{name}-slider").fill(f"{value:g}")
+        self.page.wait_for_function("([name, value]) => emberline.valueOf(name) === value", arg=[name, value])
+        return self.settle()
+
+    def tab(self, title):
+        self.page.get_by_role("tab", name=title, exact=True).click()
+        return self
+
+    def figure(self, label):
+        return self.page.locator(f'#figures [data-stat="{label}"] .stat-value').inner_text()
+
+    @property
+    def verdict(self):
+        return self.page.locator("#verdict").inner_text()
+
+    def traces(self, graph_id):
+        return self.page.evaluate("id => document.querySelector(`#${id} .js-plotly-plot`).data", graph_id)
+
+    def serious_axe_findings(self):
+        from axe_playwright_python.sync_playwright import Axe
+
+        found = Axe().run(self.page).response["violations"]
+        return [
+            f"{each['id']}: {node['html'][:160]} {node['failureSummary']}"
+            for each in found
+            if each["impact"] in ("serious", "critical")
+            for node in each["nodes"]
+        ]
