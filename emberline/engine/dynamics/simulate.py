@@ -27,7 +27,7 @@ TOLERANCE = 2e-4  # on any state's error in one step, per unit or radians
 LONGEST_RUN_S = 600.0
 MOST_VALUES = 100_000_000  # in the traces
 _AFTER_SLIP_S = 0.5
-_SAMPLES_A_CALL = 100  # between calls the interpreter looks for a slip, and can be interrupted
+_SAMPLES_A_CALL = 50  # between calls the interpreter looks for a slip, and can be interrupted
 _TIME_DIGITS = 9  # so that 2.3 + 0.25 and 2.55 are one instant
 _FREQUENCY_BAND_PU = 0.03  # beyond it real units trip within seconds to minutes
 _FAILURES = {
@@ -114,7 +114,8 @@ class _Run:
         network = factor_network(case, in_service, live, self.shunt_pu, self.loads, faults)
         for first in range(0, times_s.size, _SAMPLES_A_CALL):
             times = times_s[first : first + _SAMPLES_A_CALL]
-            times = times[times <= self.stop_s]
+            if self.failure or times[0] > self.stop_s:
+                return
             units = np.empty((times.size, len(kernel.UNIT_TRACES), work.ports.size))
             voltages = np.empty((times.size, live.size), np.float32)
             reached = call_compiled(kernel.advance, calls, network, work, times, first == 0, units, voltages)
@@ -129,8 +130,6 @@ class _Run:
             if self.clock["status"] != kernel.RUNNING and self.clock["time_s"] < self.stop_s:
                 cause = _FAILURES[self.clock["status"]]
                 self.failure = f"The simulation broke down at {self.clock['time_s']:.2f} s: {cause}."
-            if self.failure or times_s[first + times.size - 1] >= self.stop_s or times.size < _SAMPLES_A_CALL:
-                return
 
     def traces(self) -> Traces:
         time_s = np.concatenate(self.times_s)
@@ -169,10 +168,10 @@ class _Run:
                 f"with {case.output_mw[lost[case.units.bus]].sum():,.0f} MW of generation and "
                 f"{case.load_mw[lost[case.loads.bus]].sum():,.0f} MW of load."
             )
-        if self.clock["unsolved_s"] and not self.failure:
+        if self.clock["first_unsolved_s"] < self.stop_s and not self.failure:
             yield (
-                f"For {1000 * self.clock['unsolved_s']:.0f} ms in all, from {self.clock['first_unsolved_s']:.2f} s, "
-                "the network had no exact solution for its loads and inverters; voltages there are approximate."
+                f"From {self.clock['first_unsolved_s']:.2f} s the network briefly had no exact solution for its loads "
+                "and inverters; voltages there are approximate."
             )
 
 

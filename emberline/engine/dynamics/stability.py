@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emberline.engine.arrays import Bools, Floats
+from emberline.engine.arrays import Floats
+from emberline.engine.dynamics.equal_area import Equivalent
 from emberline.engine.dynamics.traces import Traces
 from emberline.engine.grid.events import Fault
 
 SLIP_DEG = 360.0
-_FALLBACK_SHARE = 0.1  # of the critical machines' output, where the traces show no energy margin to work from
+_FITTED_AFTER_SLIP_S = 0.4  # a slip during a fault leaves few samples of the grid without one
 
 
 @dataclass(frozen=True)
@@ -47,46 +48,20 @@ def judge_stability(traces: Traces) -> Stability:
 def estimate_shift_mw(traces: Traces, stability: Stability, faults: Sequence[Fault]) -> float:
     """The MW to move from the critical machines to the others, by the extended equal area criterion. Zero if none.
 
-    The two groups reduce to one machine against an infinite bus. Its margin is minus the kinetic energy left where
-    it passes its unstable equilibrium, or, if it never decelerates, where the last fault before the slip clears. Moving
-    ΔP between the groups lowers the equivalent's mechanical power by ΔP, which gains ΔP times the angle travelled.
-    This is first order, and holds the power-angle curves fixed: confirm it by simulation.
+    The two groups reduce to one machine, whose power-angle curves with and without a fault are fitted to the traces.
+    The estimate is the least shift that gives it a positive energy margin after all the faults, and at most the
+    critical machines' output. A slip on a later swing escapes such curves, and is sized from its kinetic energy
+    instead. Either way the curves are held fixed, so confirm the estimate by simulation.
     """
     if stability.slip_time_s is None:
         return 0.0
-    count = int(np.searchsorted(traces.time_s, stability.slip_time_s)) + 1
-    time_s = traces.time_s[:count]
+    count = int(np.searchsorted(traces.time_s, stability.slip_time_s + _FITTED_AFTER_SLIP_S, side="right"))
     critical = np.isin(traces.machines, stability.critical_machines)
-    rest = ~critical & traces.connected[time_s.size - 1]
-    weights = traces.weights_mws
-
-    def apart(values: Floats) -> Floats:
-        def mean(group: Bools) -> Floats:
-            return np.average(values[:count, group], axis=1, weights=weights[group])
-
-        return mean(critical) - mean(rest)
-
-    inertia_mws = 1 / (1 / weights[critical].sum() + 1 / weights[rest].sum())
-    angle, speed = np.radians(apart(traces.angle_deg)), apart(traces.speed_pu)
-    accelerating_mw = inertia_mws * apart((traces.mechanical_mw - traces.electrical_mw) / weights)
-    escape = _escape(time_s, angle, speed, accelerating_mw, faults)
+    others = ~critical & (traces.lost_s > stability.slip_time_s)
+    equivalent = Equivalent(traces, critical, others, count, faults)
     output_mw = max(float(traces.mechanical_mw[0, critical].sum()), 0.0)
-    travelled = angle[escape] - angle[0]
-    if travelled <= 0:
-        return _FALLBACK_SHARE * output_mw
-    base_speed = (angle[-1] - angle[0]) / np.trapezoid(speed, time_s)  # rad/s, which the traces imply
-    return float(min(inertia_mws * base_speed * speed[escape] ** 2 / travelled, output_mw))
-
-
-def _escape(time_s: Floats, angle: Floats, speed: Floats, accelerating_mw: Floats, faults: Sequence[Fault]) -> int:
-    """The sample at which the equivalent machine is past recovery, on its last forward swing and within half a turn."""
-    last_turn = np.flatnonzero(speed <= 0).max(initial=0)
-    swing = (np.arange(time_s.size) >= last_turn) & (angle <= max(np.pi, angle[0] + np.pi / 2))
-    faulted = np.zeros(time_s.size, bool)
-    for fault in faults:
-        faulted |= (time_s > fault.start_s) & (time_s < fault.start_s + fault.duration_s)
-    if (braking := np.flatnonzero(swing & ~faulted & (accelerating_mw < 0))).size:
-        return int(braking[-1])
-    if (burning := np.flatnonzero(swing & faulted)).size:
-        return int(min(burning[-1] + 1, time_s.size - 1))
-    return int(np.flatnonzero(swing).max(initial=last_turn))
+    shifts_mw = output_mw * np.linspace(0, 1, 400) ** 2  # finer where the shift is small
+    holds = equivalent.margin(shifts_mw) > 0
+    if holds.any() and not holds[0]:
+        return float(shifts_mw[np.argmax(holds)])
+    return min(equivalent.escape_shift_mw(), output_mw)
