@@ -9,7 +9,7 @@ import argparse
 import csv
 import io
 from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -24,14 +24,12 @@ from scripts.wecc240.names import with_names
 from scripts.wecc240.workbook import with_workbook
 
 PACKAGE = Path(__file__).parents[1] / "emberline"
-HVDC_BUSES = (2600, 2619)  # the Intermountain and Pacific interties arrive as negative loads
 
 
 def corrected_case(folder: Path) -> Case:
+    """The reader already holds each terminal at its solved voltage, and bars shedding the negative (HVDC) loads."""
     case = read_grid(folder / "240busWECC_2018_PSS.raw", folder / "240busWECC_2018_PSS.dyr")
-    loads = case.loads.changed(sheddable=~np.isin(case.buses.number[case.loads.bus], HVDC_BUSES))
-    units = case.units.changed(v_set_pu=case.buses.vm_pu[case.units.bus])
-    case = with_names(replace(case, loads=loads, units=units), SITS_AT)
+    case = with_names(case, SITS_AT)
     case = with_workbook(case, folder / "WECC240_2018_Generation_scheduling.xlsx")
     return with_positions(case, folder / "bus_locations.csv")
 

@@ -31,7 +31,8 @@ MOVED = {
 }
 METRIC_CRS = "EPSG:5070"  # Albers, for the conterminous United States
 MOST_OFFSET_KM = 15.0  # about the error in the positions themselves
-OUTLINE_TOLERANCE_DEG = 0.05
+OUTLINE_BOUNDS = (-170, 14, -50, 62)  # west, south, east, north
+OUTLINE_TOLERANCE_DEG = 0.03
 
 
 def with_positions(case: Case, path: Path) -> Case:
@@ -80,12 +81,13 @@ def outline_points(path: Path) -> Floats:
     """Longitude and latitude of each border and coast in a TopoJSON file, once each, with a NaN row between lines."""
     topology = json.loads(path.read_text(encoding="utf-8"))
     scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
-    shapes = [each for layer in ("countries", "subunits") for each in topology["objects"][layer]["geometries"]]
+    shapes, countries = (topology["objects"][layer]["geometries"] for layer in ("subunits", "countries"))
+    shapes += [each for each in countries if each.get("id") not in ("USA", "CAN")]  # their states outline those two
     arcs = sorted({arc for each in shapes for arc in _arcs(each.get("arcs", []))})
     pieces = [shapely.LineString(np.cumsum(topology["arcs"][arc], axis=0) * scale + shift) for arc in arcs]
-    joined = shapely.line_merge(shapely.clip_by_rect(shapely.MultiLineString(pieces), -170, 14, -50, 62))
+    joined = shapely.line_merge(shapely.union_all(shapely.clip_by_rect(pieces, *OUTLINE_BOUNDS)))
     lines = shapely.get_parts(shapely.simplify(joined, OUTLINE_TOLERANCE_DEG))
-    kept = [line for line in lines if not line.is_closed or line.length > 1]  # islets are left out
+    kept = [line for line in lines if line.length > (1 if line.is_closed else 0.05)]  # no islets or slivers
     return np.vstack([np.r_[shapely.get_coordinates(line).round(2), [[np.nan, np.nan]]] for line in kept])[:-1]
 
 

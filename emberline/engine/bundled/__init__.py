@@ -5,6 +5,7 @@ branch `FROM-TO-CIRCUIT` and a unit `BUS-ID`; an empty cell is unknown.
 """
 
 import csv
+from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cache
 from importlib.resources import files
@@ -27,7 +28,8 @@ _NOTES = (
     "Each unit holds its own terminal at the solved voltage, where the source regulates a remote bus.",
     "The source has no cost for pumped storage. Helms (3432-NP) and 7031-P are assumed to cost the median of the "
     "gas units' cheapest segments, divided by their round-trip efficiency.",
-    "Lines are drawn straight between approximate bus positions, and their fire risk was sampled along those lines.",
+    "Lines are drawn straight between approximate bus positions, and their fire risk is the mean index along those "
+    "lines, over the ground that has data.",
 )
 
 _T = TypeVar("_T", bound=Table)
@@ -54,7 +56,7 @@ def bundled_case() -> Case:
     dynamics = (DynamicRecord(unit[key], model, _numbers(values)) for key, model, values in _rows("dynamics.csv")[1:])
     days = _columns("line_risk.csv", _GEODATA)
     del days["branch"]
-    index = np.array([_floats(day) for day in days.values()])
+    index = np.array([list(map(_float, day)) for day in days.values()])
     return replace(case, dynamics=tuple(dynamics), risk=LineRisk(tuple(days), index, WFPI_FULL_SCALE, _RISK_SOURCE))
 
 
@@ -62,7 +64,7 @@ def bundled_case() -> Case:
 def outlines() -> tuple[Floats, Floats]:
     """Longitudes and latitudes of North America's coasts, states and provinces, with NaN between polylines."""
     columns = _columns("outlines.csv", _GEODATA)
-    points = np.array([_floats(columns["lon"]), _floats(columns["lat"])])
+    points = np.array([list(map(_float, columns[axis])) for axis in ("lon", "lat")])
     points.flags.writeable = False
     return points[0], points[1]
 
@@ -75,8 +77,8 @@ def _columns(name: str, package: str = __name__) -> dict[str, tuple[str, ...]]:
     return {column[0]: column[1:] for column in zip(*_rows(name, package), strict=True)}
 
 
-def _floats(cells: tuple[str, ...]) -> list[float]:
-    return [float(cell or "nan") for cell in cells]
+def _float(cell: str) -> float:
+    return float(cell or "nan")
 
 
 def _numbers(cell: str) -> tuple[float, ...]:
@@ -84,11 +86,7 @@ def _numbers(cell: str) -> tuple[float, ...]:
 
 
 def _table(kind: type[_T], columns: dict[str, tuple[str, ...]], row: dict[str, int]) -> _T:
-    parse: dict[type, Any] = {bool: lambda cell: cell == "1", float: lambda cell: float(cell or "nan")}
-    dtypes = {each.name: each.metadata["dtype"] for each in fields(kind)}
-    return kind.build(
-        **{
-            name: list(map(row.get if name in BUS_COLUMNS else parse.get(dtypes[name], dtypes[name]), cells))
-            for name, cells in columns.items()
-        }
-    )
+    special: dict[type, Callable[[str], Any]] = {bool: "1".__eq__, float: _float}
+    parse = {each.name: special.get(each.metadata["dtype"], each.metadata["dtype"]) for each in fields(kind)}
+    parse |= dict.fromkeys(BUS_COLUMNS, row.__getitem__)
+    return kind.build(**{name: list(map(parse[name], cells)) for name, cells in columns.items()})

@@ -47,7 +47,12 @@ def read_grid(path: Path, dynamics: Path | None = None) -> Case:
     case = replace(case, name=path.stem, notes=(*_summary(case, network["format"]), *case.notes))
     if dynamics is None:
         return case
-    return with_dynamics(case, decode_text(read_bytes(dynamics), dynamics.name), dynamics.name)
+    return with_dynamics(case, _text(read_bytes(dynamics), dynamics.name), dynamics.name)
+
+
+def _text(data: bytes, name: str) -> str:
+    """Text copied from a page or a document brings no-break spaces, which separate fields like any other."""
+    return decode_text(data, name).replace("\xa0", " ")
 
 
 def _read_network(path: Path) -> Record:
@@ -56,7 +61,7 @@ def _read_network(path: Path) -> Record:
         return read_pwb(data, path.name)
     if suffix in _BINARY:
         raise InputError(f"{path.name} is a binary file of another program. Export it as {_BINARY[suffix]}.")
-    text = decode_text(data, path.name)
+    text = _text(data, path.name)
     readers = [read for _, mark, read in _FORMATS if re.search(mark, text[:5_000_000], re.IGNORECASE | re.MULTILINE)]
     readers += [read for usual, _, read in _FORMATS if usual == suffix]
     if readers:

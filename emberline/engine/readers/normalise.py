@@ -1,10 +1,12 @@
 """Make a grid as a file gives it into one that every stage can rely on, with a note for each change."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import splu
 
+from emberline.engine.arrays import Bools
 from emberline.engine.errors import InputError
 from emberline.engine.grid.admittance import bus_admittance
 from emberline.engine.grid.case import BASE_MVA, Case
@@ -25,7 +27,7 @@ def check_values(case: Case, name: str) -> None:
     with np.errstate(invalid="ignore"):
         branch_sum = branches.r_pu + branches.x_pu + branches.shift_deg + branches.from_shunt_pu + branches.to_shunt_pu
         limits = np.array([units.p_max_mw, units.p_min_mw, units.q_max_mvar, units.q_min_mvar])
-        faults = {
+        faults: dict[str, tuple[Any, Bools]] = {
             "bus {} has a voltage or shunt that is not a number": (
                 buses.number,
                 ~np.isfinite(buses.vm_pu + buses.va_deg + buses.shunt_mw + buses.shunt_mvar),
@@ -146,13 +148,14 @@ def with_solved_state(case: Case) -> Case:
     surplus.real[case.reference_bus] = 0
     terminal_buses, first = np.unique(loads.bus[is_terminal := (loads.id == HVDC_ID) & ~loads.sheddable], True)
     balanced = np.abs(surplus) < _MISMATCH_MVA + _VOLTAGE_ROUNDING_PU * BASE_MVA * np.abs(admittance.diagonal())
+    correction = np.where(balanced, 0, surplus)[terminal_buses]
     balanced[terminal_buses] = True
     if balanced.mean() < _SOLVED_SHARE or not np.ptp(buses.va_deg):
         return replace(
             case, notes=(*case.notes, "The file's voltages are not a solved power flow, only a start for one.")
         )
     power_mva = loads.power_mva.copy()
-    power_mva[np.flatnonzero(is_terminal)[first]] += surplus[terminal_buses]
+    power_mva[np.flatnonzero(is_terminal)[first]] += correction
     beyond = units.online & ((units.q_mvar > units.q_max_mvar) | (units.q_mvar < units.q_min_mvar))
     units = units.changed(
         v_set_pu=np.where(np.isnan(units.v_set_pu), np.nan, buses.vm_pu[units.bus]),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from emberline.engine.arrays import Floats, Ints
+from emberline.engine.arrays import Bools, Floats, Ints, Strings
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import (
     BASE_MVA,
@@ -88,7 +88,7 @@ def _add_star_buses(network: Record) -> None:
         pairs = [complex(pair["r"], pair["x"]) for pair in each["z"]]  # 1-2, 2-3, 3-1
         closed = each["extras"].get("winding_in_service", [True] * 3)
         for side, winding in enumerate(each["windings"]):
-            impedance = (pairs[side] + pairs[side - 1] - pairs[side - 2]) / 2
+            impedance = (pairs[side] + pairs[side - 1] - pairs[side - 2]) / 2 * winding.get("z_factor", 1)
             own = {key: winding[key] for key in ("tap", "shift", "rate_a")} | {"circuit": each.get("circuit")}
             in_service = each["in_service"] and closed[side]
             network["branches"].append(branch(winding["bus"], star["id"], impedance, in_service, **own))
@@ -126,7 +126,7 @@ def _buses(buses: list[Record], fixed_shunts: list[Record], rows: _BusRows) -> B
     )
 
 
-def _branches(network: Record, rows: _BusRows, alive: Any) -> Branches:
+def _branches(network: Record, rows: _BusRows, alive: Bools) -> Branches:
     records, scale = network["branches"], BASE_MVA / network["base_mva"]
     start, end = rows.of(records, "from"), rows.of(records, "to")
     tap, shift, rating = (_floats(records, key) for key in ("tap", "shift", "rate_a"))
@@ -156,7 +156,7 @@ def _branches(network: Record, rows: _BusRows, alive: Any) -> Branches:
     )
 
 
-def _units(network: Record, rows: _BusRows, buses: Buses, kinds: Any) -> Units:
+def _units(network: Record, rows: _BusRows, buses: Buses, kinds: Strings) -> Units:
     records = network["generators"]
     bus, online = rows.of(records), np.array(_values(records, "in_service", True))
     ids, renamed = _unique_ids(bus.tolist(), _values(records, "id", ""))
@@ -213,7 +213,8 @@ def _loads(records: list[Record], rows: _BusRows) -> Loads:
     return Loads.build(
         bus=rows.of(records),
         id=[each["extras"].get("id", "1") for each in records],
-        sheddable=np.array(_values(records, "sheddable", True), bool) & (np.real(sum(parts.values())) >= 0),
+        sheddable=np.array(_values(records, "sheddable", True), bool)
+        & (np.sum(list(parts.values()), axis=0).real >= 0),
         **parts,
     )
 
@@ -251,7 +252,7 @@ def _unique_ids(groups: Iterable[Hashable], given: list[str]) -> tuple[list[str]
     renamed = []
     for rows in members.values():
         taken, seen = {ids[row] for row in rows}, {""}
-        free = (number for number in map(str, count(1)) if number not in taken)  # noqa: B023
+        free = (number for number in map(str, count(1)) if number not in taken)
         for row in rows:
             if ids[row] in seen:
                 renamed += [row] if ids[row] else []

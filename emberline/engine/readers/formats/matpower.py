@@ -26,7 +26,6 @@ class _Table:
 def read_matpower(text: str, name: str) -> Record:
     text = _BLOCK_COMMENT.sub("", text)
     tables = _tables(text, name)
-    check_size(len(tables["bus"].rows) if "bus" in tables else 0, name)
     for field in ("bus", "gen", "branch"):
         if field not in tables:
             raise InputError(f"{name} has no table mpc.{field}: it is cut off, or is not a MATPOWER case.")
@@ -50,7 +49,9 @@ def read_matpower(text: str, name: str) -> Record:
 
 def _tables(text: str, name: str) -> dict[str, _Table]:
     tables: dict[str, _Table] = {}
-    field, columns, row = "", [], []
+    columns: list[str] = []
+    row: list[str] = []
+    field = ""
     for line in text.split("\n"):
         code, comment = _CODE_AND_COMMENT.findall(line)[0] if "%" in line else (line, "")
         if comment.startswith("column_names%"):
@@ -70,6 +71,7 @@ def _tables(text: str, name: str) -> dict[str, _Table]:
                 tables[field].comments.append(comment)
                 row = []
             if cell != ";":
+                check_size(len(tables[field].rows) if field == "bus" else 0, name)
                 field = ""
                 break
     if field:

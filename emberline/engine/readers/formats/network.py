@@ -4,7 +4,9 @@ A format's module may add these keys, which `conversion` reads:
 
 - to the network: `notes`, and `terminals` (made by `terminal`)
 - to a branch or transformer: `circuit`, `risk`
-- to a generator: `id`, `name`, `fuel`, `is_inverter`, `r_source`, `x_source`
+- to a winding: `z_factor`, by which its share of the impedance is multiplied
+- to a generator: `id`, `name`, `fuel`, `is_inverter`, `r_source`, `x_source`, and `at_any_bus` where
+  the format does not let the kind of its bus stop it from regulating
 - to a bus: `lat`, `lon`
 """
 
@@ -44,11 +46,13 @@ def parse(source: str | bytes, kind: str, name: str) -> Record:
 
     try:
         module = powerio.parse(source.encode() if isinstance(source, str) else source, format=kind)
-        network: Record = json.loads(powerio.serialize(module).text)["value"]["data"]
+        network: Record = json.loads(powerio.serialize(module).text or "")["value"]["data"]
     except (powerio.PowerIOError, ValueError) as error:
         cause = re.sub(r"^(?:[A-Z_]+\.)+[A-Z_]+: ", "", str(error).splitlines()[0])
         raise InputError(f"{name} cannot be read: {cause[:300].rstrip('.')}.") from None
     check_size(len(network["buses"]), name)
+    for table in ("branches", "transformers_3w"):  # a record with a rare feature comes wrapped in its type
+        network[table] = [record.get("value", record) for record in network[table]]
     return network | {"notes": [], "terminals": [], "warnings": {each.code for each in module.diagnostics}}
 
 

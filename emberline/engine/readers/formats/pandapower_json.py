@@ -111,12 +111,12 @@ def _three_windings(row: Record, buses: dict[int, Record], base_mva: float) -> R
     windings, impedances = [], []
     for side, following in zip(_SIDES, (*_SIDES[1:], _SIDES[0]), strict=True):
         bus, rating = buses[row[f"{side}_bus"]], row[f"sn_{side}_mva"]
-        tap = row[f"vn_{side}_kv"] / bus["base_kv"]
+        step = 1.0
         if row.get("tap_side") == side and "tap_pos" in row:
             step = 1 + (row["tap_pos"] - row.get("tap_neutral", 0)) * row.get("tap_step_percent", 0.0) / 100
-            tap *= step
         shift = -row.get(f"shift_{side}_degree", 0.0)
-        windings.append({"bus": bus["id"], "tap": tap, "shift": shift, "rate_a": rating})
+        tap, z_factor = step * row[f"vn_{side}_kv"] / bus["base_kv"], step**-2 if row.get("tap_at_star_point") else 1
+        windings.append({"bus": bus["id"], "tap": tap, "shift": shift, "rate_a": rating, "z_factor": z_factor})
         scale = base_mva / min(rating, row[f"sn_{following}_mva"]) / 100
         z, r = row[f"vk_{side}_percent"] * scale, row[f"vkr_{side}_percent"] * scale
         impedances.append({"r": r, "x": math.sqrt(z**2 - r**2)})
@@ -157,7 +157,10 @@ def _motor(row: Record) -> Record:
 
 def _add_voltage_source(network: Record, row: Record, bus: Record) -> None:
     """An extended Ward equivalent also holds a voltage behind an impedance."""
-    source, in_service = inner_bus(network, bus, f"Equivalent at {bus['id']}"), row.get("in_service", True)
+    source, in_service = (
+        inner_bus(network, bus | {"vm": row["vm_pu"]}, f"Equivalent at {bus['id']}"),
+        row.get("in_service", True),
+    )
     impedance = complex(row["r_ohm"], row["x_ohm"]) * network["base_mva"] / bus["base_kv"] ** 2
     network["branches"].append(branch(bus["id"], source["id"], impedance, in_service))
     network["generators"].append(

@@ -4,9 +4,11 @@ powerio finds sections by the comments after their terminators and ends a name a
 given the file written out again in one regular form.
 """
 
+import numpy as np
+
 from emberline.engine.errors import InputError
 from emberline.engine.readers.formats.free_format import is_number, is_quoted, unquoted
-from emberline.engine.readers.formats.network import Record, branch, check_size, note_skipped, parse, terminal
+from emberline.engine.readers.formats.network import Record, branch, note_skipped, parse, terminal
 from emberline.engine.readers.formats.raw_sections import Fields, RawFile, RawRecord, split_raw
 from emberline.engine.readers.notes import note_on
 
@@ -21,12 +23,12 @@ _NAMED_BRANCH_FIELDS = 24
 def read_raw(text: str, name: str) -> Record:
     raw = split_raw(text, name)
     sections = raw.sections
-    check_size(len(sections["bus"]), name)
     _fill_defaults(raw)
     network = parse(_regular_text(raw), "psse", name)
     network["format"] = f"PSS/E RAW version {raw.version}"
     for each in network["branches"] + network["transformers_3w"]:
         each["circuit"] = each["extras"].get("id", "1")
+        _correct_impedance(each)
     for (fields,) in sections["system switching device"]:
         start, end, x_pu, rating, closed = _numbers(fields, name, {0: 0, 1: 0, 3: 0, 4: 0, 16: 1})
         circuit = unquoted(_field(fields, 2))
@@ -76,6 +78,27 @@ def _regular_text(raw: RawFile) -> str:
 
 def _requoted(field: str) -> str:
     return '"' + unquoted(field).replace('"', "'") + '"' if is_quoted(field) else field
+
+
+def _correct_impedance(transformer: Record) -> None:
+    """powerio attaches a winding's impedance correction table, but does not apply it."""
+    tables = transformer["extras"].get("impedance_correction")
+    if tables and "windings" in transformer:
+        factors = [_factor(table, winding) for table, winding in zip(tables, transformer["windings"], strict=True)]
+        between_buses = transformer["extras"].get("psse_zcod") == 1
+        for winding, factor in zip(transformer["windings"], factors, strict=True):
+            winding["z_factor"] = np.prod(factors) if between_buses else factor
+    elif tables:
+        impedance = complex(transformer["r"], transformer["x"]) * _factor(tables, transformer)
+        transformer |= {"r": impedance.real, "x": impedance.imag}
+
+
+def _factor(table: Record | None, winding: Record) -> complex:
+    if not table:
+        return 1
+    at, points = winding["shift" if table["variable"] == "angle" else "tap"], table["points"]
+    factors = [complex(point["factor_re"], point["factor_im"]) for point in points]
+    return complex(np.interp(at, [point["value"] for point in points], factors))
 
 
 def _add_machine_data(network: Record, raw: RawFile, name: str) -> None:

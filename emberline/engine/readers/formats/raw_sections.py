@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from emberline.engine.errors import InputError
 from emberline.engine.readers.formats.free_format import is_number, split_fields
-from emberline.engine.readers.formats.network import cut_off
+from emberline.engine.readers.formats.network import check_size, cut_off
 
 VERSIONS = range(32, 36)
 # In the order of a file, each with the pattern of the labels that programs give it.
@@ -34,6 +34,7 @@ SECTIONS = {
     "substation": r"^substation",
 }
 _LAST_NEEDED = "switched shunt"
+_MOST_AREA_FIELDS = 9  # five, with room for a name that is not quoted
 _COMMENT = ("@", "/")
 
 Fields = list[str]
@@ -59,7 +60,10 @@ def split_raw(text: str, name: str) -> RawFile:
     for line, fields in data:
         if fields[0].upper() == "Q":
             return RawFile(header, version, sections)
+        if order[at] == "area" and len(fields) > _MOST_AREA_FIELDS:  # the transformers, one section late
+            raise InputError(f"{name} states version {version}, but its sections are not those of that version.")
         if fields[0] == "0":
+            check_size(len(sections["bus"]), name)
             at = min(_next_section(line, order, at), len(order) - 1)
             whole = at > order.index(_LAST_NEEDED)
             continue
@@ -101,13 +105,13 @@ def _data_lines(lines: list[str], name: str) -> Iterator[tuple[str, Fields]]:
 
 
 def _next_section(terminator: str, order: list[str], at: int) -> int:
-    """Some programs leave out empty sections, so a label that points further on is believed."""
+    """Some programs leave out empty sections, so a label is believed before a position."""
     label = terminator.lower().replace("(", "").replace(")", "")
     for words, step in ((r"(?:begin|start of) +(.*)", 0), (r"end of +([^,]*)", 1)):
         if found := re.search(words, label):
             named = (row for row, section in enumerate(order) if re.search(SECTIONS[section], found[1]))
-            if (row := next(named, -1) + step) > at:
-                return row
+            if (row := next(named, None)) is not None:
+                return row + step
     return at + 1
 
 

@@ -44,10 +44,15 @@ def with_costs(case: Case, costs: list[Record | None]) -> Case:
         if (cost_per_h - np.interp(p_mw, curve.p_mw, curve.cost_per_h) > _ROUNDING * np.abs(cost_per_h).max()).any():
             dented.append(case.unit_keys[unit])
         cost_b[unit] = (curve.cost_per_h[-1] - curve.cost_per_h[0]) / (curve.p_mw[-1] - curve.p_mw[0])
-        curves.append(curve)
+        no_load[unit] = max(curve.cost_per_h[0] - curve.p_mw[0] * _first_slope(curve), 0)
+        curves.append(replace(curve, cost_per_h=tuple(float(each - no_load[unit]) for each in curve.cost_per_h)))
     notes = note_on(dented, "unit", "A cost that is not convex is replaced by the convex curve just below it")
     units = units.changed(cost_b=cost_b, cost_c=cost_c, no_load_cost_per_h=no_load, start_cost=start)
     return replace(case, units=units, cost_curves=tuple(curves), notes=(*case.notes, *notes))
+
+
+def _first_slope(curve: CostCurve) -> float:
+    return (curve.cost_per_h[1] - curve.cost_per_h[0]) / (curve.p_mw[1] - curve.p_mw[0])
 
 
 def _convex_curve(unit: int, p_mw: Floats, cost_per_h: Floats, low: float, high: float) -> CostCurve:
