@@ -55,6 +55,12 @@ class Settings:
     strict_limits: bool = _setting(
         False, bool, "Strict limits", "Also cure the overloads that the schedule has. Off holds them to no worse."
     )
+    post_fire_limits: bool = _setting(
+        False,
+        bool,
+        "Limits after the fire",
+        "Also keep each branch within its emergency rating once the fire's lines are out. The paper does not.",
+    )
     minimum_outputs: bool = _setting(
         False, bool, "Minimum outputs", "Keep running units above their minimum output, as started units are."
     )

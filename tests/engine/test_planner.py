@@ -147,3 +147,13 @@ def test_a_scenario_is_replayed_with_its_errors_absorbed(planner):
     uncertainty = planner.dispatcher.uncertainty
     np.testing.assert_allclose((windy - forecast)[uncertainty.plants], uncertainty.scenarios.error_mw[:, 7], atol=1e-3)
     assert windy.sum() == pytest.approx(forecast.sum())
+
+
+def test_limits_after_the_fire_can_be_enforced(assessment, planner):
+    def worst_loading(each):
+        overloads = each.replay(each.solve(1.0)).overloads
+        return max(overload.loading for overload in overloads if overload.caused_by_fire)
+
+    settings = engine.Settings(post_fire_limits=True, horizon_s=5)
+    guarded = engine.assess(assessment.case, assessment.fire, settings, limits=assessment.limits)
+    assert worst_loading(engine.Planner(guarded)) <= 1.2 < worst_loading(planner)

@@ -1,19 +1,20 @@
 """The contingency analysis of section II: from a case and a fire to the margins that a plan must meet."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from emberline.engine.assessment.margins import fire_margins
+from emberline.engine.assessment.margins import FireMargins
 from emberline.engine.assessment.results import Assessment, StabilityLimits
 from emberline.engine.assessment.search import MarginSearch
 from emberline.engine.assessment.strike import static_outcome, strike
-from emberline.engine.contingency.corridor import corridor_signs
+from emberline.engine.contingency.corridor import corridor_flow_mw
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.dispatch.groundwork import shared_groundwork
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, portion, silent
-from emberline.engine.settings import Settings
+from emberline.engine.settings import DEFAULT_CONFIDENCE, Settings
 from emberline.engine.storage.cache import cached
 
 # These change how a plan is solved or how fast it must be ready, not what the grid needs.
@@ -63,34 +64,32 @@ def _assess(
         raise SolveError(no_action.failure)
     progress(0.15, "Testing cut-sets")
     groundwork = shared_groundwork(prepared.applied(case), settings)
-    search = MarginSearch(groundwork, fire, portion(progress, 0.2, 1.0))
-    if limits is None:
-        limits = search.stability_limits() if case.dynamics and fire.outages else StabilityLimits()
+    if limits is None and case.dynamics and fire.outages:
+        limits = MarginSearch(groundwork, fire, portion(progress, 0.2, 1.0)).stability_limits()
     progress(0.95, "Testing cut-sets under the plan")
-    cut_sets = search.cut_sets(limits) if fire.outages else ()
-    margins, notes = fire_margins(groundwork, fire, cut_sets, search.islands, limits)
+    limits, margins = limits or StabilityLimits(), FireMargins(groundwork, fire)
+    settled = margins.settle(limits, DEFAULT_CONFIDENCE)
+    return Assessment(
+        case=case,
+        fire=fire,
+        settings=settings,
+        preparation=prepared,
+        flow_mw=groundwork.network.scheduled_flow_mw,
+        corridor_flow_mw=corridor_flow_mw(groundwork.network, fire.branches),
+        cut_sets=settled.cut_sets,
+        islands=margins.islands,
+        no_action=no_action,
+        limits=limits,
+        margins=settled.margins,
+        notes=(*settled.notes, *_warnings(case, limits)),
+    )
+
+
+def _warnings(case: Case, limits: StabilityLimits) -> Iterator[str]:
     if not case.dynamics:
-        notes += (
-            "Static security only: the case has no dynamic data, so stability and ride-through are not assessed.",
-        )
+        yield "Static security only: the case has no dynamic data, so stability and ride-through are not assessed."
     if not limits.holds:
-        notes += ("No redispatch that was tried keeps the grid in step through this fire, even at λ* = 1.",)
+        yield "No redispatch that was tried keeps the grid in step through this fire, even at λ* = 1."
     if limits.offline_offer:
         names = ", ".join(case.unit_label(unit) for unit in limits.offline_offer)
-        notes += (f"Lowering {names} may not be enough. Consider taking it off line.",)
-    flow_mw = groundwork.network.scheduled_flow_mw
-    corridor_mw = float(corridor_signs(groundwork.network, fire.branches) @ flow_mw)
-    return Assessment(
-        case,
-        fire,
-        settings,
-        prepared,
-        flow_mw,
-        corridor_mw,
-        cut_sets,
-        search.islands,
-        no_action,
-        limits,
-        margins,
-        notes,
-    )
+        yield f"Lowering {names} may not be enough. Consider taking it off line."

@@ -1,19 +1,25 @@
-"""The rows that a fire puts on the plan."""
+"""The rows that a fire puts on the plan, those that only the plan itself brings on included."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from emberline.engine.arrays import Floats
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.contingency.corridor import corridor_margin
-from emberline.engine.contingency.cut_sets import CutSet
+from emberline.engine.contingency.cut_sets import CutSet, FeasibilityTest, saturated_cut_sets
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.contingency.islands import Island
+from emberline.engine.contingency.islands import find_islands
 from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.overloads import overload_margins
 from emberline.engine.dispatch.controls import Controls
+from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.dispatch.groundwork import Groundwork
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
+
+MOST_ROUNDS = 8
 
 
 def machines_margin(case: Case, machines: tuple[int, ...], shift_mw: float) -> Margin:
@@ -23,24 +29,69 @@ def machines_margin(case: Case, machines: tuple[int, ...], shift_mw: float) -> M
     return Margin("machines", f"Output of {largest}{others}", -shift_mw, np.zeros(len(case.buses)), machines)
 
 
-def fire_margins(
-    groundwork: Groundwork, fire: Fire, cut_sets: Sequence[CutSet], islands: Sequence[Island], limits: StabilityLimits
-) -> tuple[tuple[Margin, ...], tuple[str, ...]]:
-    """The margins, each cut back to what the units and loads can give at all, and a note for each that was."""
-    case = groundwork.case
-    margins = [each.margin(case) for each in cut_sets] + [each.margin(case) for each in islands]
-    if limits.shift_mw > 0:
-        margins.append(machines_margin(case, limits.critical_machines, limits.shift_mw))
-    if limits.corridor_relief_mw > 0:
-        margins.append(corridor_margin(groundwork.network, fire.branches, limits.corridor_relief_mw))
-    controls, notes = Controls(case, groundwork.settings, margins), []
-    for position, margin in enumerate(margins):
-        reach_mw = max(controls.deepest_relief_mw(margin) - 1e-3, 0.0)
-        if reach_mw < -margin.margin_mw:
-            margins[position] = replace(margin, margin_mw=-reach_mw)
-        if reach_mw < -margin.margin_mw - 0.5:
-            notes.append(
-                f"{margin.label} needs {-margin.margin_mw:,.0f} MW of relief, but the running units and the load can "
-                f"give only {reach_mw:,.0f} MW. The plan asks for that much."
-            )
-    return tuple(margins), tuple(notes)
+@dataclass(frozen=True, eq=False)
+class Settled:
+    """Margins whose own λ = 1 plan saturates no further cut. `plan` is None if they leave no plan."""
+
+    cut_sets: tuple[CutSet, ...]
+    margins: tuple[Margin, ...]
+    notes: tuple[str, ...]
+    plan: Plan | None
+
+
+class FireMargins:
+    def __init__(self, groundwork: Groundwork, fire: Fire) -> None:
+        self._groundwork, self._case, self._fire = groundwork, groundwork.case, fire
+        self._test = FeasibilityTest(self._case, groundwork.network.scheduled_flow_mw)
+        self._scheduled_cuts = saturated_cut_sets(self._test, fire.branches)
+        self.islands = find_islands(self._case, fire.surviving(self._case))
+
+    def settle(self, limits: StabilityLimits, confidence: float) -> Settled:
+        """Solve at λ = 1 and test the plan again, since relieving one cut can saturate another."""
+        cuts, sequence = self._scheduled_cuts, self._fire.branches
+        overloads = self._overloads(np.zeros(len(self._case.buses)))
+        for _ in range(MOST_ROUNDS):
+            margins, notes = self._within_reach([each.margin(self._case) for each in cuts] + overloads, limits)
+            try:
+                dispatcher = Dispatcher(self._groundwork, sequence, margins)
+                plan = dispatcher.solve(1.0, confidence, rough=not self._case.dynamics)
+            except SolveError:
+                return Settled(cuts, margins, notes, None)
+            settled = Settled(cuts, margins, notes, plan)
+            known = {cut.sending.tobytes() for cut in cuts} | {each.label for each in overloads}
+            under_plan = saturated_cut_sets(FeasibilityTest(self._case, plan.flow_mw), sequence)
+            new_cuts = [cut for cut in under_plan if cut.sending.tobytes() not in known]
+            change_mw = self._groundwork.network.incidence.T @ (plan.flow_mw - self._test.flow_mw)
+            new_overloads = [each for each in self._overloads(change_mw) if each.label not in known]
+            if not (new_cuts or new_overloads):
+                break
+            cuts += tuple(self._test.cut(cut.sending, sequence[: cut.stage]) for cut in new_cuts)
+            overloads += new_overloads
+        return settled
+
+    def _overloads(self, change_mw: Floats) -> list[Margin]:
+        settings = self._groundwork.settings
+        if not (settings.post_fire_limits and self._fire.outages):
+            return []
+        return overload_margins(self._case, self._fire.surviving(self._case), change_mw, settings.emergency_rating)
+
+    def _within_reach(
+        self, network_margins: list[Margin], limits: StabilityLimits
+    ) -> tuple[tuple[Margin, ...], tuple[str, ...]]:
+        """All the margins, each cut back to what the units and loads can give at all, with a note for each that was."""
+        margins = network_margins + [each.margin(self._case) for each in self.islands]
+        if limits.shift_mw > 0:
+            margins.append(machines_margin(self._case, limits.critical_machines, limits.shift_mw))
+        if limits.corridor_relief_mw > 0:
+            margins.append(corridor_margin(self._groundwork.network, self._fire.branches, limits.corridor_relief_mw))
+        controls, notes = Controls(self._case, self._groundwork.settings, margins), []
+        for position, margin in enumerate(margins):
+            reach_mw = max(controls.deepest_relief_mw(margin) - 1e-3, 0.0)
+            if reach_mw < -margin.margin_mw:
+                margins[position] = replace(margin, margin_mw=-reach_mw)
+            if reach_mw < -margin.margin_mw - 0.5:
+                notes.append(
+                    f"{margin.label} needs {-margin.margin_mw:,.0f} MW of relief, but the running units and the "
+                    f"load can give only {reach_mw:,.0f} MW. The plan asks for that much."
+                )
+        return tuple(margins), tuple(notes)

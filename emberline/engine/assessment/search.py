@@ -1,20 +1,16 @@
-"""The margins that only trying can find: the shift Td, the corridor limit, and cuts that the plan itself saturates."""
+"""The margins that only simulation can find: the shift Td and the corridor limit."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from emberline.engine.assessment.margins import fire_margins
+from emberline.engine.assessment.margins import FireMargins
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.assessment.strike import LEAST_SETTLING_S, dispatched, simulate_fire
 from emberline.engine.assessment.threshold import least_relief
-from emberline.engine.contingency.corridor import corridor_signs
-from emberline.engine.contingency.cut_sets import CutSet, FeasibilityTest, saturated_cut_sets
+from emberline.engine.contingency.corridor import corridor_flow_mw
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.contingency.islands import find_islands
-from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.dispatch.groundwork import Groundwork
-from emberline.engine.dispatch.plan import Plan
 from emberline.engine.dynamics.stability import Stability, estimate_shift_mw, judge_stability
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
@@ -22,7 +18,6 @@ from emberline.engine.progress import Progress
 from emberline.engine.settings import DEFAULT_CONFIDENCE
 
 CHECKED_CONFIDENCES = (0.80, DEFAULT_CONFIDENCE, 0.99)  # the slider's ends and its default
-MOST_CUT_ROUNDS = 8
 MOST_RESTARTS = 2
 MOST_UNITS_OFFERED = 6
 
@@ -33,18 +28,10 @@ class MarginSearch:
     def __init__(self, groundwork: Groundwork, fire: Fire, progress: Progress) -> None:
         self._groundwork, self._fire, self._progress = groundwork, fire, progress
         self._case, self._settings = groundwork.case, groundwork.settings
-        self._test = FeasibilityTest(self._case, groundwork.network.scheduled_flow_mw)
-        self._scheduled_cuts = saturated_cut_sets(self._test, fire.branches)
-        self.islands = find_islands(self._case, fire.surviving(self._case))
+        self._margins = FireMargins(groundwork, fire)
+        self._verdicts: dict[bytes, Stability] = {}
         self._simulations = 0
         self._last: Stability | None = None
-
-    def cut_sets(self, limits: StabilityLimits) -> tuple[CutSet, ...]:
-        """Those saturated as scheduled, and those that the λ = 1 plan under these limits would saturate."""
-        try:
-            return self._plan(limits, DEFAULT_CONFIDENCE)[1]
-        except SolveError:
-            return self._scheduled_cuts
 
     def stability_limits(self) -> StabilityLimits:
         """Hold the critical machines first. If the grid still separates, limit the corridor; then widen the group."""
@@ -52,7 +39,7 @@ class MarginSearch:
         limits = self._padded(first, "shift_mw")
         found = limits if self._survives_all(limits) is not False else None
         slipping = self._last.critical_machines if self._last else ()
-        corridor_mw = float(corridor_signs(self._groundwork.network, self._fire.branches) @ self._test.flow_mw)
+        corridor_mw = corridor_flow_mw(self._groundwork.network, self._fire.branches)
         found = found or self._raise(limits, "corridor_relief_mw", corridor_mw)
         if found is None and (group := tuple(sorted({*limits.critical_machines, *slipping}))):
             for relief_mw in (0.0, corridor_mw / 2):
@@ -71,6 +58,7 @@ class MarginSearch:
         self._report("Simulating the fire")
         traces = simulate_fire(self._case, self._fire, self._settings.horizon_s)
         verdict = judge_stability(traces)
+        self._verdicts[np.zeros(len(self._case.units) + len(self._case.loads)).tobytes()] = verdict
         machines, most_mw = verdict.critical_machines, self._room_down_mw(verdict.critical_machines)
         if verdict.slip_time_s is None or most_mw <= 0:
             return StabilityLimits(machines)
@@ -116,26 +104,18 @@ class MarginSearch:
             f"Trying a plan with {limits.shift_mw:,.0f} MW off the critical machines "
             f"and {limits.corridor_relief_mw:,.0f} MW off the corridor"
         )
-        try:
-            plan = self._plan(limits, confidence)[0]
-            case = dispatched(self._case, plan.redispatch_mw, plan.shed_mw)
-            self._last = judge_stability(simulate_fire(case, self._fire, self._settings.horizon_s))
-        except SolveError:
+        plan = self._margins.settle(limits, confidence).plan
+        if plan is None:
             return None
+        moves = np.r_[plan.redispatch_mw, plan.shed_mw].tobytes()
+        if moves not in self._verdicts:
+            try:
+                case = dispatched(self._case, plan.redispatch_mw, plan.shed_mw)
+                self._verdicts[moves] = judge_stability(simulate_fire(case, self._fire, self._settings.horizon_s))
+            except SolveError:
+                return None
+        self._last = self._verdicts[moves]
         return self._last.stable
-
-    def _plan(self, limits: StabilityLimits, confidence: float) -> tuple[Plan, tuple[CutSet, ...]]:
-        cuts, sequence = self._scheduled_cuts, self._fire.branches
-        for _ in range(MOST_CUT_ROUNDS):
-            margins = fire_margins(self._groundwork, self._fire, cuts, self.islands, limits)[0]
-            plan = Dispatcher(self._groundwork, sequence, margins).solve(1.0, confidence)
-            known = {cut.sending.tobytes() for cut in cuts}
-            under_plan = saturated_cut_sets(FeasibilityTest(self._case, plan.flow_mw), sequence)
-            new = [cut for cut in under_plan if cut.sending.tobytes() not in known]
-            if not new:
-                break
-            cuts += tuple(self._test.cut(cut.sending, sequence[: cut.stage]) for cut in new)
-        return plan, cuts
 
     def _room_down_mw(self, machines: tuple[int, ...]) -> float:
         units = self._case.units

@@ -16,6 +16,10 @@ def corridor_signs(network: DcNetwork, branches: Sequence[int]) -> Floats:
     return signs
 
 
+def corridor_flow_mw(network: DcNetwork, branches: Sequence[int]) -> float:
+    return float(np.abs(network.scheduled_flow_mw[list(branches)]).sum())
+
+
 def corridor_margin(network: DcNetwork, branches: Sequence[int], relief_mw: float) -> Margin:
     """A limit on the corridor's flow: the less it carries, the less the grid is jolted when it is lost."""
     weights = corridor_signs(network, branches)[list(branches)] @ network.ptdf(np.array(branches))

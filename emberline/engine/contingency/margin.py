@@ -1,4 +1,4 @@
-"""A limit that the fire puts on the dispatch, in one form for cut-sets, machines, the corridor and islands."""
+"""A limit that the fire puts on the dispatch, in one form whatever its cause."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,7 +13,7 @@ from emberline.engine.grid.case import Case
 class Margin(Frozen):
     """The weighted sum of the changes in injection may not exceed `margin_mw`. A negative margin asks for relief."""
 
-    kind: Literal["cut", "machines", "corridor", "island"]
+    kind: Literal["cut", "machines", "corridor", "island", "overload"]
     label: str
     margin_mw: float
     bus_weights: Floats

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
+from emberline.engine.contingency.margin import Margin
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
 from emberline.engine.grid.topology import island_labels, step_up_transformers
@@ -32,13 +33,34 @@ def monitored_branches(case: Case) -> Bools:
 
 def post_fire_flow_mw(case: Case, surviving: Bools, injection_mw: Floats | None = None) -> Floats:
     """DC flows on what is left. Islands go dark, and the main grid's machines make up the loss by their size."""
-    main = island_labels(case, surviving) == 0
+    main, shares = _main_grid(case, surviving)
     injection = (scheduled_injection_mw(case) if injection_mw is None else injection_mw) * main
-    units = case.units
+    return DcNetwork(case, surviving).flow_mw(injection - injection.sum() * shares) * main[case.branches.from_bus]
+
+
+def overload_margins(case: Case, surviving: Bools, change_mw: Floats, emergency_rating: float) -> list[Margin]:
+    """A margin for each branch that is beyond its emergency rating after the fire, given this change of injections.
+
+    One that is beyond it before the fire is held to its scheduled flow.
+    """
+    scheduled = scheduled_injection_mw(case)
+    idle, moved = (post_fire_flow_mw(case, surviving, each) for each in (scheduled, scheduled + change_mw))
+    limit = np.maximum(case.branches.rating_mw * emergency_rating, np.abs(DcNetwork(case).scheduled_flow_mw))
+    over = np.flatnonzero(monitored_branches(case) & (np.abs(moved) > limit + TOLERANCE_MW))
+    (main, shares), margins = _main_grid(case, surviving), []
+    for branch, ptdf in zip(over, DcNetwork(case, surviving).ptdf(over), strict=True):
+        sign = np.sign(moved[branch])
+        label = f"Emergency rating of {case.branch_label(branch)} after the fire"
+        margin_mw = float(limit[branch] - sign * idle[branch])
+        margins.append(Margin("overload", label, margin_mw, sign * (ptdf - ptdf @ shares) * main))
+    return margins
+
+
+def _main_grid(case: Case, surviving: Bools) -> tuple[Bools, Floats]:
+    """Its buses, and the share of each in making up a loss."""
+    main, units = island_labels(case, surviving) == 0, case.units
     size = case.per_bus(units.bus, np.maximum(units.p_max_mw, 0) * (units.online & ~units.is_inverter)) * main
-    if size.any():
-        injection = injection - injection.sum() * size / size.sum()
-    return DcNetwork(case, surviving).flow_mw(injection) * main[case.branches.from_bus]
+    return main, size / (size.sum() or 1.0)
 
 
 def find_overloads(case: Case, flow_mw: Floats, before_mw: Floats, monitored: Bools) -> tuple[Overload, ...]:

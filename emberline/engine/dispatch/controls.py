@@ -86,8 +86,12 @@ class Controls:
         for weights in (headroom * preferred, headroom * free):
             if weights.sum() > worst_error_mw:
                 return weights / weights.sum()
-        # A schedule with its units at their limits has no such headroom, and the plan has to make it.
-        weights = span * (free if (span * free).any() else self._conventional)
+        # A schedule with its units at their limits has too little, so the plan has to make some at the largest units.
+        pool = free if (span * free).any() else self._conventional
+        weights = headroom * pool
+        for unit in np.argsort(-span * pool, kind="stable")[: pool.sum()]:
+            if weights.sum() <= worst_error_mw:
+                weights[unit] = max(weights[unit], span[unit] / 4)
         return weights / (weights.sum() or 1.0)
 
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -39,14 +40,16 @@ class Dispatcher:
         swings = [self.constraints.branch_limits.swing_mw(each.outcomes(self.risk_fit, 0.0)) for each in sets]
         return np.max(swings, axis=0)
 
-    def solve(self, risk: float, confidence: float) -> Plan:
+    def solve(self, risk: float, confidence: float, rough: bool = False) -> Plan:
+        """A `rough` plan meets every limit, but is the first that is found, however wide its gap."""
         check_sliders(risk, confidence)
         constraints, settings, swing_mw = self.constraints, self.groundwork.settings, self.swing_mw
+        wanted = replace(settings, gap=0.5, gap_per_h=1e6) if rough else settings
         started = time.perf_counter()
         weights = self.uncertainty.scenarios.weights
         scenarios = self.uncertainty.scenarios.outcomes(self.risk_fit, risk)
         program = Program(self._base, constraints.fire_rows, np.full(len(constraints.fire_rows), np.inf))
-        plain = ChanceProblem(program, constraints, scenarios, weights, swing_mw).solve(confidence, settings)
+        plain = ChanceProblem(program, constraints, scenarios, weights, swing_mw).solve(confidence, wanted)
         final, notes = plain.solution, []
         if settings.tighten and confidence < 1:
             samples = self.uncertainty.tightening.outcomes(self.risk_fit, risk)

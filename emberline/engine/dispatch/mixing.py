@@ -96,7 +96,8 @@ class MixingModel:
         highs.changeColsIntegrality(columns.size, columns, np.ones(columns.size, np.uint8))
         if not run(highs):
             return None
-        return self._read(highs, highs.getInfo().mip_dual_bound if columns.size else highs.getObjectiveValue())
+        bound_per_h = highs.getInfo().mip_dual_bound if columns.size else highs.getObjectiveValue()
+        return self._read(highs, min(bound_per_h, cutoff_per_h))  # what lay above the cutoff was not searched
 
     def _read(self, highs: highspy.Highs, bound_per_h: float) -> Relaxed:
         values = np.array(highs.getSolution().col_value)

@@ -7,7 +7,7 @@ import numpy as np
 from emberline.engine.arrays import Floats, Ints
 from emberline.engine.grid.linear import BLOCK, DcNetwork
 
-STRONGEST = 40
+STRONGEST = 40  # factors kept for each branch, or a fiftieth of them on a large grid
 MOST_KEPT_FACTORS = 20_000_000
 
 
@@ -19,10 +19,12 @@ class OutagePairs:
 
     def __init__(self, network: DcNetwork, monitored: Ints) -> None:
         self._network, self._monitored = network, monitored
-        count = min(STRONGEST, len(network.credible) - 1)
+        count = min(max(STRONGEST, len(network.credible) // 50), len(network.credible) - 1)
         self._lost = np.zeros((monitored.size, count), np.int64)
         self._factor = np.zeros((monitored.size, count))
-        self._rest = np.zeros(monitored.size)
+        self._scheduled_mw = np.abs(network.scheduled_flow_mw)
+        self._rest = np.zeros(monitored.size)  # the largest of the other factors,
+        self._rest_mw = np.zeros(monitored.size)  # and the most that any of them moves at the scheduled flows
         self._whole: dict[int, Floats] = {}
         self._lock = threading.Lock()
         for first in range(0, monitored.size, BLOCK):
@@ -32,6 +34,8 @@ class OutagePairs:
             factors = np.take_along_axis(lodf, ranked, axis=1)
             self._lost[block], self._factor[block] = ranked[:, :-1], factors[:, :-1]
             self._rest[block] = np.abs(factors[:, -1])
+            np.put_along_axis(lodf, ranked[:, :-1], 0.0, axis=1)
+            self._rest_mw[block] = (np.abs(lodf) * self._scheduled_mw).max(axis=1)
 
     def near_limit(self, most_mw: Floats, limit_mw: Floats) -> tuple[Ints, Ints, Floats]:
         """The monitored branch, lost branch and LODF of every pair that may pass its limit.
@@ -39,7 +43,8 @@ class OutagePairs:
         `most_mw` bounds the size of each branch's flow before the outage.
         """
         spare = (limit_mw - most_mw)[self._monitored]
-        unsure = self._rest * most_mw[self._network.credible].max(initial=0) >= spare
+        growth_mw = (most_mw - self._scheduled_mw)[self._network.credible].max(initial=0)
+        unsure = self._rest_mw + self._rest * growth_mw >= spare
         rows, columns = np.nonzero((np.abs(self._factor) * most_mw[self._lost] > spare[:, None]) & ~unsure[:, None])
         found = [(self._monitored[rows], self._lost[rows, columns], self._factor[rows, columns])]
         open_rows = np.flatnonzero(unsure)

@@ -10,6 +10,7 @@ from emberline.engine.dispatch.program import Program, Solution
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 CERTAINTY = 0.999
+MOST_ATTEMPTS = 4
 LEAST_PRICE = 0.05  # $/MWh put on a row that does not bind yet
 
 
@@ -39,9 +40,29 @@ def tighten(
     failing = np.flatnonzero(constraints.failing(plain.x, samples, swing_mw))
     if failing.size <= allowed:
         return plain
-    rows = program.rows
-    prices = np.full(len(rows), LEAST_PRICE)
-    prices[: plain.marginal_cost.size] += plain.marginal_cost
-    cost_to_cover = prices @ np.maximum((rows.a @ plain.x)[:, None] - rows.bounds_mw(samples[:, failing]), 0)
-    left_out = failing[np.argsort(-cost_to_cover, kind="stable")[:allowed]]
-    return cover(program, constraints, np.hstack([scenarios, np.delete(samples, left_out, axis=1)]), swing_mw)
+    settings, failed = constraints.controls.settings, samples[:, failing]
+    negligible_per_h = max(settings.gap * abs(plain.cost_per_h), settings.gap_per_h)
+    prices, best, left_out = plain.marginal_cost, None, None
+    for attempt in range(1, MOST_ATTEMPTS + 1):
+        rows = program.rows
+        shortfall_mw = np.maximum((rows.a @ plain.x)[:, None] - rows.bounds_mw(failed), 0)
+        cost_to_cover = (_padded(prices, len(rows)) + LEAST_PRICE) @ shortfall_mw
+        previous, left_out = left_out, np.sort(failing[np.argsort(-cost_to_cover, kind="stable")[:allowed]])
+        if previous is not None and np.array_equal(previous, left_out):
+            break
+        outcomes = np.hstack([scenarios, np.delete(samples, left_out, axis=1)])
+        solution = cover(program, constraints, outcomes, swing_mw)
+        prices = _padded(prices, len(program.rows))
+        if solution is None:
+            prices[program.conflict(program.rows.tightest_mw(outcomes))] += attempt * settings.shed_price
+            continue
+        gain_per_h = (np.inf if best is None else best.cost_per_h) - solution.cost_per_h
+        best = solution if best is None or gain_per_h > 0 else best
+        if best.cost_per_h - plain.cost_per_h <= negligible_per_h or abs(gain_per_h) <= negligible_per_h:
+            break
+        prices += (solution.marginal_cost - prices) / (attempt + 1)  # rows that turned out dear give way next time
+    return best
+
+
+def _padded(prices: Floats, count: int) -> Floats:
+    return np.pad(prices, (0, count - prices.size))
