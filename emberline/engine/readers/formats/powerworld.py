@@ -33,6 +33,7 @@ _KEYS = {
     "load": (_FROM, "loadid id"),
     "branch": (_FROM, _TO, "linecircuit circuit"),
 }
+_OTHER_TABLES = ("sim_solution_options_value", "substation", "lineshunt")
 _SKIPPED = ("dctransmissionline", "vscdcline", "mtdcconverter", "xfcorrection")
 
 
@@ -98,10 +99,12 @@ def _tables(text: str, name: str) -> dict[str, list[_Row]]:
         kind, fields = (header[1] or header[3]).lower(), re.findall(r"[^\s,]+", (header[2] or header[4] or "").lower())
         if not (close := _BLOCK_END.search(text, header.end())):
             raise cut_off(name, f"inside its {kind} table")
+        table, end = "branch" if kind == "transformer" else kind, close.end()
+        if table not in (*_KEYS, *_SKIPPED, *_OTHER_TABLES):
+            continue
         values = [value.strip('"').strip() for value in _VALUE.findall(text, header.end(), close.start())]
         if not fields or len(values) % len(fields):
             raise InputError(f"{name}: the values of its {kind} table do not fill its {len(fields)} columns.")
-        table, end = "branch" if kind == "transformer" else kind, close.end()
         for first in range(0, len(values), len(fields)):
             row = _Row(zip(fields, values[first : first + len(fields)], strict=True))
             key = tuple(map(row.text, _KEYS[table])) if table in _KEYS else len(merged[table])
