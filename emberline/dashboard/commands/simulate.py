@@ -24,7 +24,7 @@ def register(add: options.AddCommand) -> None:
         "--fault", action="append", default=[], metavar="BUS@S+S", help="such as 3803@2.0+0.25; repeats"
     )
     parser.add_argument("--until", type=float, default=20.0, metavar="S", help="default: %(default)s")
-    parser.add_argument("--loads", choices=("impedance", "current", "power"), help="default: as the case gives them")
+    parser.add_argument("--loads", choices=("case", "impedance", "current", "power"), default="case", help="the load model")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rotor angles and bus voltages")
     options.add_json(parser)
     options.add_case(parser)
@@ -38,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not case.dynamics:
         raise engine.InputError(f"{case.name} has no dynamic data to simulate. Give its DYR file with --dynamics.")
     fire = _events(arguments, case)
-    flow, loads = engine.solve_power_flow(case), arguments.loads or "case"
+    flow, loads = engine.solve_power_flow(case), arguments.loads
     traces = engine.simulate(case, flow, fire.faults, fire.outages, arguments.until, loads=loads, sample_s=SAMPLE_S)
     if arguments.csv:
         header = [f"angle_deg:{case.unit_keys[unit]}" for unit in traces.machines]

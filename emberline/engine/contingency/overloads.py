@@ -48,7 +48,7 @@ def overload_margins(case: Case, surviving: Bools, change_mw: Floats, emergency_
     limit = np.maximum(case.branches.rating_mw * emergency_rating, np.abs(DcNetwork(case).scheduled_flow_mw))
     over = np.flatnonzero(monitored_branches(case) & (np.abs(moved) > limit + TOLERANCE_MW))
     (main, shares), margins = _main_grid(case, surviving), []
-    for branch, ptdf in zip(over, DcNetwork(case, surviving).ptdf(over), strict=True):
+    for branch, ptdf in zip(over.tolist(), DcNetwork(case, surviving).ptdf(over), strict=True):
         sign = np.sign(moved[branch])
         label = f"Emergency rating of {case.branch_label(branch)} after the fire"
         margin_mw = float(limit[branch] - sign * idle[branch])

@@ -41,7 +41,7 @@ class Constraints:
     def failing(self, x: Floats, outcomes: Outcomes, swing_mw: Floats) -> Bools:
         """The outcomes in which x breaks any limit."""
         listed = self._listed_at_risk(x, outcomes)
-        failed = ((listed.a @ x)[:, None] > listed.bounds_mw(outcomes) + TOLERANCE_MW).any(axis=0)
+        failed = np.asarray(((listed.a @ x)[:, None] > listed.bounds_mw(outcomes) + TOLERANCE_MW).any(axis=0))
         rest = np.flatnonzero(~failed)
         if rest.size:
             failed[rest] = self.branch_limits.failing(self.branch_limits.suspects(x, swing_mw), outcomes[:, rest])

@@ -77,7 +77,7 @@ class MixingModel:
             tail = tail[np.argsort(bounds_mw[row, tail], kind="stable")]
             groups.setdefault(tail.tobytes(), (tail, []))[1].append(int(row))  # all headroom rows share two orders
         for tail, rows in groups.values():
-            steps = np.diff(bounds_mw[np.ix_(rows, tail)], axis=1, append=quantile_mw[rows, None])
+            steps = np.diff(bounds_mw[rows][:, tail], axis=1, append=quantile_mw[rows, None])
             self._add_chain(tail, np.array(rows), steps)
         self._chained |= reached
         return bool(groups)

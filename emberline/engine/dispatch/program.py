@@ -1,6 +1,7 @@
 """The dispatch as a linear program in HiGHS, to which rows are added and whose right-hand sides change."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -83,7 +84,7 @@ class Program:
     """One solve's working model. It starts from the base every time, so a plan depends on its inputs alone."""
 
     def __init__(self, base: highspy.HighsLp, rows: Rows, bounds_mw: Floats) -> None:
-        self.highs = new_highs()
+        self.highs: Any = new_highs()  # highspy's type stubs lack some of its methods
         self.highs.passModel(base)
         self.first_row = self.highs.getNumRow()
         self.rows = rows.take(np.zeros(0, np.int64))

@@ -42,13 +42,13 @@ def tighten(
         return plain
     settings, failed = constraints.controls.settings, samples[:, failing]
     negligible_per_h = max(settings.gap * abs(plain.cost_per_h), settings.gap_per_h)
-    prices, best, left_out = plain.marginal_cost, None, None
+    prices, best, left_out = plain.marginal_cost, None, failing
     for attempt in range(1, MOST_ATTEMPTS + 1):
         rows = program.rows
         shortfall_mw = np.maximum((rows.a @ plain.x)[:, None] - rows.bounds_mw(failed), 0)
         cost_to_cover = (_padded(prices, len(rows)) + LEAST_PRICE) @ shortfall_mw
         previous, left_out = left_out, np.sort(failing[np.argsort(-cost_to_cover, kind="stable")[:allowed]])
-        if previous is not None and np.array_equal(previous, left_out):
+        if np.array_equal(previous, left_out):
             break
         outcomes = np.hstack([scenarios, np.delete(samples, left_out, axis=1)])
         solution = cover(program, constraints, outcomes, swing_mw)

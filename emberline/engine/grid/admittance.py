@@ -9,8 +9,8 @@ from emberline.engine.grid.case import BASE_MVA, Branches, Case
 
 def branch_admittances(branches: Branches) -> tuple[Complexes, Complexes, Complexes, Complexes]:
     """Each branch's two-port, in service or not: from-from, from-to, to-from, to-to."""
-    series = 1 / (branches.r_pu + 1j * branches.x_pu)
-    ratio = branches.tap * np.exp(1j * np.radians(branches.shift_deg))
+    series: Complexes = np.reciprocal(branches.r_pu + 1j * branches.x_pu, dtype=complex)
+    ratio: Complexes = np.exp(1j * np.radians(branches.shift_deg), dtype=complex) * branches.tap
     end = series + 0.5j * branches.b_pu
     return (
         end / branches.tap**2 + branches.from_shunt_pu,

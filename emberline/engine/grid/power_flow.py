@@ -51,7 +51,7 @@ def solve_power_flow(case: Case, slack_shares: Floats | None = None) -> PowerFlo
     regulated = case.per_bus(units.bus, holds.astype(float)) > 0
     vm_pu = case.buses.vm_pu.copy()
     vm_pu[units.bus[holds]] = units.v_set_pu[holds]
-    voltage = vm_pu * np.exp(1j * np.radians(case.buses.va_deg))
+    voltage: Complexes = np.exp(1j * np.radians(case.buses.va_deg), dtype=complex) * vm_pu
     unit_q = np.where(units.online, units.q_mvar, 0.0)
     q_low, q_high = (case.per_bus(units.bus[holds], q[holds]) for q in (units.q_min_mvar, units.q_max_mvar))
     admittance = bus_admittance(case)

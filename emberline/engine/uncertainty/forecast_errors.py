@@ -45,7 +45,7 @@ def bundled_history() -> ForecastHistory:
 
 def fit_errors(history: ForecastHistory | None) -> dict[str, ErrorFit]:
     """By fuel. The bundled history stands in for a fuel of which there is too little."""
-    fits = {}
+    fits: dict[str, ErrorFit] = {}
     for fuel in ("solar", "wind"):
         own = (
             history is not None and len(getattr(history, fuel)) >= FEWEST_ERRORS and np.ptp(getattr(history, fuel)) > 0

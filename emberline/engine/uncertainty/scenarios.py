@@ -44,7 +44,7 @@ class Uncertainty:
 
     def __init__(self, case: Case, settings: Settings) -> None:
         self.case, self.settings = case, settings
-        self.plants: Ints = np.flatnonzero(case.is_variable & (case.output_mw > 0))
+        self.plants: Ints = np.flatnonzero(case.is_variable & (case.output_mw * settings.error_cap > 0))
 
     @cached_property
     def fits(self) -> dict[str, ErrorFit]:

@@ -1,0 +1,79 @@
+"""Set Emberline up in `.venv` beside this file, then run it. It needs nothing but Python 3.11 or later.
+
+python3 run.py                     the dashboard
+python3 run.py solve --risk 0.8    any other command
+python3 run.py test                the tests; what follows goes to pytest
+python3 run.py lint                ruff, mypy and the import rules
+python3 run.py bench               the benchmarks; names may follow
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = PROGRAMS / "python"
+TASKS = {
+    "test": [["python", "-m", "pytest", "-n", "2", "--dist", "loadfile"]],
+    "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
+    "bench": [["python", "-m", "benchmarks"]],
+}
+
+
+def call(*words: str | Path, folder: Path | None = ROOT) -> None:
+    """Stop with the program's own status if it fails. Ctrl-C reaches it too, and it is left to finish."""
+    with subprocess.Popen(words, cwd=folder) as process:
+        while process.returncode is None:
+            try:
+                process.wait()
+            except KeyboardInterrupt:
+                continue
+    if process.returncode:
+        sys.exit(process.returncode)
+
+
+def install(extra: str) -> None:
+    """Once for each state of pyproject.toml."""
+    stamp = VENV / f"installed-{extra}"
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text(encoding="utf-8") == digest:
+        return
+    print("Installing Emberline and its libraries into .venv. This takes a few minutes, once.", file=sys.stderr)
+    if not (PROGRAMS / "pip").exists() and not (PROGRAMS / "pip.exe").exists():
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".[{extra}]")
+    stamp.write_text(digest, encoding="utf-8")
+
+
+def install_chromium() -> None:
+    if any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))):
+        return
+    if shutil.which("apt-get") and os.geteuid() == 0:
+        call("apt-get", "update", "-qq")
+        call("apt-get", "install", "-y", "-qq", "chromium")
+    else:
+        call(PYTHON, "-m", "playwright", "install", "chromium")
+
+
+def main(words: list[str]) -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit(f"Emberline needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    task = words[0] if words and words[0] in TASKS else None
+    install(task or "raster")
+    if task is None:
+        call(PYTHON, "-m", "emberline", *words, folder=None)
+        return
+    if task != "lint":
+        install_chromium()
+    for program, *arguments in TASKS[task]:
+        call(PROGRAMS / program, *arguments, *words[1:])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
