@@ -23,10 +23,11 @@ window.emberline = window.dash_clientside.emberline = {};
     return given.toString();
   }
 
+  const isCurrent = (ticket) => without(ticket.query, ["date"]) === without(query, ["date"]);
+
   function markStale() {
     for (const stage of ["plan", "replay"]) {
-      const fresh = shown[stage] && without(shown[stage].query, ["date"]) === without(query, ["date"]);
-      root.dataset[stage] = !shown[stage] ? "none" : fresh ? "fresh" : "stale";
+      root.dataset[stage] = !shown[stage] ? "none" : isCurrent(shown[stage]) ? "fresh" : "stale";
     }
     const [plan, replay] = [shown.plan, shown.replay].map((each) => each && without(each.query, ["date"]));
     root.dataset.proven = plan !== null && plan === replay;
@@ -134,6 +135,7 @@ window.emberline = window.dash_clientside.emberline = {};
     same,
     without,
     valueOf,
+    isCurrent,
     onClick,
     showNotice,
     colour: (name) => getComputedStyle(root).getPropertyValue(`--${name}`).trim(),

@@ -106,6 +106,7 @@
   });
 
   Object.assign(emberline, {
+    lookAt,
     map: Object.assign(map, { plot, axes, pointsOf, showAll, showFire }),
 
     /* The grid is drawn again only if what it is coloured by has changed, which a slider seldom does. */

@@ -14,8 +14,9 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from emberline import engine
+from emberline.dashboard.exports.session import open_session
 from emberline.dashboard.hosting.access import Gate, is_loopback
-from emberline.dashboard.state import uploads
+from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import JOBS
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import FILE_ROLES, WhatIf
@@ -26,15 +27,15 @@ _STOP_WITHIN_S = 2.0
 
 
 def serve(
-    host: str, port: int, open_browser: bool, token: str | None, scheduler: str | None, start: Mapping[str, str]
+    host: str, port: int, open_browser: bool, token: str | None, scheduler: str | None, start: Mapping[str, str] | Path
 ) -> None:
-    """`start` has keys of the page's query, with paths for its files. Port 0 takes any free port."""
+    """`start` has keys of the page's query, with paths for its files, or is a saved session. Port 0 is any free one."""
     if not (token or is_loopback(host)):
         raise engine.InputError(
             f"Other machines could reach {host or 'every address'}, so it needs an access token. "
             "Set EMBERLINE_TOKEN or give --token."
         )
-    opening = _opening_view(start)
+    opening = _session_view(start) if isinstance(start, Path) else _opening_view(start)
     with _listen(host, port) as listener:
         import waitress
 
@@ -71,6 +72,14 @@ def _opening_view(start: Mapping[str, str]) -> View:
     view = View.of(WhatIf.from_query(urlencode(given)), visitor="")
     if start:
         view.fire()
+    return view
+
+
+def _session_view(file: Path) -> View:
+    session = open_session(file, uploads.publish_copy)
+    view = View.of(session.whatif, visitor="")
+    view.fire()
+    pins.OPENING[:] = session.pins
     return view
 
 

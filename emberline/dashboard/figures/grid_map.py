@@ -14,7 +14,7 @@ from emberline.dashboard.ui import words
 from emberline.dashboard.ui.graphs import Figure, Trace, figure, plain
 from emberline.dashboard.ui.theme import Palette
 
-_KV_EDGES, _WIDTHS = (300, 450), (1.1, 1.7, 2.4)
+_KV_EDGES, _WIDTHS = (300, 450), (0.9, 1.4, 2.0)
 _MOST_DOTS = 1500  # beyond this, substations have hover details but no dot
 
 
@@ -35,7 +35,7 @@ def fire_shading(case: engine.Case, day: int | None) -> Shading:
     """The scale is the same on every day, and ends near the highest values on record."""
     if case.risk is None or day is None or not np.isfinite(case.risk.index).any():
         return Shading("Fire index", np.full(len(case.branches), np.nan), ())
-    rough = max(float(np.nanpercentile(case.risk.index, 99)), 1e-3 * case.risk.full_scale) / 6
+    rough = max(float(np.nanpercentile(case.risk.index, 99)), 1e-3 * case.risk.full_scale) / 5
     steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 1.5, 2, 2.5, 5, 10])
     step = float(steps[np.abs(np.log(steps / rough)).argmin()])
     return Shading("Fire index", case.risk.index[day], tuple(step * each for each in range(1, 6)))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,94 +12,117 @@ import numpy as np
 from emberline import engine
 from emberline.dashboard.figures.geometry import Array, geometry, xy
 from emberline.dashboard.figures.grid_map import fire_shading, grid_layer, line_trace, map_frame
-from emberline.dashboard.state.view import View
 from emberline.dashboard.ui import words
 from emberline.dashboard.ui.graphs import Figure, Trace, plain
 from emberline.dashboard.ui.theme import Palette, translucent
 
-_LEAST_SIZE, _MOST_SIZE = 6.0, 24.0
-_MOST_LABELS = 5
+_LEAST_SIZE, _MOST_SIZE = 7.0, 28.0
+_MOST_LABELS = 4
+_MOST_LINES = 8  # of a hover label
 
 
-def map_figure(view: View, palette: Palette) -> Figure:
+def map_figure(
+    assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay, day: int | None, palette: Palette
+) -> Figure:
     """Every layer in one figure, for use outside the page."""
-    case, assessment = view.case(), view.assessment()
+    case = assessment.case
     frame = map_frame(case, palette)
     layers = [
-        *grid_layer(case, fire_shading(case, view.day()), palette),
-        *fire_layer(case, view.fire(), palette),
-        *plan_layer(assessment, view.plan(), palette),
-        *failure_layer(assessment, view.replay(), palette),
+        *grid_layer(case, fire_shading(case, day), palette),
+        *fire_layer(case, assessment.fire, palette),
+        *plan_layer(assessment, plan, palette),
+        *failure_layer(assessment, replay, palette),
     ]
     under, over = ([each for each in layers if (each.get("meta") == "under") == below] for below in (True, False))
     return frame | {"data": [*frame["data"], *under, *over]}
 
 
 def fire_layer(case: engine.Case, fire: engine.Fire, palette: Palette) -> list[Trace]:
+    """Parallel circuits share one cross, which would otherwise be a blot."""
     if not fire.outages:
         return []
-    middles = geometry(case).middle[list(fire.branches)]
-    lost = [
-        f"<b>{plain(case.branch_label(each.branch))}</b><br>Lost to the fire at {each.time_s:.2f} s"
-        for each in fire.outages
+    shape, corridors = geometry(case), defaultdict(list)
+    for outage in fire.outages:
+        corridors[tuple(shape.path[outage.branch, [0, -1]])].append(outage)
+    middles = np.array([shape.middle[[each.branch for each in group]].mean() for group in corridors.values()])
+    texts = [
+        "<br>".join(f"<b>{plain(case.branch_label(each.branch))}</b> lost at {each.time_s:.2f} s" for each in group)
+        for group in corridors.values()
     ]
-    crosses = _markers(middles, [f"branch:{row}" for row in fire.branches], lost, "x", 9, palette.ink, palette.surface)
-    return [_halo(case, fire.branches, translucent(palette.accent, 0.4), 15), crosses]
+    keys = [f"branch:{group[0].branch}" for group in corridors.values()]
+    crosses = _markers(middles, keys, texts, "x", 12, palette.ink, palette.surface)
+    return [_halo(case, fire.branches, translucent(palette.accent, 0.35), 20), crosses]
 
 
 def plan_layer(assessment: engine.Assessment, plan: engine.Plan, palette: Palette) -> list[Trace]:
     case, shape = assessment.case, geometry(assessment.case)
-    traces = _cut_sets(assessment, palette)
+    traces, moves = _cut_sets(assessment, palette), _moves(case, plan)
     shed_mw = case.per_bus(case.loads.bus, plan.shed_mw)
-    # A fixed scale, so that markers grow as the risk rises.
-    full_mw = max(0.008 * float(case.output_mw.sum()), float(np.abs(plan.redispatch_mw).max()), float(shed_mw.max()))
+    # The scale depends on the grid, so that markers grow as the risk rises.
+    full_mw = max(0.006 * case.output_mw.sum(), shed_mw.max(), *(abs(each.change_mw) for each in moves))
 
     def sizes(mw: Any) -> list[float]:
         return list((_LEAST_SIZE + (_MOST_SIZE - _LEAST_SIZE) * np.sqrt(np.abs(mw) / full_mw)).round(1).tolist())
 
-    for sign, verb, symbol, colour in (
-        (-1, "Lower", "triangle-down", palette.down),
-        (1, "Raise", "triangle-up", palette.up),
-    ):
-        if orders := [each for each in plan.orders if sign * each.change_mw > 0]:
-            units = [each.unit for each in orders]
-            texts = [
-                f"<b>{plain(case.unit_label(each.unit))}</b><br>{verb} by {abs(each.change_mw):,.1f} MW, "
-                f"from {words.whole(each.from_mw)} to {words.whole(each.to_mw)} MW"
-                for each in orders
-            ]
+    for sign, symbol, colour in ((-1, "triangle-down", palette.down), (1, "triangle-up", palette.up)):
+        if chosen := [each for each in moves if sign * each.change_mw > 0]:
+            units = [each.orders[0].unit for each in chosen]
+            texts = [_order_lines(case, each.orders) for each in chosen]
+            size = sizes([each.change_mw for each in chosen])
             keys = [f"unit:{unit}" for unit in units]
-            traces.append(
-                _markers(
-                    shape.unit[units], keys, texts, symbol, sizes(plan.redispatch_mw[units]), colour, palette.surface
-                )
-            )
+            traces.append(_markers(shape.unit[units], keys, texts, symbol, size, colour, palette.surface))
     if buses := np.flatnonzero(shed_mw).tolist():
         texts = [f"<b>{plain(case.bus_label(bus))}</b><br>Shed {shed_mw[bus]:,.1f} MW of load" for bus in buses]
-        keys = [f"bus:{bus}" for bus in buses]
-        traces.append(
-            _markers(shape.bus[buses], keys, texts, "square", sizes(shed_mw[buses]), palette.bad, palette.surface)
-        )
-    return [*traces, _labels(case, plan, palette)]
+        keys, size = [f"bus:{bus}" for bus in buses], sizes(shed_mw[buses] / 2)
+        traces.append(_markers(shape.bus[buses], keys, texts, "square", size, palette.bad, palette.surface))
+    return [*traces, _labels(case, moves, palette)]
 
 
 def failure_layer(assessment: engine.Assessment, replay: engine.Replay, palette: Palette) -> list[Trace]:
     """What still fails with the plan."""
-    case, traces = assessment.case, []
-    slipping = {unit: f"Loses synchronism at {replay.slip_time_s:.1f} s" for unit in replay.critical_machines}
+    case = assessment.case
+
+    def rings(failing: dict[int, str], symbol: str, size: int, colour: str) -> Trace:
+        texts = [f"<b>{plain(case.unit_label(unit))}</b><br>{text}" for unit, text in failing.items()]
+        keys = [f"unit:{unit}" for unit in failing]
+        return _markers(geometry(case).unit[list(failing)], keys, texts, symbol, size, colour, colour, 2)
+
     violating = {
-        each.unit: f"Fails ride-through: {'above' if each.above else 'below'} {each.level_pu:.2f} pu for {each.spent_s:.1f} s"
+        each.unit: f"Fails ride-through: {'above' if each.above else 'below'} {each.level_pu:.2f} pu"
         for each in replay.violations
     }
-    for failing, symbol, size, colour in (
-        (violating, "circle-open-dot", 17, palette.warn),
-        (slipping, "circle-open", 30, palette.bad),
-    ):
-        if failing:
-            texts = [f"<b>{plain(case.unit_label(unit))}</b><br>{text}" for unit, text in failing.items()]
-            keys = [f"unit:{unit}" for unit in failing]
-            traces.append(_markers(geometry(case).unit[list(failing)], keys, texts, symbol, size, colour, colour, 2))
+    traces = [rings(violating, "hexagon-open", 21, palette.warn)] if violating else []
+    if replay.critical_machines:
+        slipping = dict.fromkeys(replay.critical_machines, f"Loses synchronism at {replay.slip_time_s:.1f} s")
+        traces.append(rings(slipping, "circle-open", 34, palette.bad))
     return traces
+
+
+@dataclass(frozen=True)
+class _Move:
+    """The orders in one direction at one place, largest first."""
+
+    orders: list[engine.Order]
+
+    @property
+    def change_mw(self) -> float:
+        return sum(each.change_mw for each in self.orders)
+
+
+def _moves(case: engine.Case, plan: engine.Plan) -> list[_Move]:
+    groups = defaultdict(list)
+    for order in plan.orders:
+        groups[geometry(case).place_of_bus[case.units.bus[order.unit]], order.change_mw > 0].append(order)
+    return sorted(map(_Move, groups.values()), key=lambda each: -abs(each.change_mw))
+
+
+def _order_lines(case: engine.Case, orders: list[engine.Order]) -> str:
+    lines = [
+        f"<b>{plain(case.unit_label(each.unit))}</b> {'raise' if each.change_mw > 0 else 'lower'} by "
+        f"{abs(each.change_mw):,.1f} MW, to {words.whole(each.to_mw)} MW"
+        for each in orders[:_MOST_LINES]
+    ]
+    return "<br>".join(lines + [f"and {len(orders) - _MOST_LINES} more"] * (len(orders) > _MOST_LINES))
 
 
 def _cut_sets(assessment: engine.Assessment, palette: Palette) -> list[Trace]:
@@ -114,30 +139,26 @@ def _cut_sets(assessment: engine.Assessment, palette: Palette) -> list[Trace]:
     return traces
 
 
-def _labels(case: engine.Case, plan: engine.Plan, palette: Palette) -> Trace:
-    """The largest orders, as far as they stay clear of each other with the whole grid in view."""
-    shape, chosen = geometry(case), list[engine.Order]()
-    for order in plan.orders[: 3 * _MOST_LABELS]:
-        apart = shape.unit[[each.unit for each in chosen]] - shape.unit[order.unit]
-        clear = (np.abs(apart.imag) > 0.07 * shape.extent) | (np.abs(apart.real) > 0.4 * shape.extent * shape.stretch)
-        if (
-            clear.all()
-            and len(chosen) < _MOST_LABELS
-            and abs(order.change_mw) >= max(1, 0.05 * abs(plan.orders[0].change_mw))
-        ):
-            chosen.append(order)
-    points = shape.unit[[each.unit for each in chosen]]
+def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
+    """The largest moves, as far as their labels stay clear of each other with the whole grid in view."""
+    shape, middle = geometry(case), np.median(geometry(case).bus.real)
+    points, texts = list[complex](), []
+    for move in moves:
+        if len(points) == _MOST_LABELS or abs(move.change_mw) < max(1, 0.15 * abs(moves[0].change_mw)):
+            break
+        unit = move.orders[0].unit
+        apart = (np.array(points) - shape.unit[unit]) / shape.extent
+        if ((np.abs(apart.imag) > 0.055) | (np.abs(apart.real) > 0.4 * shape.stretch)).all():
+            label = case.unit_label(unit) if len(move.orders) == 1 else case.bus_label(case.units.bus[unit])
+            points.append(shape.unit[unit])
+            change = f"{'+' * (move.change_mw > 0)}{words.whole(move.change_mw)} MW"
+            texts.append(f"{plain(words.name_only(label))}<br><b>{change}</b>")
     return {
-        **xy(points),
+        **xy(np.array(points, complex)),
         "mode": "markers+text",
         "marker": {"size": _MOST_SIZE, "opacity": 0},
-        "text": [
-            f"{plain(words.name_only(case.unit_label(each.unit)))}<br><b>{'+' * (each.change_mw > 0)}{words.whole(each.change_mw)} MW</b>"
-            for each in chosen
-        ],
-        "textposition": [
-            "middle left" if point.real < np.median(shape.bus.real) else "middle right" for point in points
-        ],
+        "text": texts,
+        "textposition": ["middle left" if point.real <= middle else "middle right" for point in points],
         "textfont": {"color": palette.ink, "size": 11},
         "hoverinfo": "skip",
     }

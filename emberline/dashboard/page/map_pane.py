@@ -11,6 +11,7 @@ from emberline import engine
 from emberline.dashboard.figures import grid_map
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.plan_map import fire_layer
+from emberline.dashboard.page import playback
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID
 from emberline.dashboard.ui import words
@@ -60,7 +61,7 @@ def layout(panels: list[Any]) -> html.Section:
             displayModeBar=False,
             doubleClick=False,
         ),
-        html.Canvas(id="map-play"),
+        *playback.layout(),
         html.Div(zoom, className="map-zoom"),
         html.Div(id="map-selection", role="status"),
         *panels,

@@ -3,14 +3,25 @@
 from collections.abc import Callable
 from typing import Any
 
-from emberline.dashboard.tabs import orders
+from emberline.dashboard.tabs import compare, cut_sets, orders, stability
+from emberline.dashboard.tools import exporting, pinning, sessions, tour, your_data
+from emberline.dashboard.tools.fire import editing, panel
 from emberline.dashboard.ui.wiring import Tab
 
 TABS: tuple[Tab, ...] = (
     orders.TAB,
+    cut_sets.TAB,
+    stability.TAB,
+    compare.TAB,
 )  # fmt: skip
 
 TOOLS: tuple[Callable[[], Any], ...] = (
+    editing.tool,
+    your_data.tool,
+    pinning.tool,
+    exporting.tool,
+    sessions.tool,
+    tour.layout,
 )  # fmt: skip
 """In the top bar: each gives a button, with its dialog and stores."""
 
@@ -19,5 +30,7 @@ CONTROLS: tuple[Callable[[], Any], ...] = (
 """In the left column, under the sliders."""
 
 MAP_PANELS: tuple[Callable[[], Any], ...] = (
+    panel.panel,
+    panel.prompt,
 )  # fmt: skip
 """Over the map, for tools that need it to stay clickable."""

@@ -42,6 +42,10 @@ def no_figures() -> object:
 
 
 def figures(plan: engine.Plan) -> object:
+    return stats(plan_stats(plan))
+
+
+def plan_stats(plan: engine.Plan) -> list[Stat]:
     tested, shed_mw = plan.reliability, plan.shed_mw.sum()
     gap = f"gap {plan.gap:.2%}" if plan.status == "optimal" else f"gap still {plan.gap:.1%}"
     values = (
@@ -68,4 +72,4 @@ def figures(plan: engine.Plan) -> object:
         (f"{plan.effective_risk:.2f}", "", "ε-quantile of the fire risk", ""),
         (f"{plan.solve_s:.2f}", "s", gap, "warn" * (plan.status != "optimal")),
     )
-    return stats([Stat(label, *each) for label, each in zip(_LABELS, values, strict=True)])
+    return [Stat(label, *each) for label, each in zip(_LABELS, values, strict=True)]

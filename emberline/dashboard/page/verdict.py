@@ -34,7 +34,7 @@ def verdict(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Rep
 def threat(assessment: engine.Assessment) -> str:
     case, outcome = assessment.case, assessment.no_action
     if not assessment.fire.outages:
-        return "No fire is set."
+        return "No fire is set." if assessment.fire.name == "No fire" else f"{assessment.fire.name} is harmless."
     if assessment.harmless:
         checked = "the grid stays in step and " if outcome.stable else ""
         return f"This fire needs no relief: {checked}no branch is newly overloaded."

@@ -16,6 +16,10 @@ class Pin:
     whatif: WhatIf
 
 
+OPENING: list[Pin] = []
+"""The pins that every new tab starts with: those of the session named on the command line."""
+
+
 def stored(pins: Iterable[Pin]) -> StoredPins:
     """As the browser keeps them."""
     return [{"name": pin.name, "query": pin.whatif.query} for pin in pins]

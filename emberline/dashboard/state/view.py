@@ -22,6 +22,10 @@ _plans: Memo[engine.Plan] = Memo(256)
 _replays: Memo[engine.Replay] = Memo(24)
 
 
+def worst_day(case: engine.Case, corridor: tuple[int, ...]) -> int | None:
+    return int(np.nan_to_num(engine.corridor_index(case, corridor), nan=-1).argmax()) if case.risk else None
+
+
 @dataclass(frozen=True)
 class View:
     """One visitor's what-if. Each result is computed when first asked for, so ask for slow ones inside a job."""
@@ -64,11 +68,9 @@ class View:
     def day(self) -> int | None:
         """The row of `case.risk` to show: the date asked for, else the corridor's worst day. None without risk data."""
         case = self.case()
-        if case.risk is None:
-            return None
-        if self.whatif.date in case.risk.dates:
+        if case.risk and self.whatif.date in case.risk.dates:
             return case.risk.dates.index(self.whatif.date)
-        return int(np.nan_to_num(engine.corridor_index(case, self.corridor()), nan=-1).argmax())
+        return worst_day(case, self.corridor())
 
     def corridor(self) -> tuple[int, ...]:
         """The fire's lines, for views that can do without: none if the what-if's fire does not fit its case."""

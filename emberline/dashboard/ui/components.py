@@ -1,4 +1,4 @@
-"""A table, figures, a slider and a progress bar on the browser's own elements, drawn by `assets/components.js`.
+"""A table, a slider and other parts on the browser's own elements, drawn by the scripts in `assets`.
 
 Each is a single Dash component however much it holds, which keeps a slider move cheap, and each shows text as text.
 """
@@ -79,6 +79,11 @@ def slider(
 def job_status(id_: str, pulse: dict[str, str]) -> Component:
     """Shows its `status`, and changes its `pulse` to ask for the next one, to cancel or to try again."""
     return _Own("JobStatus", id=id_, pulse=pulse, status=None)
+
+
+def player(id_: str) -> Component:
+    """Asks for a `run` of the fire, and plays the `film` that it is given."""
+    return _Own("Player", id=id_, run=None, film=None)
 
 
 def _cell(value: Any) -> Any:

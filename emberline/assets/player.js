@@ -1,0 +1,181 @@
+/* Plays the film of `page/playback.py` on a canvas over the map, with a cursor on the traces. */
+(() => {
+  const h = (...parts) => React.createElement(...parts);
+  const RUNS = { without: "Without action", with: "With the plan" };
+  const SLIPPING_DEG = 120;
+
+  /* Simulated seconds for each real one: slow through the faults, then ever faster as the swings die down. */
+  function pace(film, time) {
+    const first = Math.min(film.faults[0]?.from ?? Infinity, film.outages[0]?.at ?? 0);
+    if (time < first - 0.15) return 2;
+    const burning = Math.max(0.2, (film.fireEnd - first) / 8);
+    return time < film.fireEnd + 0.4 ? burning : Math.min(burning + 0.9 * (time - film.fireEnd), 9);
+  }
+
+  /* A reader of one of the film's arrays at any time, linear between samples. */
+  function at(film, values, time) {
+    const width = values.length / film.time.length;
+    const before = Math.max(film.time.findLastIndex((each) => each <= time), 0);
+    const after = Math.min(before + 1, film.time.length - 1);
+    const share = (time - film.time[before]) / (film.time[after] - film.time[before]) || 0;
+    const part = after === before ? 0 : share;
+    return (column) => values[before * width + column] * (1 - part) + values[after * width + column] * part;
+  }
+
+  function paint(film, time) {
+    const canvas = document.getElementById("map-play");
+    const ratio = devicePixelRatio;
+    [canvas.width, canvas.height] = [canvas.clientWidth * ratio, canvas.clientHeight * ratio];
+    if (!film) return;
+    const pen = canvas.getContext("2d");
+    const [across, up] = emberline.map.axes();
+    const [ink, surface, bad, sagging, accent] = ["ink", "surface", "bad", "up", "accent"].map(emberline.colour);
+    const spot = ({ x, y }, index = 0) => [across.l2p(x[index]), up.l2p(y[index])];
+    const disc = (centre, radius, fillStyle) => {
+      pen.beginPath();
+      pen.arc(...centre, radius, 0, 2 * Math.PI);
+      Object.assign(pen, { fillStyle }).fill();
+    };
+    const line = (points, strokeStyle, lineWidth, dashes = []) => {
+      pen.beginPath();
+      points.forEach((point) => pen.lineTo(...point));
+      pen.setLineDash(dashes);
+      Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+      pen.setLineDash([]);
+    };
+    pen.scale(ratio, ratio);
+
+    const sag = at(film, film.sag, time);
+    pen.globalAlpha = 0.2;
+    film.places.x.forEach((_, index) => sag(index) > 0.01 && disc(spot(film.places, index), 34 * Math.sqrt(sag(index)), sagging));
+    pen.globalAlpha = 1;
+    for (const { branch, at: lostAt } of film.outages) {
+      const path = emberline.map.pointsOf(`branch:${branch}`);
+      const points = path?.x.map((_, index) => spot(path, index)) ?? [];
+      line(points, surface, 4);
+      line(points, time < lostAt ? accent : ink, time < lostAt ? 2.5 : 1, time < lostAt ? [] : [2, 4]);
+    }
+    const swing = at(film, film.swing, time);
+    film.machines.x.forEach((_, index) => {
+      if (Number.isNaN(swing(index))) return;
+      const [x, y] = spot(film.machines, index);
+      const turn = (swing(index) * Math.PI) / 180;
+      const radius = 6 + Math.min(Math.abs(swing(index)) / 12, 13);
+      const colour = Math.abs(swing(index)) > SLIPPING_DEG ? bad : ink;
+      disc([x, y], radius + 1, colour);
+      disc([x, y], radius, surface);
+      pen.beginPath();
+      pen.moveTo(x, y);
+      pen.arc(x, y, radius, -Math.PI / 2, turn - Math.PI / 2, turn < 0);
+      Object.assign(pen, { fillStyle: `${colour}55` }).fill();
+      line([[x, y], [x + radius * Math.sin(turn), y - radius * Math.cos(turn)]], colour, 1.5);
+    });
+    for (const fault of film.faults.filter(({ from, to }) => from <= time && time < to)) {
+      const [x, y] = spot(emberline.map.pointsOf(`bus:${fault.bus}`) ?? film.places);
+      const bolt = [[5, -34], [-9, -14], [-1, -14], [-3, 0], [10, -21], [2, -21], [5, -34]];
+      line(bolt.map(([dx, dy]) => [x + dx + 3, y + dy]), ink, 2.5);
+      Object.assign(pen, { fillStyle: "#ffd23f" }).fill();
+    }
+  }
+
+  function moveCursors(run, time) {
+    for (const graph of document.querySelectorAll(".trace-grid .graph")) {
+      const axis = graph.querySelector(`[id$="-${run}"] .js-plotly-plot`)?._fullLayout?.xaxis;
+      const x = axis?.l2p?.(time);
+      const inside = x >= -0.5 && x <= axis._length + 0.5;
+      graph.toggleAttribute("data-cursor", inside);
+      if (inside) graph.style.setProperty("--cursor", `${axis._offset + x}px`);
+    }
+  }
+
+  const play = (run) => dash_clientside.set_props("player", { run });
+
+  function Player({ run, film: sent }) {
+    const film = React.useMemo(
+      () => (run && sent?.time ? { ...sent, sag: emberline.unpack(sent.sag), swing: emberline.unpack(sent.swing) } : null),
+      [sent, Boolean(run)],
+    );
+    const [time, setTime] = React.useState(0);
+    const [playing, setPlaying] = React.useState(false);
+    const end = film?.time.at(-1) ?? 1;
+    React.useEffect(() => {
+      setTime(0);
+      setPlaying(Boolean(film));
+      document.documentElement.dataset.playing = Boolean(film);
+    }, [film]);
+    React.useEffect(() => {
+      const show = () => {
+        paint(film, time);
+        moveCursors(film && run, time);
+      };
+      show();
+      if (!film) return undefined;
+      if (!playing || time >= end) {
+        // While paused, the film still follows a map that is being moved.
+        const timer = setInterval(show, 120);
+        return () => clearInterval(timer);
+      }
+      const started = performance.now();
+      const frame = requestAnimationFrame(() => {
+        const passed = Math.min((performance.now() - started) / 1000, 0.1);
+        setTime(Math.min(time + Math.max(passed, 0.001) * pace(film, time), end));
+      });
+      return () => cancelAnimationFrame(frame);
+    }, [film, time, playing]);
+
+    const button = (label, symbol, onClick, className = "button icon") =>
+      h("button", { type: "button", className, onClick, title: label }, h("i", { className: `bi bi-${symbol}`, "aria-hidden": true }), h("span", null, label));
+    if (!run) {
+      const start = () => {
+        emberline.put("tab", "stability");
+        play("without");
+      };
+      return h("div", { id: "player" }, button("Play the fire", "play-fill", start, "button"));
+    }
+    const running = playing && time < end;
+    const toggle = () => {
+      if (time >= end) setTime(0);
+      setPlaying(!running);
+    };
+    const runs = Object.entries(RUNS).map(([key, label]) =>
+      h("button", { key, type: "button", className: "run", "aria-pressed": key === run, onClick: () => play(key) }, label),
+    );
+    const scrub = (event) => {
+      setPlaying(false);
+      setTime(Number(event.target.value));
+    };
+    const scrubber = { type: "range", min: 0, max: end, step: "any", value: time, onChange: scrub, "aria-label": "Time in the simulation" };
+    const caption = film?.captions.findLast(([from]) => from <= time)?.[1] ?? sent?.missing ?? "Loading the simulation…";
+    return h(
+      "div",
+      { id: "player", className: "open" },
+      h(
+        "div",
+        null,
+        button(running ? "Pause" : "Play", running ? "pause-fill" : "play-fill", toggle),
+        h("input", { ...scrubber, style: { "--share": time / end } }),
+        runs,
+        button("Close the player", "x-lg", () => play(null)),
+      ),
+      h(
+        "div",
+        null,
+        h("b", { id: "player-time" }, `${time.toFixed(2)} s`),
+        h("span", { id: "player-caption", title: caption }, caption),
+        h("small", null, h("span", { className: "key sag" }, "Voltage sag"), h("span", { className: "key dial" }, "Rotor swing")),
+      ),
+    );
+  }
+
+  Object.assign(emberline, {
+    Player,
+    play,
+
+    requestFilm(run, ticket, scenario) {
+      const asked = dash_clientside.callback_context.triggered_id === "player";
+      if (!run) return asked ? null : dash_clientside.no_update;
+      const current = ticket && emberline.isCurrent(ticket);
+      return current || (asked && ticket && document.documentElement.dataset.tour === undefined) ? { ...ticket, run, scenario: scenario ?? null } : null;
+    },
+  });
+})();

@@ -1,0 +1,55 @@
+/* Sets the page for each step of the tour. `tools/tour.py` writes the words, in the same order. */
+(() => {
+  const STEPS = [
+    { title: "The risk", risk: 0, tab: "orders" },
+    { title: "The fire, with no action", risk: 0, tab: "stability", run: "without", close: true },
+    { title: "The plan", risk: 1, tab: "orders" },
+    { title: "The proof", risk: 1, tab: "stability", run: "with", close: true },
+    { title: "The cost", risk: 1, tab: "orders" },
+  ];
+  const root = document.documentElement;
+  const element = (id) => document.getElementById(id);
+  let step = null;
+  let before = "";
+
+  function go(to) {
+    if (to >= STEPS.length) return leave();
+    const { title, risk, tab, run, close } = STEPS[(step = to)];
+    root.dataset.tour = step;
+    element("tour-count").textContent = `Step ${step + 1} of ${STEPS.length}`;
+    element("tour-title").textContent = title;
+    element("tour-back").disabled = step === 0;
+    element("tour-next").firstChild.textContent = step === STEPS.length - 1 ? "Finish" : "Next";
+    element("tour-next").focus();
+    emberline.edit({ risk }, true);
+    emberline.put("tab", tab);
+    emberline.put("tour-step", step);
+    emberline.play(run ?? null);
+    return close ? emberline.map.showFire() : emberline.map.showAll();
+  }
+
+  /* Whoever came from a what-if of their own goes back to it. */
+  function leave() {
+    step = null;
+    delete root.dataset.tour;
+    emberline.put("tour-step", null);
+    emberline.play(null);
+    emberline.map.showAll();
+    if (emberline.without(before, ["risk", "confidence", "date"])) emberline.edit(Object.fromEntries(new URLSearchParams(before)), true);
+    element("tour-start").focus();
+  }
+
+  emberline.onClick("#tour-start", () => {
+    if (step === null) before = location.search;
+    go(0);
+  });
+  emberline.onClick("#tour-next", () => go(step + 1));
+  emberline.onClick("#tour-back", () => go(step - 1));
+  emberline.onClick("#tour-close", leave);
+  document.addEventListener("keydown", (event) => event.key === "Escape" && step !== null && leave());
+
+  emberline.requestTourText = (shown, ticket) => {
+    if (shown === null || shown === undefined) return dash_clientside.no_update;
+    return ticket && emberline.isCurrent(ticket) ? { ...ticket, step: shown } : null;
+  };
+})();

@@ -1,0 +1,151 @@
+"""Rotor angles and inverter voltages through a fire.
+
+The many ordinary traces are joined into one, since Plotly's time grows with the number of traces. Its `meta` says
+which stretch is whose, from which `assets/traces.js` names and highlights them.
+"""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from emberline import engine
+from emberline.dashboard.figures.geometry import Array
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.graphs import Figure, Trace, empty_figure, figure, plain
+from emberline.dashboard.ui.theme import Palette, translucent
+
+MOST_TRACES = 150  # on a larger grid, those that move most
+_MOST_NAMED = 3
+_MARGIN = {"l": 44, "r": 8, "t": 24, "b": 34}
+
+
+def angle_figure(
+    case: engine.Case, fire: engine.Fire, replay: engine.Replay, palette: Palette, watched: Sequence[int] = ()
+) -> Figure:
+    """Machines that slip are named, and so are the `watched` ones, such as those that slip without action."""
+    if (recording := replay.recording) is None:
+        return _not_simulated(replay, palette)
+    column = {unit: index for index, unit in enumerate(recording.machines.tolist())}
+    slipping = sorted(replay.critical_machines, key=lambda unit: -case.output_mw[unit])
+    named = [unit for unit in dict.fromkeys([*slipping, *watched]) if unit in column][:_MOST_NAMED]
+    traces = [_crowd(case, fire, recording.time_s, recording.machines, recording.angle_deg, "%{y:.0f}°", palette)]
+    for unit in named:
+        colour = palette.bad if unit in slipping else palette.up
+        traces.append(_named(case, unit, recording.time_s, recording.angle_deg[:, column[unit]], "%{y:.0f}°", colour))
+    return _over_time(traces, fire, replay, {"title": {"text": "Rotor angle, °"}}, palette)
+
+
+def voltage_figure(case: engine.Case, fire: engine.Fire, replay: engine.Replay, palette: Palette) -> Figure:
+    if (recording := replay.recording) is None:
+        return _not_simulated(replay, palette)
+    plants = np.flatnonzero(case.units.is_inverter & case.units.online)
+    if not plants.size:
+        return empty_figure("No inverter plant is running.", palette)
+    time_s, voltage_pu = recording.time_s, recording.voltage_pu
+    traces = [_crowd(case, fire, time_s, plants, voltage_pu[:, case.units.bus[plants]], "%{y:.3f} pu", palette)]
+    start_s = min((each.start_s for each in fire.faults), default=fire.end_s)
+    for kind, dash in (("solar", "dot"), ("wind", "dash")):
+        traces.append(_envelope(kind, start_s, float(time_s[-1]), {"color": palette.ink, "width": 1, "dash": dash}))
+    for each in replay.violations[:MOST_TRACES]:
+        trace = _named(case, each.unit, time_s, voltage_pu[:, each.bus], "%{y:.3f} pu", palette.accent)
+        traces.append(trace | {"name": "Fails", "legendgroup": "fails", "showlegend": each is replay.violations[0]})
+    return _over_time(traces, fire, replay, {"title": {"text": "Voltage, pu"}}, palette)
+
+
+def shown_samples(time_s: Array, fire: engine.Fire) -> Array:
+    """About 400 samples: every switching instant, most of those around the fire, and fewer as the swings die down."""
+    after_s = np.maximum(time_s - fire.end_s, 0)
+    wanted = np.cumsum(np.diff(time_s, prepend=time_s[0]) / np.minimum(0.03 + 0.02 * after_s, 0.2))
+    keep = np.diff(np.floor(wanted * min(1.0, 450 / max(wanted[-1], 1))), prepend=-1) > 0
+    switching = np.flatnonzero(np.diff(time_s) == 0)
+    keep[[*switching, *(switching + 1), -1]] = True
+    return np.flatnonzero(keep)
+
+
+def packed(values: Array) -> dict[str, str]:
+    """Plotly's binary form of an array, a third the size of its text and much quicker to read."""
+    return {"dtype": "f4", "bdata": base64.b64encode(np.ascontiguousarray(values, "<f4").tobytes()).decode()}
+
+
+def _crowd(
+    case: engine.Case, fire: engine.Fire, time_s: Array, units: Array, values: Array, reading: str, palette: Palette
+) -> Trace:
+    samples = shown_samples(time_s, fire)
+    movement = np.nan_to_num(np.abs(values[samples] - values[0])).max(axis=0)
+    columns = np.sort(np.argsort(-movement, kind="stable")[:MOST_TRACES])
+    rows = np.column_stack([values[samples][:, columns].T, np.full(columns.size, np.nan)])
+    return {
+        "x": packed(np.tile(np.append(time_s[samples], time_s[-1]), columns.size)),
+        "y": packed(rows),
+        "mode": "lines",
+        "line": {"color": palette.faint, "width": 0.7},
+        "showlegend": False,
+        "hovertemplate": f"{reading} at %{{x:.2f}} s<extra></extra>",
+        "meta": {"units": units[columns].tolist(), "names": [plain(case.unit_label(each)) for each in units[columns]]},
+    }
+
+
+def _named(case: engine.Case, unit: int, time_s: Array, values: Array, reading: str, colour: str) -> Trace:
+    label = case.unit_label(unit)
+    return {
+        "x": packed(time_s),
+        "y": packed(values),
+        "mode": "lines",
+        "name": plain(words.name_only(label)[:24]),
+        "line": {"color": colour, "width": 1.8},
+        "hovertemplate": f"<b>{plain(label)}</b><br>{reading} at %{{x:.2f}} s<extra></extra>",
+        "meta": {"unit": unit},
+    }
+
+
+def _envelope(kind: str, start_s: float, end_s: float, line: dict[str, Any]) -> Trace:
+    """The limits for one unbroken excursion from `start_s`. The check itself adds up the time beyond each level."""
+    x: list[float | None] = []
+    y: list[float | None] = []
+    for above in (True, False):
+        levels = sorted((each for each in engine.ENVELOPES[kind] if each.above == above), key=lambda e: e.allowed_s)
+        steps = [(0.0, levels[-1].level_pu), (start_s, levels[0].level_pu if above else 0.0)]
+        steps += [(start_s + each.allowed_s, each.level_pu) for each in levels]
+        steps = [step for step in steps if step[0] < end_s]
+        x += [*(time_s for time_s, _ in steps), end_s, None]
+        y += [*(level for _, level in steps), steps[-1][1], None]
+    hover = f"Limit for {kind}: %{{y:.2f}} pu<extra></extra>"
+    return {
+        "x": x,
+        "y": y,
+        "mode": "lines",
+        "line": line | {"shape": "hv"},
+        "name": kind.capitalize(),
+        "hovertemplate": hover,
+    }
+
+
+def _over_time(
+    traces: list[Trace], fire: engine.Fire, replay: engine.Replay, yaxis: dict[str, Any], palette: Palette
+) -> Figure:
+    assert replay.recording
+    full_height = {"xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    shade = {"type": "rect", "fillcolor": translucent(palette.accent, 0.13), "line": {"width": 0}}
+    shapes = [
+        {"x0": each.start_s, "x1": each.start_s + each.duration_s, **shade, **full_height} for each in fire.faults[:30]
+    ]
+    end_s = float(replay.recording.time_s[-1])
+    return figure(
+        traces,
+        palette,
+        xaxis={"title": {"text": "Time, s"}, "range": [0, end_s], "automargin": False, "zeroline": False},
+        yaxis=yaxis | {"automargin": False, "zeroline": False},
+        shapes=shapes,
+        margin=_MARGIN,
+        showlegend=True,
+        legend={"font": {"size": 10.5}, "itemwidth": 30, "x": -0.16, "tracegroupgap": 0},
+        uirevision=f"{fire.name} {end_s:.0f}",
+    )
+
+
+def _not_simulated(replay: engine.Replay, palette: Palette) -> Figure:
+    return empty_figure("The replay broke down." if replay.failure else "Not simulated.", palette)

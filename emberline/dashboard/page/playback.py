@@ -1,0 +1,85 @@
+"""The play control: a replay as a film that `assets/player.js` runs on the map, in step with the traces."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from dash import Input, Output, callback, dcc, html
+
+from emberline import engine
+from emberline.dashboard.figures.geometry import geometry, xy
+from emberline.dashboard.figures.traces import MOST_TRACES, packed, shown_samples
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.components import player
+from emberline.dashboard.ui.wiring import TICKETS, in_browser, view_of
+
+_MOST_PLACES = 600  # on a larger grid, those whose voltage moves most
+
+
+def layout() -> list[Any]:
+    return [html.Canvas(id="map-play"), player("player"), dcc.Store(id="film-request")]
+
+
+@callback(Output("player", "film"), Input("film-request", "data"), prevent_initial_call=True)
+def load_film(request: dict[str, Any] | None) -> dict[str, Any] | None:
+    if request is None:
+        return None
+    view = view_of(request)
+    assessment = view.assessment()
+    replay = assessment.no_action if request["run"] == "without" else view.replay(request["scenario"])
+    return film(assessment.case, assessment.fire, replay)
+
+
+def film(case: engine.Case, fire: engine.Fire, replay: engine.Replay) -> dict[str, Any]:
+    """Each place's fall in voltage and each machine's swing, as [sample, column] arrays, and what happens when."""
+    if (recording := replay.recording) is None:
+        return {"missing": replay.failure or "This case has no dynamic data, so there is no simulation to play."}
+    shape, samples = geometry(case), shown_samples(recording.time_s, fire)
+    sag_pu = np.zeros((len(shape.places), samples.size), np.float32)
+    np.maximum.at(sag_pu, shape.place_of_bus, (recording.voltage_pu[0] - recording.voltage_pu[samples]).T)
+    swing_deg = (recording.angle_deg[samples] - recording.angle_deg[0]).T
+    places = np.argsort(-sag_pu.max(axis=1))[:_MOST_PLACES]
+    # One dial a place, for the machine there that swings furthest. The wildest are last, to be drawn on top.
+    by_swing = np.argsort(-np.nan_to_num(np.abs(swing_deg)).max(axis=1))
+    first_at_place = np.unique(shape.place_of_bus[case.units.bus[recording.machines[by_swing]]], return_index=True)[1]
+    machines = by_swing[np.sort(first_at_place)][:MOST_TRACES][::-1]
+    return {
+        "time": recording.time_s[samples].tolist(),
+        "places": xy(shape.places[places]),
+        "sag": packed(sag_pu[places].T),
+        "machines": xy(shape.unit[recording.machines[machines]]),
+        "swing": packed(swing_deg[machines].T),
+        "faults": [
+            {"bus": each.bus, "from": each.start_s, "to": each.start_s + each.duration_s} for each in fire.faults
+        ],
+        "outages": [{"branch": each.branch, "at": each.time_s} for each in fire.outages],
+        "fireEnd": fire.end_s,
+        "captions": _captions(case, fire, replay, float(recording.time_s[-1])),
+    }
+
+
+def _captions(case: engine.Case, fire: engine.Fire, replay: engine.Replay, end_s: float) -> list[tuple[float, str]]:
+    captions = [(0.0, "The grid is steady")]
+    captions += [(each.start_s, f"Fault at {case.bus_label(each.bus)}") for each in fire.faults]
+    captions += [(each.time_s, f"{case.branch_label(each.branch)} is lost") for each in fire.outages]
+    if replay.slip_time_s is not None:
+        names = words.listed([case.unit_label(unit) for unit in replay.critical_machines], 1)
+        return sorted(
+            [
+                *(each for each in captions if each[0] < replay.slip_time_s),
+                (replay.slip_time_s, f"Synchronism is lost: {names}"),
+            ]
+        )
+    ending = "Every machine stayed in step" if replay.stable else "The simulation broke down"
+    return sorted([*captions, (fire.end_s + 1, "The machines swing against each other"), (end_s, ending)])
+
+
+in_browser(
+    "requestFilm",
+    Output("film-request", "data"),
+    Input("player", "run"),
+    Input(TICKETS["replay"], "data"),
+    Input("scenario", "value"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,90 @@
+"""A guided tour of the Path 26 story. `assets/tour.js` sets the page for each step; the words come from its results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import Input, Output, callback, dcc, html
+
+from emberline import engine
+from emberline.dashboard.page.verdict import threat, verdict
+from emberline.dashboard.state.view import View
+from emberline.dashboard.ui.widgets import aria, button
+from emberline.dashboard.ui.wiring import TICKETS, in_browser, view_of
+from emberline.dashboard.ui.words import count, day, duration, name_only, whole
+
+
+def layout() -> list[Any]:
+    head = html.Div([html.Small(id="tour-count"), button("tour-close", "End the tour", "x-lg", kind="icon")])
+    words = html.Div([html.H2(id="tour-title"), html.P(id="tour-text")], **aria(live="polite"))
+    steps = html.Div([button("tour-back", "Back"), button("tour-next", "Next", kind="primary")])
+    card = html.Div([head, words, steps], id="tour", role="dialog", **aria(label="Guided tour"))
+    return [
+        button("tour-start", "Tour", "signpost-2", kind="tool"),
+        card,
+        dcc.Store(id="tour-step"),
+        dcc.Store(id="tour-request"),
+    ]
+
+
+def the_risk(view: View) -> str:
+    case, assessment, shown = view.case(), view.assessment(), view.day()
+    lines = count(len(assessment.fire.branches), "line")
+    text = f"{assessment.fire.name}, marked ✕ on the map, carries {whole(assessment.corridor_flow_mw)} MW on {lines}."
+    if case.risk is None or shown is None or (rank := engine.suggested_risk(case, view.corridor(), shown)) is None:
+        return text
+    index = engine.corridor_index(case, view.corridor())[shown]
+    return f"{text} On {day(case.risk.dates[shown])} its fire index is {index:.0f}, above {rank:.0%} of all the readings on record."
+
+
+def the_fire(view: View) -> str:
+    fire = view.fire()
+    return (
+        f"The fire causes {count(len(fire.faults), 'fault')} and takes out {count(len(fire.outages), 'line')}. "
+        f"{threat(view.assessment())} On the map, discs are sagging voltages and dials are rotors."
+    )
+
+
+def the_plan(view: View) -> str:
+    case, plan = view.case(), view.plan()
+    text = (
+        f"At λ* = {plan.risk:.2f} the cheapest plan moves {whole(plan.moved_mw)} MW in {count(len(plan.orders), 'order')}, "
+        f"and takes the corridor from {whole(plan.corridor_before_mw)} to {whole(plan.corridor_after_mw)} MW."
+    )
+    if (order := plan.slowest_order) is None:
+        return text
+    return f"{text} {name_only(case.unit_label(order.unit))} needs {duration(order.minutes)} to move {whole(abs(order.change_mw))} MW, so it cannot wait for the fire."
+
+
+def the_proof(view: View) -> str:
+    said = verdict(view.assessment(), view.plan(), view.replay())
+    rest = " What it leaves undone is listed under the verdict." if said.tone == "warn" else ""
+    return f"The same fire now strikes the plan, in a full simulation. {said.outcome}{rest}"
+
+
+def the_cost(view: View) -> str:
+    plan, half = view.plan(), view.changed(risk=view.whatif.risk / 2)
+    fate = {True: "also survives", False: "does not survive", None: "is not proven against"}[half.replay().stable]
+    return (
+        f"This plan adds {whole(plan.cost_per_h)} $/h, and keeps its limits in {plan.reliability.out_of_sample:.1%} of "
+        f"{plan.reliability.samples:,} fresh samples. At λ* = {half.whatif.risk:.2f} it would be "
+        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire. Move the sliders to find your own balance."
+    )
+
+
+STEPS: tuple[Callable[[View], str], ...] = (the_risk, the_fire, the_plan, the_proof, the_cost)
+
+
+@callback(Output("tour-text", "children"), Input("tour-request", "data"), prevent_initial_call=True)
+def tell(request: dict[str, Any] | None) -> str:
+    return STEPS[request["step"]](view_of(request)) if request else "Working it out…"
+
+
+in_browser(
+    "requestTourText",
+    Output("tour-request", "data"),
+    Input("tour-step", "data"),
+    Input(TICKETS["replay"], "data"),
+    prevent_initial_call=True,
+)
