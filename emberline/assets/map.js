@@ -30,6 +30,12 @@
     return [{ x, y, name: "selected", hoverinfo: "skip", ...(isPoint ? ring : casing) }];
   }
 
+  /* The last good plan stays on the map, but not on the map of another grid. */
+  function planIsOnThisGrid() {
+    const file = (ticket, role) => new URLSearchParams(ticket?.query).get(role);
+    return ["case", "positions"].every((role) => file(emberline.shown.plan, role) === file(emberline.shown.case, role));
+  }
+
   function nearestBranch(px, py) {
     const [across, up] = axes();
     const { x, y } = map.ground.path;
@@ -125,7 +131,10 @@
       if (!ground || !grid) return dash_clientside.no_update;
       if (grid !== map.grid && document.getElementById("date-slider")) dash_clientside.set_props("date", { value: grid.day });
       Object.assign(map, { ground, grid });
-      const traces = [...grid.traces, ...layers.flatMap((layer) => layer ?? []), ...highlight(selected)];
+      const names = dash_clientside.callback_context.inputs_list[2].map(({ id }) => id["map-layer"]);
+      const belongs = (name) => !["plan", "failures"].includes(name) || planIsOnThisGrid();
+      const overlays = layers.flatMap((layer, at) => (layer && belongs(names[at]) ? layer : []));
+      const traces = [...grid.traces, ...overlays, ...highlight(selected)];
       const under = (trace) => trace.meta === "under";
       const layout = structuredClone(ground.layout);
       if (view?.x && view.of === extent()) [layout.xaxis.range, layout.yaxis.range] = [[...view.x], [...view.y]];

@@ -109,8 +109,8 @@ def fire(arguments: argparse.Namespace, grid: engine.Case) -> engine.Fire:
     if arguments.lines is not None:
         lines = [line for line in arguments.lines.replace(";", ",").split(",") if line.strip()]
         return engine.fire_on_lines(grid, lines, engine.FireTiming(**edits))
-    if arguments.perimeter is not None or arguments.point is not None:
-        return engine.fire_in_area(grid, _area(arguments), arguments.buffer, engine.FireTiming(**edits))
+    if ground := area(arguments):
+        return engine.fire_in_area(grid, ground, arguments.buffer, engine.FireTiming(**edits))
     try:
         named = engine.named_fire(grid, arguments.fire or "path26")
     except engine.InputError:
@@ -127,9 +127,11 @@ def assessment(arguments: argparse.Namespace) -> engine.Assessment:
     return engine.assess(grid, fire(arguments, grid), chosen, progress=show_progress)
 
 
-def _area(arguments: argparse.Namespace) -> engine.FireArea:
+def area(arguments: argparse.Namespace) -> engine.FireArea | None:
     if arguments.perimeter is not None:
         return engine.choose_fire_area(engine.read_fire_areas(arguments.perimeter), arguments.fire)
+    if arguments.point is None:
+        return None
     try:
         lat, lon = map(float, arguments.point.split(","))
     except ValueError:

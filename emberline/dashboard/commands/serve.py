@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from pathlib import Path
 
 from emberline import engine
 from emberline.dashboard.commands import options
@@ -18,6 +19,7 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument("--no-browser", action="store_true", help="do not open the page")
     parser.add_argument("--token", help="the access token; EMBERLINE_TOKEN keeps it out of the process list")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run batch work on this Dask scheduler")
+    parser.add_argument("--session", type=Path, metavar="FILE", help="start every visitor in this saved session")
     options.add_case(parser)
     options.add_fire_name(parser)
 
@@ -28,5 +30,9 @@ def run(arguments: argparse.Namespace) -> None:
     from emberline.dashboard.server import serve
 
     start = {name: str(value) for name in OPENING if (value := getattr(arguments, name)) is not None}
+    if arguments.session and start:
+        raise engine.InputError(f"A session has its own grid and fire. Leave out {options.flag(next(iter(start)))}.")
     token = arguments.token or os.environ.get("EMBERLINE_TOKEN")
-    serve(arguments.host, arguments.port, not arguments.no_browser, token, arguments.scheduler, start)
+    serve(
+        arguments.host, arguments.port, not arguments.no_browser, token, arguments.scheduler, arguments.session or start
+    )

@@ -15,6 +15,7 @@ def register(add: options.AddCommand) -> None:
     options.add_sliders(parser)
     parser.add_argument("--replay-scenario", type=int, metavar="N", help="replay this scenario instead of the forecast")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the orders")
+    parser.add_argument("--briefing", type=Path, metavar="FILE", help="write the plan as one offline HTML page")
     options.add_problem(parser)
 
 
@@ -27,6 +28,14 @@ def run(arguments: argparse.Namespace) -> None:
     record, orders = plan_record(assessment, plan, replay), order_rows(assessment, plan)
     if arguments.csv:
         output.write_file(arguments.csv, csv_text(orders, ORDER_COLUMNS))
+    if arguments.briefing:
+        from emberline.dashboard.exports.briefing import briefing_html
+        from emberline.dashboard.state.view import worst_day
+
+        day, area = worst_day(assessment.case, assessment.fire.branches), options.area(arguments)
+        output.write_file(
+            arguments.briefing, briefing_html(planner, plan, replay, day, area, arguments.replay_scenario)
+        )
     output.print_notes([*record["notes"], *replay.notes, *filter(None, [replay.failure])])
     if arguments.json:
         output.print_json(record)

@@ -18,6 +18,7 @@ from emberline.dashboard.ui.theme import Palette, translucent
 
 _LEAST_SIZE, _MOST_SIZE = 7.0, 28.0
 _MOST_LABELS = 4
+_LABEL = 0.075 + 0.03j  # half a label's width and height, as shares of the grid's extent
 _MOST_LINES = 8  # of a hover label
 
 
@@ -140,17 +141,25 @@ def _cut_sets(assessment: engine.Assessment, palette: Palette) -> list[Trace]:
 
 
 def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
-    """The largest moves, as far as their labels stay clear of each other with the whole grid in view."""
-    shape, middle = geometry(case), np.median(geometry(case).bus.real)
-    points, texts = list[complex](), []
-    for move in moves:
-        if len(points) == _MOST_LABELS or abs(move.change_mw) < max(1, 0.15 * abs(moves[0].change_mw)):
-            break
+    """The largest moves, each on the side where it hides fewest lines with the whole grid in view."""
+    shape = geometry(case)
+    lines = np.linspace(*shape.path[shape.has_length][:, [0, -1]].T, 8).ravel()
+    points, boxes, sides, texts = list[complex](), list[complex](), [], []
+
+    def within(others: Any, box: complex, reach: float) -> int:
+        apart = (np.asarray(others) - box) / (reach * shape.extent)
+        return int(((np.abs(apart.real) < _LABEL.real * shape.stretch) & (np.abs(apart.imag) < _LABEL.imag)).sum())
+
+    for move in moves[:_MOST_LABELS]:
         unit = move.orders[0].unit
-        apart = (np.array(points) - shape.unit[unit]) / shape.extent
-        if ((np.abs(apart.imag) > 0.055) | (np.abs(apart.real) > 0.4 * shape.stretch)).all():
-            label = case.unit_label(unit) if len(move.orders) == 1 else case.bus_label(case.units.bus[unit])
+        beside = (_LABEL.real + 0.03) * shape.stretch * shape.extent
+        options = {"middle left": shape.unit[unit] - beside, "middle right": shape.unit[unit] + beside}
+        free = [side for side, box in options.items() if not within(boxes, box, 2)]
+        if free and abs(move.change_mw) >= max(1, 0.2 * abs(moves[0].change_mw)):
+            sides.append(min(free, key=lambda side: within(lines, options[side], 1)))
+            boxes.append(options[sides[-1]])
             points.append(shape.unit[unit])
+            label = case.unit_label(unit) if len(move.orders) == 1 else case.bus_label(case.units.bus[unit])
             change = f"{'+' * (move.change_mw > 0)}{words.whole(move.change_mw)} MW"
             texts.append(f"{plain(words.name_only(label))}<br><b>{change}</b>")
     return {
@@ -158,7 +167,7 @@ def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
         "mode": "markers+text",
         "marker": {"size": _MOST_SIZE, "opacity": 0},
         "text": texts,
-        "textposition": ["middle left" if point.real <= middle else "middle right" for point in points],
+        "textposition": sides,
         "textfont": {"color": palette.ink, "size": 11},
         "hoverinfo": "skip",
     }

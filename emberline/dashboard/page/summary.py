@@ -28,7 +28,8 @@ _LABELS = (
 
 
 def verdict_block(verdict: Verdict) -> html.Div:
-    headline = html.P([verdict.threat, " ", html.Strong(verdict.outcome)], className="headline")
+    outcome = html.Strong(verdict.outcome, className="good" if verdict.holds else verdict.tone)
+    headline = html.P([verdict.threat, " ", outcome], className="headline")
     caveats = html.P(" ".join(verdict.caveats), className="caveats")
     return html.Div([icon(_SYMBOLS[verdict.tone]), html.Div([headline, caveats])], className=f"verdict {verdict.tone}")
 
@@ -47,7 +48,7 @@ def figures(plan: engine.Plan) -> object:
 
 def plan_stats(plan: engine.Plan) -> list[Stat]:
     tested, shed_mw = plan.reliability, plan.shed_mw.sum()
-    gap = f"gap {plan.gap:.2%}" if plan.status == "optimal" else f"gap still {plan.gap:.1%}"
+    gap = f"within {whole(plan.gap_per_h)} $/h of the best"
     values = (
         (whole(plan.cost_per_h), "$/h", f"at λ* {plan.risk:.2f}, ε {plan.confidence:.2f}", "lead"),
         (whole(plan.moved_mw), "MW", count(len(plan.orders), "order"), ""),

@@ -17,18 +17,15 @@ class Verdict:
     threat: str  # what the fire does without action
     outcome: str  # what it does with the plan
     caveats: tuple[str, ...]
+    holds: bool = False  # the outcome itself is good, even if caveats make the tone a warning
 
 
 def verdict(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> Verdict:
     """`replay` is None while it is still being simulated."""
     tone, outcome = _outcome(assessment, plan, replay)
     left = _left_undone(assessment, plan, replay)
-    return Verdict(
-        "warn" if tone == "good" and left else tone,
-        threat(assessment),
-        outcome,
-        (*left, *_lead_time(assessment.case, plan)),
-    )
+    caveats = (*left, *_lead_time(assessment.case, plan))
+    return Verdict("warn" if tone == "good" and left else tone, threat(assessment), outcome, caveats, tone == "good")
 
 
 def threat(assessment: engine.Assessment) -> str:

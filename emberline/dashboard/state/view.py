@@ -17,9 +17,9 @@ from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
 
 _cases: Memo[engine.Case] = Memo(8)
 _fires: Memo[engine.Fire] = Memo(64)
-_planners: Memo[engine.Planner] = Memo(10)
+_planners: Memo[engine.Planner] = Memo(10, lambda planner: len(planner.case.buses) / 1500)
 _plans: Memo[engine.Plan] = Memo(256)
-_replays: Memo[engine.Replay] = Memo(24)
+_replays: Memo[engine.Replay] = Memo(24, lambda replay: replay.recording.voltage_pu.nbytes / 8e6 if replay.recording else 1)
 
 
 def worst_day(case: engine.Case, corridor: tuple[int, ...]) -> int | None:

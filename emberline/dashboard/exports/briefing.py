@@ -1,0 +1,96 @@
+"""A plan as one HTML file that needs no server and no network. Its figures are the page's own, drawn in SVG."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from datetime import UTC, datetime
+from importlib import metadata, resources
+from typing import Any
+
+from emberline import engine
+from emberline.dashboard.figures import grid_map
+from emberline.dashboard.figures.fire_areas import area_traces
+from emberline.dashboard.figures.plan_map import map_figure
+from emberline.dashboard.figures.traces import angle_figure, voltage_figure
+from emberline.dashboard.page.summary import plan_stats
+from emberline.dashboard.page.verdict import verdict
+from emberline.dashboard.records import order_rows
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.graphs import Figure
+from emberline.dashboard.ui.theme import LIGHT, css_variables
+
+
+def briefing_html(
+    planner: engine.Planner,
+    plan: engine.Plan,
+    replay: engine.Replay,
+    day: int | None,
+    area: engine.FireArea | None = None,
+    scenario: int | None = None,
+) -> str:
+    """`day` is the row of the case's fire risk that colours the map; `scenario` is the one replayed, if any."""
+    import jinja2
+    from plotly.io.json import to_json_plotly
+    from plotly.offline import get_plotlyjs
+
+    assessment, case = planner.assessment, planner.assessment.case
+    figures = {"map": _map(assessment, plan, replay, day, area), **_traces(assessment, replay)}
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters["number"] = _number
+    template = resources.files(__package__).joinpath("briefing.html").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        case=case,
+        fire=assessment.fire,
+        plan=plan,
+        replay=replay,
+        verdict=verdict(assessment, plan, replay),
+        stats=plan_stats(plan),
+        orders=order_rows(assessment, plan),
+        day=words.day(case.risk.dates[day]) if case.risk and day is not None else "",
+        scale=grid_map.legend_steps(grid_map.fire_shading(case, day), LIGHT),
+        area=area,
+        scenario=scenario,
+        notes=list(dict.fromkeys([*assessment.notes, *plan.notes, *replay.notes, *case.notes])),
+        settings=_settings(planner),
+        standing=len(planner.standing_overloads),
+        made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Emberline {metadata.version('emberline')}",
+        drawn=list(figures),
+        # Plotly's encoder writes <, > and / as escapes, so no name can end the script that holds them.
+        figures=to_json_plotly(figures),
+        colours=css_variables(),
+        plotly=get_plotlyjs(),
+    )
+
+
+def _map(
+    assessment: engine.Assessment,
+    plan: engine.Plan,
+    replay: engine.Replay,
+    day: int | None,
+    area: engine.FireArea | None,
+) -> Figure:
+    drawn = map_figure(assessment, plan, replay, day, LIGHT)
+    return drawn | {"data": [*drawn["data"], *area_traces(area, LIGHT)]}
+
+
+def _traces(assessment: engine.Assessment, replay: engine.Replay) -> dict[str, Figure]:
+    case, fire, watched = assessment.case, assessment.fire, assessment.no_action.critical_machines
+    runs = {"without": assessment.no_action, "with": replay} if case.dynamics else {}
+    figures = {f"angles-{name}": angle_figure(case, fire, run, LIGHT, watched) for name, run in runs.items()}
+    if case.units.is_inverter.any():
+        figures |= {f"voltages-{name}": voltage_figure(case, fire, run, LIGHT) for name, run in runs.items()}
+    return figures
+
+
+def _settings(planner: engine.Planner) -> dict[str, str]:
+    def text(value: Any) -> str:
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        return "none" if value is None else value if isinstance(value, str) else f"{value:,.10g}"
+
+    values = vars(planner.assessment.settings) | {"clearing_price": round(planner.clearing_price, 2)}
+    return {each.metadata["label"]: text(values[each.name]) for each in fields(engine.Settings)}
+
+
+def _number(value: float, digits: int = 0, signed: bool = False) -> str:
+    return "–" if value != value else f"{value:{'+' * signed}z,.{digits}f}".replace("-", "−")

@@ -1,0 +1,103 @@
+"""A whole session as one file: a zip archive of `session.json` and the files that its what-ifs name."""
+
+import io
+import zipfile
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from urllib.parse import parse_qsl, urlencode
+
+from emberline import engine
+from emberline.dashboard.state import uploads
+from emberline.dashboard.state.pins import Pin
+from emberline.dashboard.state.whatif import WhatIf
+
+SUFFIX = ".emberline"
+_MANIFEST = "session.json"
+_MOST_MANIFEST_BYTES = 1_000_000
+
+Keep = Callable[[str, bytes], str]
+"""Stores a file, given its name and content, and returns its reference."""
+
+
+@dataclass(frozen=True)
+class Session:
+    whatif: WhatIf
+    pins: tuple[Pin, ...] = ()
+
+    @property
+    def references(self) -> tuple[str, ...]:
+        """Each file once, however many of the what-ifs use it."""
+        whatifs = self.whatif, *(pin.whatif for pin in self.pins)
+        return tuple(dict.fromkeys(each for whatif in whatifs for each in whatif.all_files.values()))
+
+    def with_references(self, new: Mapping[str, str]) -> "Session":
+        def renamed(whatif: WhatIf) -> WhatIf:
+            return whatif.with_files({role: new[each] for role, each in whatif.all_files.items()})
+
+        return Session(renamed(self.whatif), tuple(replace(pin, whatif=renamed(pin.whatif)) for pin in self.pins))
+
+
+def pack_session(session: Session, visitor: str) -> bytes:
+    """Refuses to make a file that would be too large to open."""
+    from emberline.dashboard.exports.session_schema import FORMAT, FORMAT_VERSION, Manifest, SavedPin
+
+    paths = {each: uploads.path(visitor, each) for each in session.references}
+    _check_size(
+        "This session's files", sum(each.stat().st_size for each in paths.values()), engine.limits.MOST_UNPACKED_BYTES
+    )
+    members = {each: f"files/{number}/{uploads.name_of(each)}" for number, each in enumerate(paths, 1)}
+    saved = session.with_references(members)
+    pins = [SavedPin(name=pin.name, whatif=_keys(pin.whatif)) for pin in saved.pins]
+    manifest = Manifest(format=FORMAT, format_version=FORMAT_VERSION, whatif=_keys(saved.whatif), pins=pins)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        archive.writestr(_MANIFEST, manifest.model_dump_json(indent=2))
+        for reference, path in paths.items():
+            archive.write(path, members[reference])
+    _check_size("Packed, this session's files", packed.tell(), engine.limits.MOST_UPLOAD_BYTES)
+    return packed.getvalue()
+
+
+def open_session(path: Path, keep: Keep) -> Session:
+    """Nothing is kept unless the whole file is sound. No member's name is ever used as a path."""
+    from emberline.dashboard.exports.session_schema import parse_manifest
+
+    name, data = path.name, engine.read_bytes(path)
+    if not data.startswith(b"PK"):
+        raise engine.InputError(f"{name} is not an Emberline session. A saved session's name ends in {SUFFIX}.")
+    archive = engine.Archive(data, name)
+    members = set(archive.members(""))
+    if _MANIFEST not in members:
+        raise engine.InputError(f"{name} is not an Emberline session: it has no {_MANIFEST} at its top.")
+    if archive.size(_MANIFEST) > _MOST_MANIFEST_BYTES:
+        raise engine.InputError(f"{name} is damaged: its {_MANIFEST} is over {_MOST_MANIFEST_BYTES / 1e6:.0f} MB.")
+    manifest = parse_manifest(archive.read(_MANIFEST), name)
+    pins = tuple(Pin(each.name, _whatif(each.whatif, name)) for each in manifest.pins)
+    session = Session(_whatif(manifest.whatif, name), pins)
+    if missing := [each for each in session.references if each not in members]:
+        raise engine.InputError(f"{name} is damaged: it lacks a file that it names", missing)
+    for member in session.references:
+        _check_size(f"The contents of {member} in {name}", archive.size(member), engine.limits.MOST_UPLOAD_BYTES)
+        archive.read(member)  # checks its CRC; reading twice keeps only one file in memory
+    kept = {member: keep(PurePosixPath(member).name, archive.read(member)) for member in session.references}
+    return session.with_references(kept)
+
+
+def _keys(whatif: WhatIf) -> dict[str, str]:
+    return dict(parse_qsl(whatif.query))
+
+
+def _whatif(keys: Mapping[str, str], name: str) -> WhatIf:
+    """An address may carry keys that mean nothing. In a file, leaving one out would change the plan unseen."""
+    if unknown := [key[:40] for key in keys if key not in WhatIf().values()]:
+        raise engine.InputError(f"{name} is damaged, or from a newer Emberline. These keys are unknown", unknown)
+    try:
+        return WhatIf.from_query(urlencode(keys, errors="replace"))
+    except engine.InputError as error:
+        raise engine.InputError(f"{name} is damaged. {error}") from None
+
+
+def _check_size(what: str, size: int, most: int) -> None:
+    if size > most:
+        raise engine.InputError(f"{what} take {size / 1e6:,.0f} MB, over the limit of {most / 1e6:,.0f} MB.")

@@ -1,0 +1,95 @@
+"""The dialog that hands out the plan on screen: as a briefing, as orders for a spreadsheet, or as data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import Input, Output, State, callback, ctx, dcc, html
+from dash.exceptions import PreventUpdate
+
+from emberline.dashboard.exports.briefing import briefing_html
+from emberline.dashboard.exports.names import download_name
+from emberline.dashboard.records import ORDER_COLUMNS, json_text, order_rows, plan_record
+from emberline.dashboard.spreadsheet import csv_text
+from emberline.dashboard.state.areas import area_to_draw
+from emberline.dashboard.state.view import View
+from emberline.dashboard.ui.widgets import button, dialog, note
+from emberline.dashboard.ui.wiring import QUERY, TICKETS, Ticket, in_browser, view_of
+
+
+def _briefing(view: View) -> str:
+    return briefing_html(
+        view.planner(), view.plan(), view.replay(), view.day(), area_to_draw(view.whatif, view.visitor)
+    )
+
+
+def _orders(view: View) -> str:
+    """The byte-order mark tells Excel that the names are UTF-8."""
+    return "\ufeff" + csv_text(order_rows(view.assessment(), view.plan()), ORDER_COLUMNS)
+
+
+def _plan(view: View) -> str:
+    return json_text(plan_record(view.assessment(), view.plan(), view.replay()))
+
+
+_KINDS: dict[str, tuple[str, Callable[[View], str], str]] = {
+    "briefing": ("html", _briefing, "Verdict, map, orders, traces and assumptions. It opens offline, and prints."),
+    "orders": ("csv", _orders, "A row for each unit to move and each load to shed."),
+    "plan": ("json", _plan, "Every figure, with the same keys as the command line prints."),
+}
+
+
+def tool() -> list[Any]:
+    rows = [
+        html.Li(
+            [
+                html.Div([html.Strong(kind.capitalize()), html.Small(about)]),
+                button(f"export-{kind}", f"{kind.capitalize()} as {suffix.upper()}", "download"),
+            ]
+        )
+        for kind, (suffix, _, about) in _KINDS.items()
+    ]
+    body = [html.Div(id="export-which"), html.Ul(rows, className="data-files")]
+    return [
+        button("export-open", "Export", "download", kind="tool"),
+        dialog("export-dialog", "Export the plan", body, size="md"),
+        dcc.Download(id="export-download"),
+    ]
+
+
+@callback(
+    Output("export-which", "children"),
+    *[Output(f"export-{kind}", "disabled") for kind in _KINDS],
+    Input("export-dialog", "is_open"),
+    Input(TICKETS["plan"], "data"),
+    State(QUERY, "data"),
+    prevent_initial_call=True,
+)
+def say_which(is_open: bool, ticket: Ticket | None, query: str) -> tuple[Any, ...]:
+    if not is_open:
+        raise PreventUpdate
+    if not ticket:
+        return note("There is no plan to export yet.", "warn"), *[True] * len(_KINDS)
+    view = view_of(ticket)
+    whatif = view.whatif
+    which = f"{view.fire().name} on {view.case().name}, at λ* {whatif.risk:.2f} and ε {whatif.confidence:.2f}."
+    stale = note(f"This is the last good plan, not one for the present inputs: {which}", "warn")
+    return note(which) if ticket["query"] == query else stale, *[False] * len(_KINDS)
+
+
+@callback(
+    Output("export-download", "data"),
+    *[Input(f"export-{kind}", "n_clicks") for kind in _KINDS],
+    State(TICKETS["plan"], "data"),
+    prevent_initial_call=True,
+)
+def export(*given: Any) -> Any:
+    view, kind = view_of(given[-1]), str(ctx.triggered_id).removeprefix("export-")
+    suffix, write, _ = _KINDS[kind]
+    return dcc.send_string(write(view), download_name(kind, view.fire().name, f".{suffix}"))
+
+
+in_browser(
+    "openDialog", Output("export-dialog", "is_open"), Input("export-open", "n_clicks"), prevent_initial_call=True
+)

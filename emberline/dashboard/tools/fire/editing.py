@@ -1,0 +1,224 @@
+"""The editor's callbacks: one turns every gesture into a new draft, and the others draw it."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from dash import Input, Output, State, callback, ctx, no_update, set_props
+from dash.exceptions import PreventUpdate
+
+from emberline import engine
+from emberline.dashboard.figures.fire_areas import area_traces, candidate_traces, fire_frame, picked_traces
+from emberline.dashboard.state import uploads
+from emberline.dashboard.state.areas import area_to_draw, fires_in_file
+from emberline.dashboard.state.view import View
+from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
+from emberline.dashboard.tools.fire import draft as drafts
+from emberline.dashboard.tools.fire import panel
+from emberline.dashboard.tools.fire.panel import ACTION, DRAFT, MODES, NUMBERS
+from emberline.dashboard.ui.file_picker import picked_input
+from emberline.dashboard.ui.widgets import button, note
+from emberline.dashboard.ui.wiring import (
+    MAP_CLICK,
+    TICKETS,
+    Ticket,
+    go_to,
+    in_browser,
+    layer_id,
+    palette_of,
+    view_of,
+    visitor,
+)
+
+Held = dict[str, str]
+"""The draft while the editor is open: its `query`, and the reference of the `file` whose fires are on offer."""
+
+_FIELDS = (*NUMBERS, "area", "shut-off")
+
+
+def tool() -> list[Any]:
+    return [button("fire-open", "Fire", "fire", kind="tool", title="Choose or edit the fire")]
+
+
+@callback(
+    Output(DRAFT, "data"),
+    Output("fire-problem", "children"),
+    {key: Output(f"fire-{key}", "value") for key in _FIELDS},
+    inputs={
+        "buttons": [Input(f"fire-{name}", "n_clicks") for name in ("open", "close", "apply", "clear")],
+        "form": {key: Input(f"fire-{key}", "value") for key in _FIELDS},
+        "given": {
+            "click": Input("fire-click", "data"),
+            "action": Input(ACTION, "data"),
+            "file": picked_input("fire-file"),
+        },
+        "state": (State(DRAFT, "data"), State(TICKETS["case"], "data"), State("fire-mode", "value")),
+    },
+    prevent_initial_call=True,
+)
+def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple[Any, Ticket, str]) -> tuple[Any, ...]:
+    """Every call reads the whole form, so a number counts even if its own call was overtaken by the next."""
+    (held, ticket, mode), caused = state, set(ctx.triggered_prop_ids.values())
+    view, untouched = view_of(ticket), dict.fromkeys(_FIELDS, no_update)
+    if "fire-close" in caused:
+        return None, None, untouched
+    if held is None:
+        if "fire-open" not in caused:
+            raise PreventUpdate
+        draft = _opened(view)
+        return {"query": draft.whatif.query, "file": draft.whatif.perimeter}, None, _form(draft.whatif)
+    try:
+        before = view_of(held)
+        file = given["file"]["references"][0] if "fire-file" in caused else held["file"]
+        draft = drafts.cleared(before) if "fire-clear" in caused else _after_typing(before, form, file, caused)
+        draft = _after_gesture(draft, caused, given, mode, file)
+        if "fire-apply" in caused:
+            draft.fire()
+            go_to(view.whatif.with_fire_of(draft.whatif), since=view.whatif)
+            return None, None, untouched
+    except engine.InputError as error:
+        return no_update, note(str(error), "bad"), untouched
+    if caused & {"fire-area", "fire-file", "fire-lat", "fire-lon"} and (
+        area := area_to_draw(draft.whatif, draft.visitor)
+    ):
+        set_props("fire-frame", {"data": fire_frame(draft.case(), area, drafts.rows_of(draft))})
+    elif "fire-file" in caused:
+        set_props("fire-frame", {"data": {}})
+    old, new = _form(before.whatif), _form(draft.whatif)
+    shown = {key: new[key] if new[key] != old[key] or "fire-clear" in caused else no_update for key in _FIELDS}
+    return {"query": draft.whatif.query, "file": file}, None, shown
+
+
+def _opened(view: View) -> View:
+    whatif = view.whatif
+    if area_to_draw(whatif, view.visitor):
+        set_props("fire-mode", {"value": "point" if whatif.point else "file"})
+        return view
+    set_props("fire-mode", {"value": "lines"})
+    return view.changed(**drafts.NO_AREA) if view.corridor() else drafts.cleared(view)
+
+
+def _after_typing(draft: View, form: dict[str, Any], file: str, caused: set[Any]) -> View:
+    typed = {key: _number(key, form[key]) for key in NUMBERS}
+    if "fire-shut-off" in caused:
+        typed["faults"] = 0 if form["shut-off"] else None
+    draft = drafts.with_numbers(draft, typed)
+    if "fire-area" in caused and form["area"]:
+        return drafts.with_area(draft, point=None, perimeter=file, area=form["area"])
+    return draft
+
+
+def _after_gesture(draft: View, caused: set[Any], given: dict[str, Any], mode: str, file: str) -> View:
+    if ACTION in caused:
+        return drafts.acted_on(draft, given["action"]["verb"], given["action"]["row"])
+    if "fire-file" in caused:
+        (first, _), *others = drafts.fires_by_distance(draft, file)
+        if others:
+            return drafts.with_rows(draft, ())
+        return drafts.with_area(draft, point=None, perimeter=file, area=first.label)
+    if "fire-click" not in caused:
+        return draft
+    lat, lon, key = (given["click"][each] for each in ("lat", "lon", "key"))
+    if mode == "point":
+        return drafts.with_area(draft, **drafts.NO_AREA | {"point": (round(lat, 3), round(lon, 3))})
+    if mode == "file" and file:
+        nearest = drafts.nearest_fire(fires_in_file(draft.visitor, file), lat, lon)
+        return drafts.with_area(draft, point=None, perimeter=file, area=nearest.label)
+    kind, _, row = (key or "").partition(":")
+    return drafts.toggled(draft, int(row)) if kind == "branch" else draft
+
+
+def _number(key: str, text: str | None) -> float | None:
+    if not (text := (text or "").strip().replace("−", "-")):
+        return None
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise engine.InputError(f"{NUMBERS[key]}: '{text[:20]}' is not a number. Write it like 12 or 0.25.")
+    return int(number) if key == "faults" and number.is_integer() else number
+
+
+def _form(whatif: WhatIf) -> dict[str, Any]:
+    values = whatif.values() | dict(zip(("lat", "lon"), whatif.point or (None, None), strict=True))
+    numbers = {key: "" if values[key] is None else f"{values[key]:.15g}" for key in NUMBERS}
+    return numbers | {"area": whatif.area, "shut-off": whatif.faults == 0}
+
+
+@callback(
+    Output("fire-lines", "children"),
+    Output("fire-apply", "children"),
+    *[Output(f"fire-{key}", "placeholder") for key in TIMING_KEYS],
+    Input(DRAFT, "data"),
+    prevent_initial_call=True,
+)
+def draw_lines(held: Held | None) -> tuple[Any, ...]:
+    draft = view_of(held).changed(**dict.fromkeys(TIMING_KEYS))
+    whatif, fire = draft.whatif, draft.fire()
+    defaults = [
+        f"{value:g}" if (value := getattr(fire.timing, name)) else "one a line" for name in TIMING_KEYS.values()
+    ]
+    label = "Plan for this fire" if fire.branches or whatif.point or whatif.area else "Go on with no fire"
+    return panel.picked_lines(draft), label, *defaults
+
+
+@callback(
+    Output("fire-matches", "children"), Input("fire-search", "value"), Input(DRAFT, "data"), prevent_initial_call=True
+)
+def draw_matches(text: str | None, held: Held | None) -> Any:
+    return panel.matches(view_of(held), text or "")
+
+
+@callback(
+    Output("fire-area", "options"),
+    Output("fire-areas", "hidden"),
+    Output("fire-file-name", "children"),
+    Input(DRAFT, "data"),
+    prevent_initial_call=True,
+)
+def draw_file(held: Held | None) -> tuple[Any, bool, str]:
+    draft = view_of(held)
+    if not (held and held["file"]):
+        return [], True, "GeoJSON, zipped shapefile, GeoPackage, KML, or NASA FIRMS hotspots as CSV."
+    options = panel.area_options(draft, held["file"])
+    count = "1 fire" if len(options) == 2 else f"{len(options) - 1:,} fires"
+    return options, False, f"{uploads.name_of(held['file'])} holds {count}."
+
+
+@callback(
+    Output(layer_id("fire"), "data"),
+    Output("fire-prompt", "hidden"),
+    Input(DRAFT, "data"),
+    Input(TICKETS["case"], "data"),
+    Input("fire-mode", "value"),
+)
+def draw_layer(held: Held | None, ticket: Ticket, mode: str) -> tuple[list[Any], bool]:
+    """The area stays on the map once the editor is closed. A draft for a grid that has since gone is dropped."""
+    view, palette = view_of(ticket), palette_of(ticket)
+    if held and WhatIf.from_query(held["query"]).up_to(GRID) != view.whatif.up_to(GRID):
+        set_props(DRAFT, {"data": None})
+        held = None
+    if held is None:
+        area = area_to_draw(view.whatif, view.visitor)
+        return area_traces(area, palette), bool(area or view.corridor())
+    draft = view_of(held)
+    offered = fires_in_file(visitor(), held["file"]) if mode == "file" and held["file"] else ()
+    return [
+        *candidate_traces(offered, palette),
+        *area_traces(area_to_draw(draft.whatif, draft.visitor), palette),
+        *picked_traces(draft.case(), drafts.rows_of(draft), palette),
+    ], True
+
+
+in_browser(
+    "fireEditorParts",
+    Output("fire-editor", "hidden"),
+    *(Output(f"fire-by-{mode}", "hidden") for mode in MODES),
+    Output("fire-reach", "hidden"),
+    Input(DRAFT, "data"),
+    Input("fire-mode", "value"),
+)
+in_browser("fireEditorClick", Output("fire-click", "data"), Input(MAP_CLICK, "data"), State(DRAFT, "data"))
+in_browser("lookAt", Input("fire-frame", "data"), prevent_initial_call=True)

@@ -1,0 +1,152 @@
+"""What the editor looks like."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import dcc, html
+
+from emberline import engine
+from emberline.dashboard.state.view import View
+from emberline.dashboard.state.whatif import TIMING_KEYS
+from emberline.dashboard.tools.fire import draft as drafts
+from emberline.dashboard.ui.actions import action_button
+from emberline.dashboard.ui.file_picker import file_picker
+from emberline.dashboard.ui.widgets import aria, button, choice, folded, labelled, note
+from emberline.dashboard.ui.wiring import map_layer
+
+DRAFT, ACTION = "fire-draft", "fire-action"
+MODES = {"lines": "Lines", "point": "Point", "file": "File"}
+NUMBERS = {
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "radius": "Radius, km",
+    "buffer": "Buffer, km",
+    "faults": "Faults",
+    "fault_duration": "Each lasts, s",
+    "fault_reactance": "Reactance, pu",
+    "fault_interval": "Interval, s",
+}
+_MOST_MATCHES = 6
+
+
+def prompt() -> html.Div:
+    parts = [html.Span("No fire is set."), button("fire-prompt-open", "Pick a fire", "fire", kind="primary")]
+    return html.Div(parts, id="fire-prompt", className="map-panel fire-prompt", hidden=True)
+
+
+def panel() -> html.Div:
+    head = [
+        html.H2("The fire", id="fire-title", tabIndex=-1),
+        choice("fire-mode", "Define the fire by", MODES),
+        button("fire-close", "Close", "x-lg", kind="icon"),
+    ]
+    search = dbc.Input(id="fire-search", type="search", debounce=200, placeholder="Name or bus number", value="")
+    body = [
+        html.Div(
+            [labelled("Click lines on the map, or search", search), html.Div(id="fire-matches")], id="fire-by-lines"
+        ),
+        html.Div(
+            [html.P("Click the map to place the fire.", className="hint"), _numbers("lat", "lon", "radius")],
+            id="fire-by-point",
+        ),
+        html.Div(
+            [
+                html.Div(
+                    [file_picker("fire-file", "Load fires"), html.P(id="fire-file-name", className="hint")],
+                    className="fire-file",
+                ),
+                html.Div(labelled("Fire in the file", dbc.Select(id="fire-area", options=[])), id="fire-areas"),
+            ],
+            id="fire-by-file",
+        ),
+        html.Div(
+            [
+                _numbers("buffer"),
+                html.P("Lines are drawn straight. A buffer allows for real routes.", className="hint"),
+            ],
+            id="fire-reach",
+            className="fire-reach",
+        ),
+        html.Div(id="fire-lines", **aria(live="polite")),
+        folded(
+            "Faults and timing",
+            dbc.Switch(id="fire-shut-off", label="Planned shut-off: no faults", value=False),
+            _numbers(*TIMING_KEYS),
+            html.P("The first fault comes at 2 s. Each line opens as its last fault clears.", className="hint"),
+        ),
+    ]
+    foot = [
+        html.Div(id="fire-problem", role="alert"),
+        button("fire-apply", "Plan for this fire", kind="primary"),
+        button("fire-clear", "Clear", kind="quiet"),
+    ]
+    stores = [*(dcc.Store(id=each) for each in (DRAFT, ACTION, "fire-click", "fire-frame")), map_layer("fire")]
+    return html.Div(
+        [
+            html.Div(head, className="fire-head"),
+            html.Div(body, className="fire-body", tabIndex=-1),
+            html.Div(foot, className="fire-foot"),
+            *stores,
+        ],
+        id="fire-editor",
+        className="map-panel fire-editor",
+        hidden=True,
+        role="region",
+        **aria(labelledby="fire-title"),
+    )
+
+
+def _numbers(*keys: str) -> html.Div:
+    """Text fields: a number field reports what it cannot read as empty, which would silently mean the default."""
+    fields = [labelled(NUMBERS[key], dbc.Input(id=f"fire-{key}", debounce=True, value="")) for key in keys]
+    return html.Div(fields, className=f"fire-numbers of-{len(keys)}")
+
+
+def matches(draft: View, text: str) -> Any:
+    case, picked = draft.case(), drafts.rows_of(draft)
+    found = drafts.matching_lines(case, text)
+    if not found:
+        return html.P(f"No line in service matches “{text.strip()}”.", className="hint") if text.strip() else None
+    left = [row for row in found if row not in picked]
+    buttons = [
+        html.Li(action_button(ACTION, "add", row, f"Add {label}", "plus-lg", text=label), key=str(row))
+        for row in left[:_MOST_MATCHES]
+        if (label := case.branch_label(row))
+    ]
+    more = f"{len(left) - _MOST_MATCHES:,} more match. Type more of the name." if len(left) > _MOST_MATCHES else None
+    return [html.Ul(buttons, className="fire-matches"), html.P(more, className="hint") if more else None]
+
+
+def picked_lines(draft: View) -> Any:
+    case, rows, whatif = draft.case(), drafts.rows_of(draft), draft.whatif
+    if not rows and not (whatif.point or whatif.area):
+        return note("No line is picked yet.")
+    name = draft.changed(**dict.fromkeys(TIMING_KEYS)).fire().name
+    if not rows:
+        return note(f"{name}. It is harmless to the grid as drawn.", "good")
+    count = "1 line" if len(rows) == 1 else f"{len(rows)} lines, in this order"
+    title = f"{name} takes {count}" if whatif.fire or not whatif.lines else f"The fire takes {count}"
+    items = [_picked_line(case, rows, row) for row in rows]
+    return [html.H3(title), html.Ol(items, className="fire-order")]
+
+
+def _picked_line(case: engine.Case, rows: Sequence[int], row: int) -> html.Li:
+    label = case.branch_label(row)
+    buttons = [
+        action_button(ACTION, "earlier", row, f"Lose {label} earlier", "arrow-up", disabled=row == rows[0]),
+        action_button(ACTION, "later", row, f"Lose {label} later", "arrow-down", disabled=row == rows[-1]),
+        action_button(ACTION, "remove", row, f"Remove {label}", "x-lg"),
+    ]
+    return html.Li([html.Span(label), *buttons], key=str(row))
+
+
+def area_options(draft: View, reference: str) -> list[dict[str, Any]]:
+    def reach(km: float) -> str:
+        return "crosses a line" if km == 0 else "under 1 km from a line" if km < 1 else f"{km:,.0f} km from a line"
+
+    fires = drafts.fires_by_distance(draft, reference)
+    prompt = {"value": "", "label": "Choose here, or on the map", "disabled": True}
+    return [prompt, *({"value": area.label, "label": f"{area.label}: {reach(km)}"} for area, km in fires)]

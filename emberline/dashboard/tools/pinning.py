@@ -1,0 +1,41 @@
+"""The button that pins the plan on screen. The pins live in the browser's tab, and outlast a reload."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from dash import Input, Output, State, callback, dcc
+
+from emberline.dashboard.state import pins
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.widgets import button
+from emberline.dashboard.ui.wiring import TICKETS, Ticket, notify, view_of
+
+PINS = "pins"
+
+
+def tool() -> list[Any]:
+    return [
+        button("pin", "Pin", "pin-angle", kind="tool", title="Pin this plan, to compare it with others"),
+        dcc.Store(id=PINS, storage_type="session", data=pins.stored(pins.OPENING)),
+    ]
+
+
+@callback(
+    Output(PINS, "data"),
+    Input("pin", "n_clicks"),
+    State(TICKETS["plan"], "data"),
+    State(PINS, "data"),
+    prevent_initial_call=True,
+)
+def pin(_: int, ticket: Ticket | None, kept: pins.StoredPins) -> pins.StoredPins:
+    if not ticket:
+        notify("There is no plan to pin yet.", "warn")
+        return kept
+    view, before = view_of(ticket), pins.restored(kept)
+    name, whatif = view.fire().name, view.whatif
+    after = pins.with_pin(before, pins.Pin(name, whatif))
+    done = "is already pinned" if after == before else "is pinned"
+    held = words.count(len(after), "pin")
+    notify(f"{name} at λ* {whatif.risk:.2f}, ε {whatif.confidence:.2f} {done}. Compare has {held}.", "good")
+    return pins.stored(after)
