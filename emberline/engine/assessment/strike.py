@@ -28,13 +28,17 @@ def dispatched(case: Case, redispatch_mw: Floats, shed_mw: Floats | None = None)
     return replace(moved, loads=case.loads.scaled(1 - shed_mw / np.where(shed_mw > 0, case.load_mw, 1.0)))
 
 
-def balanced_power_flow(case: Case) -> PowerFlow:
+def slack_shares(case: Case) -> Floats:
     """The DC plan knows no losses. The machines share their change, by the headroom they have both ways."""
     units = case.units
     headroom = (
         np.maximum(np.minimum(units.p_max_mw - units.p_mw, units.p_mw - units.p_min_mw), 0) + 1e-3 * units.p_max_mw
     )
-    return solve_power_flow(case, np.maximum(headroom, 0) * ~(units.is_inverter | case.is_variable))
+    return np.maximum(headroom, 0) * (units.online & ~units.is_inverter & ~case.is_variable)
+
+
+def balanced_power_flow(case: Case) -> PowerFlow:
+    return solve_power_flow(case, slack_shares(case))
 
 
 def simulate_fire(case: Case, fire: Fire, horizon_s: float, flow: PowerFlow | None = None) -> Traces:

@@ -81,7 +81,7 @@ class Controls:
                 free &= margin.unit_weights(case) == 0
         preferred = free & (np.isin(units.fuel, ("gas", "hydro")) | (self.settings.regulating == "all"))
         headroom = np.maximum(np.minimum(units.p_max_mw - units.p_mw, units.p_mw - units.p_min_mw), 0)
-        span = units.p_max_mw - units.p_min_mw
+        span = (units.p_max_mw - units.p_min_mw) * (units.p_mw != 0)  # so that starting a unit changes no share
         worst_error_mw = self.settings.error_cap * case.output_mw[case.is_variable].sum()
         for weights in (headroom * preferred, headroom * free):
             if weights.sum() > worst_error_mw:

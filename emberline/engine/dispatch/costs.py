@@ -63,7 +63,7 @@ class Prices:
 
     def _median_marginal(self) -> float:
         units = self.case.units
-        running = units.online & ~units.is_inverter & ~self.case.is_variable
+        running = (self.case.output_mw != 0) & ~units.is_inverter & ~self.case.is_variable  # not those just started
         between = (units.p_mw > units.p_min_mw + 0.01) & (units.p_mw < units.p_max_mw - 0.01)
         for group in (running & (units.fuel == "gas"), running & between, running):
             if group.any():
