@@ -8,6 +8,7 @@ from scipy.sparse import csgraph
 
 from emberline.engine.arrays import Bools, Floats, Frozen
 from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.max_flow import reroute
 from emberline.engine.contingency.overloads import TOLERANCE_MW, monitored_branches
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.topology import adjacency
@@ -51,8 +52,6 @@ class FeasibilityTest:
 
     def margin_between_mw(self, lost: Sequence[int], sending_bus: int, receiving_bus: int) -> float:
         """The margin of the tightest cut between a corridor's two ends, where it is positive too."""
-        from emberline.engine.contingency.max_flow import reroute
-
         spare, excess = self._without(lost)
         # The corridor's own buses are its ends or lie along it, so only the ends have an excess.
         carried = excess[sending_bus]
@@ -89,8 +88,6 @@ class FeasibilityTest:
         return spare.ravel(), excess
 
     def _reroute(self, lost: Sequence[int]) -> tuple[float, Bools]:
-        from emberline.engine.contingency.max_flow import reroute
-
         spare, excess = self._without(lost)
         _, reached = reroute(*self._graph, spare, excess)
         return -float(excess[reached].sum()), reached

@@ -78,7 +78,9 @@ def fire_on_lines(case: Case, lines: Sequence[str | int], timing: FireTiming | N
         raise InputError("A fire cannot take out a line that is already out of service", already_out)
     forwards = DcNetwork(case).scheduled_flow_mw >= 0
     sending = np.where(forwards, case.branches.from_bus, case.branches.to_bus)[branches]
-    return _sequence(name or _default_name(case, branches), branches, sending.tolist(), timing)
+    return _sequence(
+        name or _default_name(case, branches), branches, [_substation(case, bus) for bus in sending], timing
+    )
 
 
 def named_fire(case: Case, name: str, timing: FireTiming | None = None) -> Fire:
@@ -113,6 +115,19 @@ def _sequence(name: str, branches: list[int], fault_buses: list[int], timing: Fi
         Outage(each, round(starts[step] + delay_s, 6)) for each, step in zip(branches, last_step, strict=True)
     )
     return Fire(name, faults, outages, replace(timing, faults=count))
+
+
+def _substation(case: Case, bus: int) -> int:
+    """The bus, or the one behind it if it only joins a line to its series capacitor.
+
+    A real capacitor is bypassed in a fault. A modelled one is not, and would resonate with the grid behind it.
+    """
+    table = case.branches
+    joined = np.flatnonzero(table.in_service & ((table.from_bus == bus) | (table.to_bus == bus)))
+    capacitors = joined[(table.x_pu[joined] < 0) & ~table.is_transformer[joined]]
+    if joined.size != 2 or capacitors.size != 1:
+        return int(bus)
+    return int(table.from_bus[capacitors[0]] + table.to_bus[capacitors[0]] - bus)
 
 
 def _default_name(case: Case, branches: list[int]) -> str:

@@ -7,21 +7,29 @@ Arc `2·e` runs along branch `e` and arc `2·e + 1` against it; a bus's arcs are
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats, Ints
-from emberline.engine.storage.compiled import compiled
 
 EMPTY_MW = 1e-7
 
 
-@compiled
 def reroute(first: Ints, arcs: Ints, head: Ints, spare: Floats, excess: Floats) -> tuple[float, Bools]:
     """Push positive `excess` to negative through `spare`, changing both.
 
     Returns the amount moved, infinite if nothing limits it, and the buses that the rest can still reach.
     """
+    from emberline.engine.storage.compiled import call_compiled
+
+    queue, came_by, reached = (
+        np.empty(excess.size, np.int64),
+        np.empty(excess.size, np.int64),
+        np.zeros(excess.size, bool),
+    )
+    return call_compiled(_augment, first, arcs, head, spare, excess, queue, came_by, reached), reached
+
+
+def _augment(
+    first: Ints, arcs: Ints, head: Ints, spare: Floats, excess: Floats, queue: Ints, came_by: Ints, reached: Bools
+) -> float:
     moved = 0.0
-    queue = np.empty(excess.size, np.int64)
-    came_by = np.empty(excess.size, np.int64)
-    reached = np.zeros(excess.size, np.bool_)
     while True:
         size = 0
         for bus in range(excess.size):
@@ -45,14 +53,14 @@ def reroute(first: Ints, arcs: Ints, head: Ints, spare: Floats, excess: Floats) 
                     if excess[other] < -EMPTY_MW:
                         sink = other
         if sink < 0:
-            return moved, reached
+            return moved
         amount, bus = -excess[sink], sink
         while came_by[bus] >= 0:
             amount = min(amount, spare[came_by[bus]])
             bus = head[came_by[bus] ^ 1]
         amount = min(amount, excess[bus])
         if amount == np.inf:
-            return np.inf, reached
+            return np.inf
         excess[bus] -= amount
         excess[sink] += amount
         moved += amount

@@ -11,7 +11,6 @@ import numpy as np
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.dynamics import kernel
 from emberline.engine.dynamics.catalogue import complete_dynamics
-from emberline.engine.dynamics.compiler import call_compiled
 from emberline.engine.dynamics.network import LoadModel, bus_loads, factor_network
 from emberline.engine.dynamics.stability import SLIP_DEG, largest_gap_deg
 from emberline.engine.dynamics.system import System
@@ -21,6 +20,7 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.events import Fault, Outage
 from emberline.engine.grid.power_flow import PowerFlow
 from emberline.engine.grid.topology import island_labels
+from emberline.engine.storage.compiled import call_compiled
 
 LONGEST_STEP_S = 0.02  # 25 steps to a cycle of the fastest local mode, about 2 Hz
 TOLERANCE = 2e-4  # on any state's error in one step, per unit or radians

@@ -42,3 +42,8 @@ def test_a_fire_at_sea_says_that_it_touches_no_line():
     fire = engine.fire_in_area(bundled_case(), engine.circle_area(35, -125, 5))
     assert not fire.outages
     assert "touches no line" in fire.name
+
+
+def test_a_fault_is_put_at_the_substation_behind_a_series_capacitor():
+    case = bundled_case()
+    assert {case.buses.number[fault.bus] for fault in fire_on_lines(case, LINES).faults} == {3803}

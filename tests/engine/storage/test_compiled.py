@@ -4,6 +4,7 @@ import pytest
 
 from emberline.engine.dynamics import compiler
 from emberline.engine.dynamics.catalogue import MODELS
+from emberline.engine.storage import compiled
 
 
 @pytest.fixture
@@ -12,17 +13,17 @@ def loads_from_disk(monkeypatch, tmp_path):
     monkeypatch.setenv("EMBERLINE_CACHE", str(tmp_path / "cache"))
 
     def load():
-        monkeypatch.setattr(compiler, "_compiled", {})
+        monkeypatch.setattr(compiled, "_compiled", {})
         assert compiler.stage_address(MODELS["TGOV1"], MODELS["TGOV1"].derive)
-        (compiled,) = compiler._compiled.values()
-        return compiled.cache_hits == 1
+        (kernel,) = compiled._compiled.values()
+        return kernel.cache_hits == 1
 
     return load
 
 
 def test_the_cache_serves_until_the_source_changes(loads_from_disk, monkeypatch):
     assert [loads_from_disk(), loads_from_disk()] == [False, True]
-    monkeypatch.setattr(compiler, "_version", lambda: "edited")
+    monkeypatch.setattr(compiled, "_version", lambda package: "edited")
     assert not loads_from_disk()
 
 

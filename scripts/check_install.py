@@ -1,0 +1,83 @@
+"""Install Emberline into a clean environment and use it from another folder, as a user would.
+
+    python -m scripts.check_install wheel
+    python -m scripts.check_install git      (installs the last commit)
+
+It solves and serves with a new, a damaged and an unwritable cache, and checks that nothing was written into the
+install, which may therefore be read-only.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import urllib.request
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+
+
+def install(source: str, folder: Path) -> Path:
+    """Returns the `emberline` program."""
+    venv.create(folder / "env", with_pip=True)
+    programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    pip = [str(programs / "python"), "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    if source == "wheel":
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, ROOT], check=True)
+    target = next(folder.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+    subprocess.run([*pip, "install", target], check=True)
+    return programs / "emberline"
+
+
+def solve(program: Path, cache: Path) -> float:
+    print(f"solve, with a cache that is {cache.name}")
+    words = [str(program), "solve", "--risk", "1", "--json"]
+    printed = subprocess.check_output(words, cwd=cache.parents[1], env=os.environ | {"EMBERLINE_CACHE": str(cache)})
+    plan = json.loads(printed)
+    require(plan["replay"]["stable"], "the plan does not survive its replay")
+    return plan["cost_per_h"]
+
+
+def serve(program: Path, cache: Path) -> None:
+    print(f"serve, with a cache that is {cache.name}")
+    words, env = [str(program), "--no-browser", "--port", "0"], os.environ | {"EMBERLINE_CACHE": str(cache)}
+    fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+    with subprocess.Popen(words, cwd=cache.parents[1], env=env, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = re.findall(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
+            files = re.findall(r'(?:href|src)="(/[^"]+)"', fetch(address, timeout=60).read().decode())
+            require(any(file.startswith("/assets/") for file in files), "the page has none of its own assets")
+            for path in ("/healthz", "/_dash-layout", *files):
+                require(fetch(address + path, timeout=60).read(), f"{path} is empty")
+        finally:
+            server.terminate()
+
+
+def require(condition: object, problem: str) -> None:
+    if not condition:
+        sys.exit(f"Install check failed: {problem}.")
+
+
+def main(source: str) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        program = install(source, folder)
+        installed = {path: path.stat().st_mtime_ns for path in (folder / "env").rglob("*")}
+        cache = folder / "caches" / "new"
+        cost = solve(program, cache)
+        for path in filter(Path.is_file, cache.rglob("*")):
+            path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+        (folder / "a file").touch()
+        for broken in (cache.rename(cache.with_name("damaged")), folder / "a file" / "unwritable"):
+            serve(program, broken)
+            require(abs(solve(program, broken) - cost) < 0.01, f"the plan differs when the cache is {broken.name}")
+        changed = [path for path in (folder / "env").rglob("*") if installed.get(path) != path.stat().st_mtime_ns]
+        require(not changed, f"it wrote into its install: {changed[:3]}")
+    print(f"The {source} install works.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
