@@ -13,6 +13,11 @@ from .contingency.fire import Fire as Fire
 from .contingency.fire import FireTiming as FireTiming
 from .contingency.fire import fire_on_lines as fire_on_lines
 from .contingency.fire import named_fire as named_fire
+from .day_ahead.file import day_ahead_text as day_ahead_text
+from .day_ahead.file import open_day_ahead as open_day_ahead
+from .day_ahead.real_time import assess_real_time as assess_real_time
+from .day_ahead.result import DayAhead as DayAhead
+from .day_ahead.stage import plan_day_ahead as plan_day_ahead
 from .dispatch.plan import Order as Order
 from .dispatch.plan import Plan as Plan
 from .dynamics.ride_through import ENVELOPES as ENVELOPES
@@ -40,6 +45,8 @@ from .progress import Progress as Progress
 from .readers.archives import Archive as Archive
 from .readers.perimeters import read_fire_areas as read_fire_areas
 from .readers.text import read_bytes as read_bytes
+from .schedule.days import Day as Day
+from .schedule.days import case_for_day as case_for_day
 from .settings import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
 from .settings import DEFAULT_RISK as DEFAULT_RISK
 from .settings import Settings as Settings

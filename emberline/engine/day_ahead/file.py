@@ -1,0 +1,87 @@
+"""A day-ahead result as one JSON file, with its format version and a checksum."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.day_ahead.identity import case_identity
+from emberline.engine.day_ahead.result import DayAhead
+from emberline.engine.day_ahead.schema import Content, from_content, to_content
+from emberline.engine.errors import InputError
+from emberline.engine.grid.case import Case
+from emberline.engine.schedule.days import Day, spelled_out
+
+FORMAT = "emberline day-ahead"
+VERSION = 1
+MOST_BYTES = 50_000_000  # ten times that of the largest grid accepted
+
+
+def day_ahead_text(day_ahead: DayAhead) -> str:
+    """The file's text. Write it with `write_atomically`."""
+    content = to_content(day_ahead)
+    document = {"format": FORMAT, "format_version": VERSION, "checksum": _checksum(content), "content": content}
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+
+
+def open_day_ahead(path: str | Path, case: Case, fire: Fire | None = None, day: Day | None = None) -> DayAhead:
+    """Read a file made for `case`, as it was loaded. It brings its own fire and day; any given here must be those."""
+    name = Path(path).name
+    content = _content(Path(path))
+    try:
+        saved, here = content["case"], case_identity(case)
+        if differing := [part for part, digest in here.items() if saved["identity"][part] != digest]:
+            which = "another case" if "network" in differing else "another version of this case"
+            raise InputError(
+                f"{name} was made for {which}, {saved['name']}. These differ from the {case.name} that is loaded: "
+                f"{', '.join(differing)}."
+            )
+        found = from_content(content, case)
+    except (LookupError, TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} is damaged: its content is not that of a day-ahead plan.") from None
+    if fire is not None and (fire.faults, fire.outages) != (found.fire.faults, found.fire.outages):
+        other = "other faults" if fire.branches == found.fire.branches else "another fire"
+        raise InputError(f"{name} was made for {other}: {found.fire.name}, {_timing(found.fire)}.")
+    if day is not None and spelled_out(case, day) != found.day:
+        raise InputError(f"{name} was made for another day: {found.day.description}.")
+    return found
+
+
+def _content(path: Path) -> Content:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', 'it is not a file name')}.") from None
+    if len(data) > MOST_BYTES:
+        raise InputError(f"{path.name} is not a day-ahead file: it is over {MOST_BYTES // 1_000_000} MB.")
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError):
+        if FORMAT.encode() in data[:200].replace(b"\0", b""):
+            raise InputError(f"{path.name} is damaged: it is cut short, or no longer valid JSON.") from None
+        document = None
+    if not (isinstance(document, dict) and document.get("format") == FORMAT):
+        raise InputError(
+            f"{path.name} {'is not a day-ahead file' if data else 'is empty'}. 'emberline day-ahead --out' makes one."
+        )
+    version = document.get("format_version")
+    if isinstance(version, int | float) and version > VERSION:
+        raise InputError(
+            f"{path.name} is from a newer Emberline: its format is {version}, and this one reads up to {VERSION}."
+        )
+    if version != VERSION or document.get("checksum") != _checksum(document.get("content")):
+        raise InputError(f"{path.name} is damaged or was edited: its checksum does not match its content.")
+    content: Content = document["content"]
+    return content
+
+
+def _checksum(content: Any) -> str:
+    """Of the values and not the text, so that a file survives being indented or encoded again."""
+    canonical = json.dumps(json.loads(json.dumps(content), parse_int=float), sort_keys=True)
+    return "sha256:" + hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def _timing(fire: Fire) -> str:
+    return f"with {len(fire.faults)} faults of {fire.timing.duration_s:g} s, {fire.timing.interval_s:g} s apart"

@@ -1,0 +1,61 @@
+"""What the day-ahead stage returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from emberline.engine.arrays import Ints
+from emberline.engine.assessment.results import StabilityLimits
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.day_ahead.commitment import Commitment
+from emberline.engine.day_ahead.predictor import Predictor
+from emberline.engine.day_ahead.voltage import VoltagePlan
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.preparation import Preparation
+from emberline.engine.schedule.days import Day
+from emberline.engine.schedule.following import load_areas
+from emberline.engine.schedule.record import Schedule
+from emberline.engine.settings import Settings
+
+
+@dataclass(frozen=True)
+class Saving:
+    """The real-time plan for the same margins, with and without the starts. Infinity: there is no such plan."""
+
+    risk: float
+    with_cost_per_h: float  # the starts' fixed costs included
+    without_cost_per_h: float
+    with_shed_mw: float
+    without_shed_mw: float
+
+    @property
+    def saving_per_h(self) -> float:
+        return self.without_cost_per_h - self.with_cost_per_h
+
+
+@dataclass(frozen=True, eq=False)
+class DayAhead:
+    original: Case  # as it was loaded
+    day: Day  # spelled out
+    schedule: Schedule | None  # None: the original's own
+    fire: Fire
+    settings: Settings
+    commitment: Commitment
+    savings: tuple[Saving, ...]  # empty if nothing is started
+    voltage: VoltagePlan
+    limits: StabilityLimits  # simulated at the forecast load, with the starts and the voltage actions
+    predictor: Predictor | None  # None: `notes` says why
+    notes: tuple[str, ...]
+
+    @cached_property
+    def case(self) -> Case:
+        """The day's case, before any preparation."""
+        return self.schedule.applied(self.original) if self.schedule else self.original
+
+    @property
+    def preparation(self) -> Preparation:
+        return Preparation(tuple(sorted(self.commitment.started)), self.voltage.actions)
+
+    @property
+    def areas(self) -> Ints:
+        """The area numbers, in the order of the predictor's inputs."""
+        return load_areas(self.case)

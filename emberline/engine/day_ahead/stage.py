@@ -1,0 +1,109 @@
+"""The day-ahead stage of figure 2: assess, commit, plan the voltage controls, then train the predictor."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from emberline.engine.assessment.assess import assess
+from emberline.engine.assessment.results import Assessment
+from emberline.engine.assessment.strike import dispatched
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.day_ahead.commitment import Commitment, commit_units
+from emberline.engine.day_ahead.predictor import LEAST_TRAINING
+from emberline.engine.day_ahead.result import DayAhead, Saving
+from emberline.engine.day_ahead.training import Study, train_predictor
+from emberline.engine.day_ahead.voltage import plan_voltage
+from emberline.engine.errors import InputError, SolveError
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.preparation import Preparation
+from emberline.engine.planner import Planner
+from emberline.engine.progress import Progress, portion, silent
+from emberline.engine.schedule.days import Day, day_schedule, spelled_out
+from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_RISK, Settings
+from emberline.engine.storage.cache import cached
+
+DEFAULT_PATTERNS = 50  # 30 to fit, and 20 held out, which is the fewest that can show 5%
+PATTERNS = (15, 2000)
+MOST_UNSAFE_SHARE = 0.05
+
+
+def plan_day_ahead(
+    case: Case,
+    fire: Fire,
+    settings: Settings | None = None,
+    *,
+    day: Day | None = None,
+    patterns: int = DEFAULT_PATTERNS,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> DayAhead:
+    """Plan `day` for a case as it was loaded. Every step is cached, so a second run takes up where the first ended.
+
+    With 0 `patterns` no predictor is trained, which is most of the time. `scheduler` is a Dask address to train on.
+    """
+    if patterns and patterns not in range(PATTERNS[0], PATTERNS[1] + 1):
+        raise InputError(f"The load patterns must number 0, or from {PATTERNS[0]} to {PATTERNS[1]:,}, not {patterns}.")
+    settings, day, split = settings or Settings(), spelled_out(case, day or Day()), 0.2 if patterns else 1.0
+    found = cached(
+        "day-ahead",
+        (case, fire, settings, day),
+        lambda: _decide(case, fire, settings, day, portion(progress, 0.0, split)),
+        known={"case": case, "fire": fire},
+    )
+    if not (case.dynamics and fire.outages):
+        return found
+    if not (patterns and found.limits.holds):
+        cause = "none was asked for" if found.limits.holds else "no relief holds the grid at the forecast load"
+        return _noted(found, f"There is no predictor, because {cause}. A change in load will be simulated.")
+    study = Study(found.case, fire, settings, found.preparation)
+    training = portion(progress, split, 1.0)
+    predictor = cached("predictor", (study, patterns), lambda: train_predictor(study, patterns, scheduler, training))
+    if predictor is None:
+        cause = f"fewer than {LEAST_TRAINING} load patterns are cured by the same machines"
+        return _noted(found, f"There is no predictor, because {cause}. A change in load will be simulated.")
+    if predictor.unsafe_share > MOST_UNSAFE_SHARE:
+        warning = f"The predictor asks for too little in {predictor.unsafe_share:.0%} of the held-out load patterns."
+        found = _noted(found, f"{warning} Check each plan's replay, or train on more patterns.")
+    return replace(found, predictor=predictor)
+
+
+def _decide(original: Case, fire: Fire, settings: Settings, day: Day, progress: Progress) -> DayAhead:
+    progress(0.0, "Scheduling the day")
+    schedule = day_schedule(original, day)
+    case = schedule.applied(original) if schedule else original
+    unprepared = assess(case, fire, settings, progress=portion(progress, 0.05, 0.35))
+    progress(0.35, "Choosing the units to start")
+    commitment = commit_units(case, unprepared.margins, settings)
+    started = Preparation(tuple(sorted(commitment.started)))
+    progress(0.4, "Pricing the starts in real time")
+    savings = tuple(_savings(unprepared, started, commitment)) if commitment.starts else ()
+    worst_case = dispatched(started.applied(case), commitment.redispatch_mw, commitment.shed_mw)
+    voltage = plan_voltage(worst_case, fire, settings.horizon_s, portion(progress, 0.45, 0.7))
+    preparation = replace(started, voltage_actions=voltage.actions)
+    prepared = assess(case, fire, settings, preparation=preparation, progress=portion(progress, 0.7, 1.0))
+    notes = (*(schedule.notes if schedule else ()), *prepared.notes)
+    if voltage.stable is False:
+        notes += ("The day-ahead dispatch does not stay in step, so voltages are judged only until it slips.",)
+    if voltage.failure and case.dynamics:
+        notes += (f"No voltage actions were planned. {voltage.failure}",)
+    return DayAhead(original, day, schedule, fire, settings, commitment, savings, voltage, prepared.limits, None, notes)
+
+
+def _savings(unprepared: Assessment, started: Preparation, commitment: Commitment) -> Iterator[Saving]:
+    planners = Planner(replace(unprepared, preparation=started)), Planner(unprepared)
+    for risk in (DEFAULT_RISK, 1.0):
+        (with_cost, with_shed), (without_cost, without_shed) = (_cost_and_shed(each, risk) for each in planners)
+        yield Saving(risk, with_cost + commitment.fixed_cost_per_h, without_cost, with_shed, without_shed)
+
+
+def _cost_and_shed(planner: Planner, risk: float) -> tuple[float, float]:
+    try:
+        plan = planner.solve(risk, DEFAULT_CONFIDENCE)
+    except SolveError:
+        return np.inf, np.inf
+    return plan.cost_per_h, float(plan.shed_mw.sum())
+
+
+def _noted(found: DayAhead, note: str) -> DayAhead:
+    return replace(found, notes=(*found.notes, note))

@@ -1,0 +1,47 @@
+"""From a DC schedule to a solved AC operating point, from which a simulation starts flat."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from emberline.engine.assessment.strike import balanced_power_flow
+from emberline.engine.errors import SolveError
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
+
+VOLTAGE_DRIFT_PU = 0.01  # a switched shunt steps once its bus is this far from the case's own voltage
+
+
+def with_dc_angles(draft: Case, original: Case) -> Case:
+    """The original's angles, turned by what the DC model says that the new schedule changes."""
+    network = DcNetwork(original)
+    before, after = (network.angle_deg(scheduled_injection_mw(each)) for each in (original, draft))
+    start = original.buses.va_deg if np.ptp(original.buses.va_deg) else before
+    return replace(draft, buses=draft.buses.changed(va_deg=start + after - before))
+
+
+def settled(draft: Case) -> Case:
+    """Solve the power flow, letting each switched shunt step back towards the voltage that it had. May diverge."""
+    case, target_pu = _solved(draft), draft.buses.vm_pu
+    direction = np.sign(target_pu - case.buses.vm_pu).astype(int)  # one way only, so that no shunt hunts
+    while True:
+        drift_pu, shunts = (target_pu - case.buses.vm_pu) * direction, list(case.shunts)
+        for row, shunt in enumerate(shunts):
+            onward = [step for step in shunt.steps_mvar if (step - shunt.mvar) * direction[shunt.bus] > 0]
+            if onward and drift_pu[shunt.bus] > VOLTAGE_DRIFT_PU:
+                shunts[row] = replace(shunt, mvar=min(onward, key=lambda step: abs(step - shunt.mvar)))
+        if tuple(shunts) == case.shunts:
+            return case
+        try:
+            case = _solved(replace(case, shunts=tuple(shunts)))
+        except SolveError:
+            return case
+
+
+def _solved(case: Case) -> Case:
+    flow = balanced_power_flow(case)
+    return replace(
+        case,
+        buses=case.buses.changed(vm_pu=np.abs(flow.voltage_pu), va_deg=flow.angle_deg),
+        units=case.units.changed(p_mw=flow.unit_mva.real, q_mvar=flow.unit_mva.imag),
+    )
