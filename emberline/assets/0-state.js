@@ -4,6 +4,7 @@ window.dash_clientside = window.dash_clientside || {};
 window.emberline = window.dash_clientside.emberline = {};
 
 (() => {
+  const NUDGE_MS = 300;
   const root = document.documentElement;
   const shown = { case: null, plan: null, replay: null };
   const clicks = [];
@@ -11,6 +12,8 @@ window.emberline = window.dash_clientside.emberline = {};
   let query = null;
   let tab = null;
   let noticeTimer;
+  let lastEdit = {};
+  let controlValues = new Map();
 
   const put = (id, data) => dash_clientside.set_props(id, { data });
   const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
@@ -53,9 +56,15 @@ window.emberline = window.dash_clientside.emberline = {};
     if (!next.toString()) next.set("risk", constants.defaults.risk);
     const text = next.toString().replaceAll("%2C", ",");
     if (text === query) return;
-    history.pushState(null, "", `?${text}${location.hash}`);
+    // A slider nudged with the arrow keys is one step, not one for each press.
+    const edited = { keys: Object.keys(keys).join(), time: performance.now() };
+    const nudge = edited.keys === lastEdit.keys && edited.time - lastEdit.time < NUDGE_MS;
+    history[nudge ? "replaceState" : "pushState"](null, "", `?${text}${location.hash}`);
+    lastEdit = edited;
     readAddress();
   }
+
+  const open = (text) => edit(Object.fromEntries(new URLSearchParams(text)), true);
 
   function valueOf(key) {
     const [text, fallback] = [new URLSearchParams(location.search).get(key), constants.defaults[key]];
@@ -115,6 +124,14 @@ window.emberline = window.dash_clientside.emberline = {};
     if (tone !== "bad") noticeTimer = setTimeout(() => delete box.dataset.tone, 8000);
   }
 
+  // Dash says nothing when a callback cannot reach the server, which would leave the page looking merely slow.
+  const plainFetch = window.fetch.bind(window);
+  window.fetch = (...request) =>
+    plainFetch(...request).catch((error) => {
+      if (error.name !== "AbortError") showNotice({ text: "The server does not answer. Start it again, then reload this page.", tone: "bad" });
+      throw error;
+    });
+
   const onClick = (selector, act) => clicks.push([selector, act]);
   document.addEventListener("click", (event) => {
     for (const [selector, act] of clicks) {
@@ -127,10 +144,14 @@ window.emberline = window.dash_clientside.emberline = {};
   onClick("#theme-switch", switchTheme);
   onClick("#widen", () => (root.dataset.wide = root.dataset.wide !== "true"));
   onClick("#notice-close", () => delete document.getElementById("notice-box").dataset.tone);
+  onClick("#plan-undo", () => open(shown.plan.query));
+  onClick("#plan-afresh", () => open(""));
   onClick("[name=use-risk]", (button) => edit({ risk: Number(button.value) }));
 
   Object.assign(emberline, {
     edit,
+    open,
+    shown,
     put,
     same,
     without,
@@ -154,17 +175,18 @@ window.emberline = window.dash_clientside.emberline = {};
 
     applyEdits: ({ keys, afresh }) => edit(keys, afresh),
 
+    /* Dash also calls this for a control that has just been added to the page, whose value is no one's choice. */
     controlsToQuery() {
-      const { triggered, inputs_list: [controls] } = dash_clientside.callback_context;
-      // Dash also calls this when controls are added to the page, naming all of them.
-      if (triggered.length !== 1 || query === null) return;
-      const { id, value } = controls.find((each) => triggered[0].prop_id === `${JSON.stringify(each.id)}.value`) ?? {};
-      if (!id || same(value, valueOf(id.bound))) return;
-      edit({ [id.bound]: value === undefined || value === "" || value?.length === 0 ? null : value });
+      for (const { id, value = null } of dash_clientside.callback_context.inputs_list[0]) {
+        const chosen = controlValues.has(id.bound) && !same(value, controlValues.get(id.bound));
+        controlValues.set(id.bound, value);
+        if (chosen && !same(value, valueOf(id.bound))) edit({ [id.bound]: value?.length === 0 ? null : value });
+      }
     },
 
     queryToControls(_, ids, values) {
       if (!constants) return;
+      controlValues = new Map(ids.map((id, at) => [id.bound, values[at]]));
       ids.forEach((id, at) => {
         if (!same(values[at], valueOf(id.bound))) dash_clientside.set_props(id, { value: valueOf(id.bound) });
       });

@@ -17,6 +17,10 @@
     return (/[1-9]/.test(size) ? (value < 0 ? "−" : signed ? "+" : "") : "") + size;
   }
 
+  /* Names before numbers: a key such as "(3831-NN)" is set back, and never broken across lines. */
+  const withQuietKeys = (text) =>
+    text.split(/(\(\d[\w-]*\))/).map((part, at) => (at % 2 ? h("span", { key: at, className: "id" }, part) : part));
+
   function sorted(rows, order) {
     if (!order) return rows;
     const compare = (a, b) => (typeof a === "number" ? a - b : String(a).localeCompare(b, "en", { numeric: true }));
@@ -60,7 +64,7 @@
         const share = Math.abs(row[column.field]) / largest[index] || 0;
         const className = column.digits === null ? "" : column.bar ? "number bar" : "number";
         const style = column.bar ? { "--share": share } : undefined;
-        return h("td", { key: column.field, className, style }, formatted(row[column.field], column));
+        return h("td", { key: column.field, className, style }, withQuietKeys(formatted(row[column.field], column)));
       });
       const isChosen = Boolean(chosen) && row.key === chosen;
       const picking = {
@@ -98,7 +102,7 @@
   function Slider({ id, label, value, min, max, step, help, digits, names, setProps }) {
     const [held, setHeld] = React.useState(null);
     const input = React.useRef(null);
-    const name = typeof id === "string" ? id : Object.values(id).join("-");
+    const name = id.startsWith("{") ? Object.values(JSON.parse(id)).join("-") : id;
     React.useEffect(() => {
       // React's onChange fires all along a drag. The browser's own event waits for the release.
       const element = input.current;
@@ -137,11 +141,10 @@
     const [stopping, setStopping] = React.useState(false);
     const ask = (action) => setProps({ pulse: { slot: pulse.slot, action, count: (pulse.count ?? 0) + 1 } });
     React.useEffect(() => {
-      setStopping(false);
-      if (status?.state !== "running") return undefined;
-      const timer = setTimeout(() => ask("poll"), 30);
+      if (status?.state !== "running") return setStopping(false);
+      const timer = setTimeout(() => ask(stopping ? "cancel" : "poll"), 30);
       return () => clearTimeout(timer);
-    }, [status?.nonce]);
+    }, [status?.nonce, stopping]);
     if (!status || status.state === "done") return null;
 
     const button = (text, onClick) => h("button", { type: "button", className: "button", onClick }, text);
@@ -161,10 +164,7 @@
       { id, className: "job running" },
       h("span", { className: "job-text" }, stopping ? "Stopping" : status.step, percent ? ` · ${percent}%` : "…"),
       h("div", bar, h("div", { style: { width: `${percent}%` } })),
-      button("Cancel", () => {
-        setStopping(true);
-        ask("cancel");
-      }),
+      button("Cancel", () => setStopping(true)),
     );
   }
 

@@ -35,7 +35,7 @@
     emberline.put("tour-step", null);
     emberline.play(null);
     emberline.map.showAll();
-    if (emberline.without(before, ["risk", "confidence", "date"])) emberline.edit(Object.fromEntries(new URLSearchParams(before)), true);
+    if (emberline.without(before, ["risk", "confidence", "date"])) emberline.open(before);
     element("tour-start").focus();
   }
 

@@ -37,7 +37,7 @@ def fire_shading(case: engine.Case, day: int | None) -> Shading:
         return Shading("Fire index", np.full(len(case.branches), np.nan), ())
     rough = max(float(np.nanpercentile(case.risk.index, 99)), 1e-3 * case.risk.full_scale) / 5
     steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 1.5, 2, 2.5, 5, 10])
-    step = float(steps[np.abs(np.log(steps / rough)).argmin()])
+    step = float(steps[np.searchsorted(steps, rough)])
     return Shading("Fire index", case.risk.index[day], tuple(step * each for each in range(1, 6)))
 
 

@@ -52,7 +52,8 @@ def fire_layer(case: engine.Case, fire: engine.Fire, palette: Palette) -> list[T
     ]
     keys = [f"branch:{group[0].branch}" for group in corridors.values()]
     crosses = _markers(middles, keys, texts, "x", 12, palette.ink, palette.surface)
-    return [_halo(case, fire.branches, translucent(palette.accent, 0.35), 20), crosses]
+    halo = _halo(case, fire.branches, translucent(palette.accent, 0.35), 20)
+    return [trace | {"name": "fire"} for trace in (halo, crosses)]
 
 
 def plan_layer(assessment: engine.Assessment, plan: engine.Plan, palette: Palette) -> list[Trace]:

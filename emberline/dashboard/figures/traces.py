@@ -20,7 +20,8 @@ from emberline.dashboard.ui.theme import Palette, translucent
 
 MOST_TRACES = 150  # on a larger grid, those that move most
 _MOST_NAMED = 3
-_MARGIN = {"l": 44, "r": 8, "t": 24, "b": 34}
+_MARGIN = {"l": 44, "r": 8, "t": 22, "b": 34, "autoexpand": False}
+_VOLTAGES_AFTER_FIRE_S = 10.0  # the envelope's window. A double click shows the whole run.
 
 
 def angle_figure(
@@ -36,7 +37,7 @@ def angle_figure(
     for unit in named:
         colour = palette.bad if unit in slipping else palette.up
         traces.append(_named(case, unit, recording.time_s, recording.angle_deg[:, column[unit]], "%{y:.0f}°", colour))
-    return _over_time(traces, fire, replay, {"title": {"text": "Rotor angle, °"}}, palette)
+    return _over_time(traces, fire, recording.time_s[-1], {"title": {"text": "Rotor angle, °"}}, palette)
 
 
 def voltage_figure(case: engine.Case, fire: engine.Fire, replay: engine.Replay, palette: Palette) -> Figure:
@@ -48,12 +49,15 @@ def voltage_figure(case: engine.Case, fire: engine.Fire, replay: engine.Replay, 
     time_s, voltage_pu = recording.time_s, recording.voltage_pu
     traces = [_crowd(case, fire, time_s, plants, voltage_pu[:, case.units.bus[plants]], "%{y:.3f} pu", palette)]
     start_s = min((each.start_s for each in fire.faults), default=fire.end_s)
-    for kind, dash in (("solar", "dot"), ("wind", "dash")):
+    for kind, dash in (("solar", "1px,2px"), ("wind", "5px,3px")):
         traces.append(_envelope(kind, start_s, float(time_s[-1]), {"color": palette.ink, "width": 1, "dash": dash}))
     for each in replay.violations[:MOST_TRACES]:
         trace = _named(case, each.unit, time_s, voltage_pu[:, each.bus], "%{y:.3f} pu", palette.accent)
-        traces.append(trace | {"name": "Fails", "legendgroup": "fails", "showlegend": each is replay.violations[0]})
-    return _over_time(traces, fire, replay, {"title": {"text": "Voltage, pu"}}, palette)
+        traces.append(trace | {"showlegend": False})
+    last_s = max([fire.end_s + _VOLTAGES_AFTER_FIRE_S, *(each.time_s + 2 for each in replay.violations)])
+    reached = voltage_pu[:, case.units.bus[plants]]
+    span = [min(float(reached.min()), 0.85) - 0.05, max(float(reached.max()), 1.2) + 0.04]
+    return _over_time(traces, fire, min(last_s, time_s[-1]), {"title": {"text": "Voltage, pu"}, "range": span}, palette)
 
 
 def shown_samples(time_s: Array, fire: engine.Fire) -> Array:
@@ -124,25 +128,21 @@ def _envelope(kind: str, start_s: float, end_s: float, line: dict[str, Any]) -> 
     }
 
 
-def _over_time(
-    traces: list[Trace], fire: engine.Fire, replay: engine.Replay, yaxis: dict[str, Any], palette: Palette
-) -> Figure:
-    assert replay.recording
+def _over_time(traces: list[Trace], fire: engine.Fire, end_s: float, yaxis: dict[str, Any], palette: Palette) -> Figure:
     full_height = {"xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     shade = {"type": "rect", "fillcolor": translucent(palette.accent, 0.13), "line": {"width": 0}}
     shapes = [
         {"x0": each.start_s, "x1": each.start_s + each.duration_s, **shade, **full_height} for each in fire.faults[:30]
     ]
-    end_s = float(replay.recording.time_s[-1])
     return figure(
         traces,
         palette,
-        xaxis={"title": {"text": "Time, s"}, "range": [0, end_s], "automargin": False, "zeroline": False},
+        xaxis={"title": {"text": "Time, s"}, "range": [0, float(end_s)], "automargin": False, "zeroline": False},
         yaxis=yaxis | {"automargin": False, "zeroline": False},
         shapes=shapes,
         margin=_MARGIN,
         showlegend=True,
-        legend={"font": {"size": 10.5}, "itemwidth": 30, "x": -0.16, "tracegroupgap": 0},
+        legend={"font": {"size": 10.5}, "itemwidth": 30, "x": 1, "xanchor": "right", "tracegroupgap": 0},
         uirevision=f"{fire.name} {end_s:.0f}",
     )
 

@@ -13,7 +13,7 @@ from emberline.dashboard.ui.wiring import QUERY, bound, in_browser
 
 
 def sliders() -> list[Any]:
-    risk_help = "How much of the relief that the fire calls for to buy. 0 ignores the fire; 1 takes it as certain."
+    risk_help = "How likely you judge the fire. The plan buys about that share of the relief needed to survive it."
     confidence_help = "The share of wind, solar and fire outcomes in which every limit must hold."
     return [
         slider(bound("risk"), "Fire risk λ*", 0, 1, 0.01, engine.DEFAULT_RISK, help_=risk_help),

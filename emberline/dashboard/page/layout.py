@@ -52,10 +52,11 @@ def _top_bar() -> html.Header:
 
 def _band() -> html.Section:
     verdicts = [html.Div(summary.no_verdict(), id="plan-verdict"), html.Div(id="replay-verdict")]
+    ways_out = [button("plan-undo", "Back to the last good plan"), button("plan-afresh", "Start afresh")]
     parts = [
         html.Div(verdicts, id="verdict", className="of-plan", role="status"),
         html.Div(summary.no_figures(), id="figures", className="of-plan"),
-        html.Div([job_panel("plan"), job_panel("replay")], className="page-jobs"),
+        html.Div([job_panel("plan"), job_panel("replay"), *ways_out], className="page-jobs"),
     ]
     return html.Section(parts, className="card-like band", **aria(label="Verdict"))
 

@@ -47,7 +47,7 @@ def layout(panels: list[Any]) -> html.Section:
         [choice("colouring", "Colour lines by", _COLOURINGS), html.Div(id="date-control")], className="map-head"
     )
     zoom = [
-        button("map-in", "Zoom in", "plus-lg", kind="icon"),
+        button("map-in", "Zoom in. Arrow keys then pan.", "plus-lg", kind="icon"),
         button("map-out", "Zoom out", "dash-lg", kind="icon"),
         button("map-fire", "Zoom to the fire", "crosshair", kind="icon"),
         button("map-all", "Show the whole grid", "fullscreen", kind="icon"),
@@ -55,7 +55,7 @@ def layout(panels: list[Any]) -> html.Section:
     stage = [
         graph(
             "map",
-            "Map of the grid. Arrow keys pan it.",
+            "Map of the grid",
             "100%",
             scrollZoom=True,
             displayModeBar=False,
@@ -159,9 +159,12 @@ def _context(view: View) -> list[html.Span]:
         *["schematic"] * case.schematic,
         *["static only"] * (not case.dynamics),
     ]
+    unknown = view.whatif.lines or view.whatif.fire.lower() not in ("", "none")
     facts = [
         ("diagram-3", case.name, ", ".join(kinds)),
-        ("fire", view.fire().name, words.count(len(corridor), "line")) if corridor else ("fire", "No fire", ""),
+        ("fire", view.fire().name, words.count(len(corridor), "line"))
+        if corridor
+        else ("fire", "No such fire" if unknown else "No fire", ""),
         ("calendar3", words.day(case.risk.dates[day]) if case.risk and day is not None else "No fire index", ""),
     ]
     return [html.Span([icon(symbol), html.B(name, title=name), html.Small(detail)]) for symbol, name, detail in facts]

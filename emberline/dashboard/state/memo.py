@@ -19,10 +19,10 @@ class _Flight:
 
 
 class Memo(Generic[T]):
-    """Keeps the `size` values used last. Failures are not kept."""
+    """Keeps the `size` values used last, where a large value may `weigh` as several. Failures are not kept."""
 
-    def __init__(self, size: int) -> None:
-        self._size = size
+    def __init__(self, size: int, weigh: Callable[[T], float] = lambda value: 1.0) -> None:
+        self._size, self._weigh = size, weigh
         self._lock = threading.Lock()
         self._values: OrderedDict[Hashable, T] = OrderedDict()
         self._flights: dict[Hashable, _Flight] = {}
@@ -52,7 +52,7 @@ class Memo(Generic[T]):
             value = compute(shared_progress)
             with self._lock:
                 self._values[key] = value
-                while len(self._values) > self._size:
+                while len(self._values) > 1 and sum(max(self._weigh(e), 1) for e in self._values.values()) > self._size:
                     self._values.popitem(last=False)
             return value
         finally:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,9 @@ _cases: Memo[engine.Case] = Memo(8)
 _fires: Memo[engine.Fire] = Memo(64)
 _planners: Memo[engine.Planner] = Memo(10, lambda planner: len(planner.case.buses) / 1500)
 _plans: Memo[engine.Plan] = Memo(256)
-_replays: Memo[engine.Replay] = Memo(24, lambda replay: replay.recording.voltage_pu.nbytes / 8e6 if replay.recording else 1)
+_replays: Memo[engine.Replay] = Memo(
+    24, lambda replay: replay.recording.voltage_pu.nbytes / 8e6 if replay.recording else 1
+)
 
 
 def worst_day(case: engine.Case, corridor: tuple[int, ...]) -> int | None:
@@ -63,6 +66,8 @@ class View:
         return _plans.get(whatif.up_to(PLAN), lambda _: self.planner().solve(whatif.risk, whatif.confidence))
 
     def replay(self, scenario: int | None = None) -> engine.Replay:
+        # Two threads that enter pandapower through a sub-module meet it half loaded. Asking for the package waits.
+        import_module("pandapower")
         return _replays.get((self.whatif.up_to(PLAN), scenario), lambda _: self.planner().replay(self.plan(), scenario))
 
     def day(self) -> int | None:

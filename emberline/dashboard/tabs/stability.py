@@ -30,22 +30,29 @@ _VIOLATIONS = (
 )
 _READING = (
     "Angles are from the grid's centre of inertia, and shaded bands are faults. The broken lines are the IEEE 2800 "
-    "ride-through limits, drawn from the first fault. Drag to zoom, and click a trace to find it on the map."
+    "ride-through limits, drawn from the first fault, and plants that fail them are orange. Drag to zoom, "
+    "double-click for the whole run, and click a trace to find it on the map."
 )
 
 
 def layout() -> list[Any]:
     heads = [html.Div([html.H2(title), html.Div(id=f"outcome-{run}")]) for run, title in RUNS.items()]
     graphs = [
-        graph(f"{quantity}-{run}", f"{name}, {title.lower()}", "var(--trace-height)", displayModeBar=False)
+        graph(
+            f"{quantity}-{run}",
+            f"{name}, {title.lower()}",
+            "var(--trace-height)",
+            displayModeBar=False,
+            doubleClick="reset+autosize",
+        )
         for quantity, name in _QUANTITIES.items()
         for run, title in RUNS.items()
     ]
     number = dbc.Input(id="scenario", type="number", step="any", placeholder="As forecast", debounce=True)
     picker = [
-        labelled("Replay the plan in scenario", number),
+        labelled("Replay in scenario", number),
         button("scenario-worst", "Worst uncovered"),
-        button("scenario-forecast", "As forecast"),
+        button("scenario-forecast", "Back to the forecast", "arrow-counterclockwise", kind="icon"),
     ]
     proof = [
         html.Div([*heads, *graphs], className="trace-grid"),

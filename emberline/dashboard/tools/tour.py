@@ -35,7 +35,8 @@ def the_risk(view: View) -> str:
     if case.risk is None or shown is None or (rank := engine.suggested_risk(case, view.corridor(), shown)) is None:
         return text
     index = engine.corridor_index(case, view.corridor())[shown]
-    return f"{text} On {day(case.risk.dates[shown])} its fire index is {index:.0f}, above {rank:.0%} of all the readings on record."
+    reading = f"its fire index is {index:.0f}, above {rank:.0%} of all the readings on record"
+    return f"{text} On {day(case.risk.dates[shown])} {reading}."
 
 
 def the_fire(view: View) -> str:
@@ -49,12 +50,14 @@ def the_fire(view: View) -> str:
 def the_plan(view: View) -> str:
     case, plan = view.case(), view.plan()
     text = (
-        f"At λ* = {plan.risk:.2f} the cheapest plan moves {whole(plan.moved_mw)} MW in {count(len(plan.orders), 'order')}, "
-        f"and takes the corridor from {whole(plan.corridor_before_mw)} to {whole(plan.corridor_after_mw)} MW."
+        f"At λ* = {plan.risk:.2f} the cheapest plan moves {whole(plan.moved_mw)} MW in "
+        f"{count(len(plan.orders), 'order')}, and takes the corridor from {whole(plan.corridor_before_mw)} to "
+        f"{whole(plan.corridor_after_mw)} MW."
     )
     if (order := plan.slowest_order) is None:
         return text
-    return f"{text} {name_only(case.unit_label(order.unit))} needs {duration(order.minutes)} to move {whole(abs(order.change_mw))} MW, so it cannot wait for the fire."
+    unit, ramp = name_only(case.unit_label(order.unit)), duration(order.minutes)
+    return f"{text} {unit} needs {ramp} to move {whole(abs(order.change_mw))} MW, so act before the fire arrives."
 
 
 def the_proof(view: View) -> str:
@@ -69,7 +72,7 @@ def the_cost(view: View) -> str:
     return (
         f"This plan adds {whole(plan.cost_per_h)} $/h, and keeps its limits in {plan.reliability.out_of_sample:.1%} of "
         f"{plan.reliability.samples:,} fresh samples. At λ* = {half.whatif.risk:.2f} it would be "
-        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire. Move the sliders to find your own balance."
+        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire. Now try the sliders yourself."
     )
 
 

@@ -1,0 +1,97 @@
+"""The page in Chromium: from releasing a slider to the painted result, and from the command to the first plan."""
+
+import os
+import statistics
+import tempfile
+import time
+from typing import Any
+
+import numpy as np
+import psutil
+from playwright.sync_api import sync_playwright
+
+from benchmarks.timing import Row, row
+from tests.dashboard.driver import SLOW_MS, Dashboard, launch_chromium, running_server
+
+MOVES = 20
+WARM_STARTS = 3
+
+# Moves λ*, and gives the seconds until the frames that show the new figures and map, then the new traces.
+_TIME_ONE_MOVE = """async (risk) => {
+    const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    const plotted = (id) => new Promise((done) =>
+        document.querySelector(`#${id} .js-plotly-plot`).once("plotly_react", done));
+    const figures = async () => {
+        while (!document.getElementById("figures").textContent.includes(`λ* ${risk.toFixed(2)}`)) await painted();
+    };
+    const timeOf = async (...work) => {
+        await Promise.all(work);
+        await painted();
+        return (performance.now() - started) / 1000;
+    };
+    const slider = document.getElementById("risk-slider");
+    const started = performance.now();
+    const times = [timeOf(figures(), plotted("map")), timeOf(plotted("angles-with"), plotted("voltages-with"))];
+    slider.value = risk;
+    slider.dispatchEvent(new Event("change"));
+    return Promise.all(times);
+}"""
+
+
+def measure(moves: int = MOVES, warm_starts: int = WARM_STARTS, first_run: bool = True) -> list[Row]:
+    with sync_playwright() as playwright, launch_chromium(playwright) as browser:
+        rows = [_first_run(browser)] if first_run else []
+        return [*_slider(browser, moves), *_warm_starts(browser, warm_starts), *rows]
+
+
+def _slider(browser: Any, moves: int) -> list[Row]:
+    """Every position is new to the server, so each move is a real solve and a real 40 s replay."""
+    risks = np.random.default_rng(0).permutation(np.setdiff1d(np.arange(101), [50, 100]))[:moves] / 100
+    with running_server() as server:
+        visitor = Dashboard(browser, server.url).open("risk=1").tab("Stability").settle()
+        times = []
+        for risk in risks.tolist():
+            times.append(visitor.page.evaluate(_TIME_ONE_MOVE, risk))
+            visitor.settle()
+        gigabytes = psutil.Process(server.process.pid).memory_info().rss / 1e9
+        visitor.context.close()
+    plan_s, traces_s = zip(*times, strict=True)
+    detail = f"{moves} moves, none cached; the server holds {gigabytes:.2f} GB"
+    quick = statistics.median(plan_s) <= 0.4 and gigabytes < 1
+    return [
+        row("Slider release to figures and map, in Chromium", "median 0.4 s; under 1 GB", plan_s, quick, detail),
+        row("Slider release to traces", "1 s", traces_s, statistics.median(traces_s) <= 1, "with the replay"),
+    ]
+
+
+def _warm_starts(browser: Any, count: int) -> list[Row]:
+    page_s, plan_s, _ = zip(*(_start(browser) for _ in range(count)), strict=True)
+    return [
+        row("Start to first page", "3 s", page_s, statistics.median(page_s) <= 3, "until the sliders are drawn"),
+        row("Start to first plan, warm", "8 s", plan_s, statistics.median(plan_s) <= 8, "assessment on disk"),
+    ]
+
+
+def _first_run(browser: Any) -> Row:
+    with tempfile.TemporaryDirectory() as empty:
+        _, plan_s, progress = _start(browser, os.environ | {"EMBERLINE_CACHE": empty, "NUMBA_CACHE_DIR": empty})
+    detail = f"nothing compiled or cached; progress {'shown' if progress else 'not shown'}"
+    return row(
+        "Start to first plan, very first run", "60 s, with progress", [plan_s], plan_s <= 60 and progress, detail
+    )
+
+
+def _start(browser: Any, env: dict[str, str] | None = None) -> tuple[float, float, bool]:
+    """Seconds from the command to the page and to its plan, in a browser with an empty cache."""
+    visitor = Dashboard(browser, "")
+    started = time.perf_counter()
+    with running_server(env=env) as server:
+        visitor.page.goto(server.url, wait_until="commit")
+        visitor.page.wait_for_selector("#risk-slider")
+        page_s = time.perf_counter() - started
+        visitor.page.wait_for_selector("html[data-plan=fresh], #plan-job.running")
+        progress = visitor.page.locator("#plan-job.running").count() > 0
+        visitor.page.wait_for_selector("html[data-plan=fresh]", timeout=SLOW_MS)
+        plan_s = time.perf_counter() - started
+        visitor.context.close()
+    return page_s, plan_s, progress
