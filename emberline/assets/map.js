@@ -129,13 +129,15 @@
     drawMap(ground, grid, layers, selected, view) {
       emberline.markSelectedRows(selected);
       if (!ground || !grid) return dash_clientside.no_update;
-      if (grid !== map.grid && document.getElementById("date-slider")) dash_clientside.set_props("date", { value: grid.day });
-      Object.assign(map, { ground, grid });
       const names = dash_clientside.callback_context.inputs_list[2].map(({ id }) => id["map-layer"]);
-      const drafting = emberline.isEditingFire(); // the draft is then shown in place of the fire and its plan
-      const belongs = (name) => !["plan", "failures"].includes(name) || (planIsOnThisGrid() && !drafting);
-      const overlays = layers.flatMap((layer, at) => (layer && belongs(names[at]) ? layer : []));
-      const traces = [...grid.traces.filter(({ name }) => !drafting || name !== "fire"), ...overlays, ...highlight(selected)];
+      const belongs = (name) => !["plan", "failures"].includes(name) || planIsOnThisGrid();
+      const overlays = [...layers.flatMap((layer, at) => (layer && belongs(names[at]) ? layer : [])), ...highlight(selected)];
+      // A replay often leaves the same plants failing, and then there is nothing to draw.
+      const showing = JSON.stringify([overlays, view]);
+      if (ground === map.ground && grid === map.grid && showing === map.showing) return dash_clientside.no_update;
+      if (grid !== map.grid && document.getElementById("date-slider")) dash_clientside.set_props("date", { value: grid.day });
+      Object.assign(map, { ground, grid, showing });
+      const traces = [...grid.traces, ...structuredClone(overlays)];
       const under = (trace) => trace.meta === "under";
       const layout = structuredClone(ground.layout);
       if (view?.x && view.of === extent()) [layout.xaxis.range, layout.yaxis.range] = [[...view.x], [...view.y]];

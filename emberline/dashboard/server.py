@@ -1,9 +1,11 @@
 """Serve the dashboard until Ctrl-C."""
 
 import contextlib
+import ctypes
 import errno
 import logging
 import os
+import platform
 import signal
 import socket
 import sys
@@ -24,6 +26,7 @@ from emberline.dashboard.state.whatif import FILE_ROLES, WhatIf
 REQUEST_THREADS = 48  # most of them only wait for a job
 MOST_REQUEST_BYTES = 300_000_000  # the largest upload, in base64
 _STOP_WITHIN_S = 2.0
+_M_ARENA_MAX = -8  # from malloc.h
 
 
 def serve(
@@ -64,6 +67,14 @@ def serve(
                 server.run()
         finally:
             _stop()
+
+
+def _tune_for_threads() -> None:
+    # A request waits this long for the GIL each time that it needs it while a job computes. Python's default is 5 ms.
+    sys.setswitchinterval(0.001)
+    if platform.libc_ver()[0] == "glibc":
+        # Otherwise each thread gets a heap of its own, and each heap keeps the peak of the largest solve that it saw.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _opening_view(start: Mapping[str, str]) -> View:

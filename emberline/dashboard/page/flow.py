@@ -17,9 +17,9 @@ from emberline.dashboard.page import summary
 from emberline.dashboard.page.verdict import verdict
 from emberline.dashboard.state.jobs import Job, Lane
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM
+from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
 from emberline.dashboard.ui.job_panel import PATIENCE_S, Pulse, drop_job, job_input, job_output, run_job, status
-from emberline.dashboard.ui.wiring import QUERY, THEME, TICKETS, Ticket, layer_id, palette_of, view_of
+from emberline.dashboard.ui.wiring import QUERY, SETUP, THEME, TICKETS, Ticket, layer_id, palette_of, view_of
 
 _REPLAY_PATIENCE_S = 3.0
 
@@ -28,6 +28,7 @@ _REPLAY_PATIENCE_S = 3.0
     output={
         "status": job_output("plan"),
         "case": Output(TICKETS["case"], "data"),
+        "setup": Output(SETUP, "data"),
         "plan": Output(TICKETS["plan"], "data"),
         "figures": Output("figures", "children"),
         "verdict": Output("plan-verdict", "children"),
@@ -40,7 +41,7 @@ _REPLAY_PATIENCE_S = 3.0
 def show_plan(
     query: str, theme: str, pulse: Pulse, case_shown: Ticket | None, plan_shown: Ticket | None, replay_pulse: Pulse
 ) -> dict[str, Any]:
-    answer: dict[str, Any] = dict.fromkeys(("case", "plan", "figures", "verdict", "layer"), no_update)
+    answer: dict[str, Any] = dict.fromkeys(("case", "setup", "plan", "figures", "verdict", "layer"), no_update)
     asked = {"query": query, "theme": theme}
     case_ticket, plan_ticket = (shown and shown | {"theme": theme} for shown in (case_shown, plan_shown))
     try:
@@ -55,9 +56,9 @@ def show_plan(
         if unfinished is None:
             plan_ticket = asked
             drop_job(pulse)
-            _replay_job(view, replay_pulse, wait_s=0)
     if case_ticket != case_shown:
         answer["case"] = case_ticket
+        answer["setup"] = no_update if _setup(case_ticket) == _setup(case_shown) else case_ticket
     if plan_ticket and plan_ticket != plan_shown:
         view = view_of(plan_ticket)
         assessment, plan = view.assessment(), view.plan()
@@ -67,6 +68,7 @@ def show_plan(
             "verdict": summary.verdict_block(verdict(assessment, plan, None)),
             "layer": plan_layer(assessment, plan, palette_of(plan_ticket)),
         }
+        _replay_job(view, replay_pulse, wait_s=0)  # it runs while the browser draws the plan
     return answer
 
 
@@ -90,6 +92,10 @@ def show_replay(ticket: Ticket, pulse: Pulse) -> tuple[Any, ...]:
     replay = view.replay()
     said = summary.verdict_block(verdict(assessment, plan, replay))
     return status(job), ticket, said, failure_layer(assessment, replay, palette_of(ticket))
+
+
+def _setup(ticket: Ticket | None) -> object:
+    return ticket and (WhatIf.from_query(ticket["query"]).up_to(PROBLEM), ticket["theme"])
 
 
 def _jobs(view: View, pulse: Pulse) -> Iterator[Job[None]]:

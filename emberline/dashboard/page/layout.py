@@ -10,7 +10,19 @@ from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui import wiring
 from emberline.dashboard.ui.job_panel import job_panel
 from emberline.dashboard.ui.widgets import aria, button, icon
-from emberline.dashboard.ui.wiring import QUERY, TAB, THEME, TICKETS, Tab, in_browser
+from emberline.dashboard.ui.wiring import (
+    EDITS,
+    MAP_CLICK,
+    NOTICE,
+    QUERY,
+    SELECTED,
+    SETUP,
+    TAB,
+    THEME,
+    TICKETS,
+    Tab,
+    in_browser,
+)
 
 
 def layout() -> html.Div:
@@ -36,7 +48,7 @@ def _stores() -> list[dcc.Store]:
         "settings": list(asdict(WhatIf().settings)),
         "tabs": {tab.id: {"needs": tab.needs, "wide": tab.wide} for tab in registry.TABS},
     }
-    empty = (QUERY, THEME, TAB, *TICKETS.values(), wiring.SELECTED, wiring.MAP_CLICK, wiring.EDITS, wiring.NOTICE)
+    empty = (QUERY, THEME, TAB, *TICKETS.values(), SETUP, SELECTED, MAP_CLICK, EDITS, NOTICE)
     per_tab = (dcc.Store(id=wiring.tab_store(tab.id)) for tab in registry.TABS)
     return [dcc.Store(id="constants", data=constants), *(dcc.Store(id=each) for each in empty), *per_tab]
 
@@ -92,7 +104,7 @@ def _notice() -> html.Div:
 _tickets = [Input(each, "data") for each in TICKETS.values()]
 _later: dict[str, Any] = {"prevent_initial_call": True}
 in_browser("start", Input("constants", "data"))
-in_browser("applyEdits", Input(wiring.EDITS, "data"), **_later)
+in_browser("applyEdits", Input(EDITS, "data"), **_later)
 in_browser("controlsToQuery", Input(wiring.bound(ALL), "value"), **_later)
 in_browser("queryToControls", Input(QUERY, "data"), Input(wiring.bound(ALL), "id"), State(wiring.bound(ALL), "value"))
 in_browser(
@@ -103,4 +115,4 @@ in_browser(
     State(wiring.tab_store(ALL), "data"),
     **_later,
 )
-in_browser("showNotice", Input(wiring.NOTICE, "data"), **_later)
+in_browser("showNotice", Input(NOTICE, "data"), **_later)

@@ -24,6 +24,7 @@ Stage = Literal["case", "plan", "replay"]
 QUERY = "query"  # the address's query, at once; it may be invalid, or never reach a plan
 THEME = "theme"
 TICKETS: dict[Stage, str] = {"case": "case-ticket", "plan": "plan-ticket", "replay": "replay-ticket"}
+SETUP = "setup-ticket"  # the case's ticket, but it stays as it is when only a slider or the date has moved
 TAB = "tab"  # the id of the visible tab
 SELECTED = "selected"  # a key such as "unit:12", "branch:40" or "bus:7", by row of the case; or None
 MAP_CLICK = "map-click"  # {"lon", "lat", "key"} for each click on the map; the key is None on empty ground
