@@ -73,7 +73,9 @@ class MarginSearch:
                 return None
             return after.stable or not (set(after.critical_machines) & set(machines) or after.slip_time_s is None)
 
-        return StabilityLimits(machines, least_relief(trial, 0.0, estimate_mw, most_mw) or 0.0, estimate_mw=estimate_mw)
+        # Where no shift is enough alone, the corridor is limited too, and the estimate is the shift to go with it.
+        shift_mw = least_relief(trial, 0.0, estimate_mw, most_mw) or min(estimate_mw, most_mw)
+        return StabilityLimits(machines, shift_mw, estimate_mw=estimate_mw)
 
     def _raise(self, limits: StabilityLimits, name: str, most_mw: float) -> StabilityLimits | None:
         """The limits with the least value of one relief that survives, padded and checked across the slider."""
