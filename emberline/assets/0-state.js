@@ -8,6 +8,7 @@ window.emberline = window.dash_clientside.emberline = {};
   const root = document.documentElement;
   const shown = { case: null, plan: null, replay: null };
   const clicks = [];
+  const followers = [];
   let constants;
   let query = null;
   let tab = null;
@@ -144,6 +145,7 @@ window.emberline = window.dash_clientside.emberline = {};
   onClick("#theme-switch", switchTheme);
   onClick("#widen", () => (root.dataset.wide = root.dataset.wide !== "true"));
   onClick("#notice-close", () => delete document.getElementById("notice-box").dataset.tone);
+  onClick("#settings-reset", () => edit(Object.fromEntries(constants.settings.map((key) => [key, null]))));
   onClick("#plan-undo", () => open(shown.plan.query));
   onClick("#plan-afresh", () => open(""));
   onClick("[name=use-risk]", (button) => edit({ risk: Number(button.value) }));
@@ -158,6 +160,13 @@ window.emberline = window.dash_clientside.emberline = {};
     valueOf,
     isCurrent,
     onClick,
+    /* Hear of each new result. Every Dash callback adds to a slider's delay, even one that changes nothing. */
+    onResults: (follow) => followers.push(follow),
+    /* A function that writes to a store, but only what differs from its last writing. */
+    sender(id) {
+      let last = null;
+      return (data) => same(data, last) || put(id, (last = data));
+    },
     showNotice,
     colour: (name) => getComputedStyle(root).getPropertyValue(`--${name}`).trim(),
     hasWebGL: () => Boolean(document.createElement("canvas").getContext("webgl")),
@@ -186,6 +195,8 @@ window.emberline = window.dash_clientside.emberline = {};
 
     queryToControls(_, ids, values) {
       if (!constants) return;
+      const changed = constants.settings.filter((key) => !same(valueOf(key), constants.defaults[key])).length;
+      document.getElementById("settings-changed").textContent = changed ? `${changed} changed` : "";
       controlValues = new Map(ids.map((id, at) => [id.bound, values[at]]));
       ids.forEach((id, at) => {
         if (!same(values[at], valueOf(id.bound))) dash_clientside.set_props(id, { value: valueOf(id.bound) });
@@ -196,17 +207,11 @@ window.emberline = window.dash_clientside.emberline = {};
     passTickets(id, grid, plan, replay, passed) {
       Object.assign(shown, { case: grid, plan, replay });
       markStale();
+      followers.forEach((follow) => follow());
       if (id && id !== tab) showTab(id);
       return Object.entries(constants.tabs).map(([each, { needs }], at) =>
         each === id && shown[needs] && !same(shown[needs], passed[at]) ? shown[needs] : dash_clientside.no_update,
       );
     },
-
-    countSettings() {
-      const changed = constants.settings.filter((key) => !same(valueOf(key), constants.defaults[key]));
-      return changed.length ? `${changed.length} changed` : "";
-    },
-
-    resetSettings: () => edit(Object.fromEntries(constants.settings.map((key) => [key, null]))),
   });
 })();

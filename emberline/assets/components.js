@@ -102,11 +102,17 @@
   function Slider({ id, label, value, min, max, step, help, digits, names, setProps }) {
     const [held, setHeld] = React.useState(null);
     const input = React.useRef(null);
-    const name = id.startsWith("{") ? Object.values(JSON.parse(id)).join("-") : id;
+    const bound = id.startsWith("{") && JSON.parse(id).bound;
+    const name = bound || id;
     React.useEffect(() => {
       // React's onChange fires all along a drag. The browser's own event waits for the release.
       const element = input.current;
-      const release = () => setProps({ value: Number(element.value) });
+      const release = () => {
+        const value = Number(element.value);
+        // Straight to the address, so that the solve starts before Dash has made its rounds.
+        if (bound) emberline.edit({ [bound]: value });
+        setProps({ value });
+      };
       element.addEventListener("change", release);
       return () => element.removeEventListener("change", release);
     }, [setProps]);

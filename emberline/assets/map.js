@@ -2,6 +2,8 @@
 (() => {
   const REACH_PX = 9;
   const map = { ground: null, grid: null };
+  const send = emberline.sender("map-request");
+  let colouring = "fire";
   let pressed = null;
 
   const plot = () => document.querySelector("#map .js-plotly-plot");
@@ -97,6 +99,17 @@
     lookAt({ x: moved(axes()[0].range, right), y: moved(axes()[1].range, up) });
   }
 
+  /* The grid is drawn again only if what it is coloured by has changed, which a slider seldom does. */
+  function requestGrid() {
+    const { case: grid, plan, replay } = emberline.shown;
+    if (!grid) return;
+    const setup = (ticket, ...others) => emberline.without(ticket.query, ["risk", "confidence", ...others]);
+    const ticket = { before: plan, after: replay }[colouring];
+    const known = ticket && setup(ticket, "date") === setup(grid, "date");
+    send(known ? { ...ticket, colouring } : { ...grid, query: setup(grid), colouring: "fire" });
+  }
+  emberline.onResults(requestGrid);
+
   const showAll = () => map.ground && lookAt({});
   const showFire = () => map.grid?.fire && lookAt(map.grid.fire);
   emberline.onClick("#map-in", () => move(0.6));
@@ -115,15 +128,9 @@
     lookAt,
     map: Object.assign(map, { plot, axes, pointsOf, showAll, showFire }),
 
-    /* The grid is drawn again only if what it is coloured by has changed, which a slider seldom does. */
-    requestMap(colouring, grid, plan, replay, last) {
-      const ticket = { fire: grid, before: plan, after: replay }[colouring];
-      const onThisGrid = ticket && grid && emberline.without(ticket.query, ["risk", "confidence"]) === emberline.without(grid.query, ["risk", "confidence"]);
-      const request =
-        colouring !== "fire" && onThisGrid
-          ? { ...ticket, colouring }
-          : grid && { ...grid, query: emberline.without(grid.query, ["risk", "confidence"]), colouring: "fire" };
-      return !request || emberline.same(request, last) ? dash_clientside.no_update : request;
+    colourMap(chosen) {
+      colouring = chosen;
+      requestGrid();
     },
 
     drawMap(ground, grid, layers, selected, view) {

@@ -3,6 +3,8 @@
   const h = (...parts) => React.createElement(...parts);
   const RUNS = { without: "Without action", with: "With the plan" };
   const SLIPPING_DEG = 120;
+  const send = emberline.sender("film-request");
+  let wanted = null;
 
   /* Simulated seconds for each real one: slow through the faults, then ever faster as the swings die down. */
   function pace(film, time) {
@@ -88,6 +90,13 @@
     }
   }
 
+  /* Only a replay of the present inputs is played. A new one starts the film again. */
+  function requestFilm() {
+    const { replay } = emberline.shown;
+    send(wanted && replay && emberline.isCurrent(replay) ? { ...replay, ...wanted } : null);
+  }
+  emberline.onResults(requestFilm);
+
   const play = (run) => dash_clientside.set_props("player", { run });
 
   function Player({ run, film: sent }) {
@@ -145,7 +154,7 @@
       setTime(Number(event.target.value));
     };
     const scrubber = { type: "range", min: 0, max: end, step: "any", value: time, onChange: scrub, "aria-label": "Time in the simulation" };
-    const caption = film?.captions.findLast(([from]) => from <= time)?.[1] ?? sent?.missing ?? "Loading the simulation…";
+    const caption = film?.captions.findLast(([from]) => from <= time)?.[1] ?? sent?.missing ?? "Waiting for the simulation…";
     return h(
       "div",
       { id: "player", className: "open" },
@@ -171,11 +180,9 @@
     Player,
     play,
 
-    requestFilm(run, ticket, scenario) {
-      const asked = dash_clientside.callback_context.triggered_id === "player";
-      if (!run) return asked ? null : dash_clientside.no_update;
-      const current = ticket && emberline.isCurrent(ticket);
-      return current || (asked && ticket && document.documentElement.dataset.tour === undefined) ? { ...ticket, run, scenario: scenario ?? null } : null;
+    chooseFilm(run, scenario) {
+      wanted = run ? { run, scenario: scenario ?? null } : null;
+      requestFilm();
     },
   });
 })();

@@ -9,8 +9,14 @@
   ];
   const root = document.documentElement;
   const element = (id) => document.getElementById(id);
+  const send = emberline.sender("tour-request");
   let step = null;
   let before = "";
+
+  function requestText() {
+    const { replay } = emberline.shown;
+    send(step !== null && replay && emberline.isCurrent(replay) ? { ...replay, step } : null);
+  }
 
   function go(to) {
     if (to >= STEPS.length) return leave();
@@ -23,7 +29,7 @@
     element("tour-next").focus();
     emberline.edit({ risk }, true);
     emberline.put("tab", tab);
-    emberline.put("tour-step", step);
+    requestText();
     emberline.play(run ?? null);
     return close ? emberline.map.showFire() : emberline.map.showAll();
   }
@@ -32,7 +38,7 @@
   function leave() {
     step = null;
     delete root.dataset.tour;
-    emberline.put("tour-step", null);
+    requestText();
     emberline.play(null);
     emberline.map.showAll();
     if (emberline.without(before, ["risk", "confidence", "date"])) emberline.open(before);
@@ -47,9 +53,5 @@
   emberline.onClick("#tour-back", () => go(step - 1));
   emberline.onClick("#tour-close", leave);
   document.addEventListener("keydown", (event) => event.key === "Escape" && step !== null && leave());
-
-  emberline.requestTourText = (shown, ticket) => {
-    if (shown === null || shown === undefined) return dash_clientside.no_update;
-    return ticket && emberline.isCurrent(ticket) ? { ...ticket, step: shown } : null;
-  };
+  emberline.onResults(requestText);
 })();

@@ -38,6 +38,7 @@ def serve(
             f"Other machines could reach {host or 'every address'}, so it needs an access token. "
             "Set EMBERLINE_TOKEN or give --token."
         )
+    _tune_for_threads()
     opening = _session_view(start) if isinstance(start, Path) else _opening_view(start)
     with _listen(host, port) as listener:
         import waitress

@@ -4,12 +4,12 @@ from dataclasses import Field, fields
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, html
+from dash import html
 
 from emberline import engine
 from emberline.dashboard.ui.components import slider
 from emberline.dashboard.ui.widgets import button, labelled
-from emberline.dashboard.ui.wiring import QUERY, bound, in_browser
+from emberline.dashboard.ui.wiring import bound
 
 
 def sliders() -> list[Any]:
@@ -38,7 +38,3 @@ def _control(setting: Field[Any]) -> Any:
         return labelled(label, dbc.Select(options=options, **common), help_)
     # The engine checks the range, because the browser would silently turn a number beyond it into an empty field.
     return labelled(label, dbc.Input(type="number", step="any", debounce=True, **common), help_)
-
-
-in_browser("countSettings", Output("settings-changed", "children"), Input(QUERY, "data"), prevent_initial_call=True)
-in_browser("resetSettings", Input("settings-reset", "n_clicks"), prevent_initial_call=True)

@@ -21,7 +21,6 @@ from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria, button, choice, icon
 from emberline.dashboard.ui.wiring import (
     SELECTED,
-    TICKETS,
     Ticket,
     in_browser,
     layer_id,
@@ -184,16 +183,8 @@ def _risk_hint(view: View) -> Any:
     return html.P([said, use, "."], className="hint")
 
 
-_tickets = [Input(each, "data") for each in TICKETS.values()]
 _later: dict[str, Any] = {"prevent_initial_call": True}
-in_browser(
-    "requestMap",
-    Output("map-request", "data"),
-    Input("colouring", "value"),
-    *_tickets,
-    State("map-request", "data"),
-    **_later,
-)
+in_browser("colourMap", Input("colouring", "value"), **_later)
 in_browser(
     "drawMap",
     Output("map", "figure"),

@@ -12,7 +12,7 @@ from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.traces import MOST_TRACES, packed, shown_samples
 from emberline.dashboard.ui import words
 from emberline.dashboard.ui.components import player
-from emberline.dashboard.ui.wiring import TICKETS, in_browser, view_of
+from emberline.dashboard.ui.wiring import in_browser, view_of
 
 _MOST_PLACES = 600  # on a larger grid, those whose voltage moves most
 
@@ -75,11 +75,4 @@ def _captions(case: engine.Case, fire: engine.Fire, replay: engine.Replay, end_s
     return sorted([*captions, (fire.end_s + 1, "The machines swing against each other"), (end_s, ending)])
 
 
-in_browser(
-    "requestFilm",
-    Output("film-request", "data"),
-    Input("player", "run"),
-    Input(TICKETS["replay"], "data"),
-    Input("scenario", "value"),
-    prevent_initial_call=True,
-)
+in_browser("chooseFilm", Input("player", "run"), Input("scenario", "value"), prevent_initial_call=True)

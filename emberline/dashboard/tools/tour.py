@@ -11,19 +11,20 @@ from emberline import engine
 from emberline.dashboard.page.verdict import threat, verdict
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import aria, button
-from emberline.dashboard.ui.wiring import TICKETS, in_browser, view_of
+from emberline.dashboard.ui.wiring import view_of
 from emberline.dashboard.ui.words import count, day, duration, name_only, whole
+
+_WAITING = "Working it out…"
 
 
 def layout() -> list[Any]:
     head = html.Div([html.Small(id="tour-count"), button("tour-close", "End the tour", "x-lg", kind="icon")])
-    words = html.Div([html.H2(id="tour-title"), html.P(id="tour-text")], **aria(live="polite"))
+    words = html.Div([html.H2(id="tour-title"), html.P(_WAITING, id="tour-text")], **aria(live="polite"))
     steps = html.Div([button("tour-back", "Back"), button("tour-next", "Next", kind="primary")])
     card = html.Div([head, words, steps], id="tour", role="dialog", **aria(label="Guided tour"))
     return [
         button("tour-start", "Tour", "signpost-2", kind="tool"),
         card,
-        dcc.Store(id="tour-step"),
         dcc.Store(id="tour-request"),
     ]
 
@@ -81,13 +82,4 @@ STEPS: tuple[Callable[[View], str], ...] = (the_risk, the_fire, the_plan, the_pr
 
 @callback(Output("tour-text", "children"), Input("tour-request", "data"), prevent_initial_call=True)
 def tell(request: dict[str, Any] | None) -> str:
-    return STEPS[request["step"]](view_of(request)) if request else "Working it out…"
-
-
-in_browser(
-    "requestTourText",
-    Output("tour-request", "data"),
-    Input("tour-step", "data"),
-    Input(TICKETS["replay"], "data"),
-    prevent_initial_call=True,
-)
+    return STEPS[request["step"]](view_of(request)) if request else _WAITING
