@@ -1,10 +1,13 @@
 """Batches on a Dask cluster. Its scheduler and workers need the same Emberline as this machine."""
 
+import asyncio
 import contextlib
 import logging
+import re
 import time
 import uuid
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from emberline.engine.batch.task import Outcome, attempt, unexpected
@@ -12,15 +15,14 @@ from emberline.engine.errors import InputError, SolveError
 
 CONNECT_S = 4.0
 NO_WORKERS_S = 30.0  # long enough for a cluster to start or replace its workers
+_GLANCE_S = 0.05
 
 
 def run_on_cluster(
     function: Callable[[Any, Any], Any], packed: bytes, items: Sequence[Any], address: str
 ) -> Generator[Outcome[Any], None, None]:
     """Dask runs the items of a lost worker again elsewhere. Closing the client cancels what is left."""
-    with _connect(address) as client:
-        from distributed import wait
-
+    with _connect(address.strip().rstrip("/")) as client:
         name = f"emberline-{uuid.uuid4().hex}"
         # A task, not scattered data: the scheduler can make it again if the workers that hold it are lost.
         shared = client.submit(bytes, packed, key=f"{name}-shared")
@@ -30,17 +32,21 @@ def run_on_cluster(
         }
         staffed_at = time.monotonic()
         while pending:
-            with contextlib.suppress(Exception):  # a time-out; any other cause is found below
-                wait(list(pending), timeout=1, return_when="FIRST_COMPLETED")
-            done = [future for future in pending if future.done()]
-            if client.status != "running" or any(future.cancelled() for future in done):
-                raise SolveError(f"The connection to the Dask scheduler at {address} was lost.")
-            if done or client.nthreads():
+            if not (done := [future for future in pending if future.done()]):
+                time.sleep(_GLANCE_S)
+            if _has_workers(client, address):
                 staffed_at = time.monotonic()
             elif time.monotonic() - staffed_at > NO_WORKERS_S:
                 raise SolveError(f"The Dask scheduler at {address} has had no workers for {NO_WORKERS_S:.0f} s.")
             for future in done:
                 yield _outcome(future, pending.pop(future))
+
+
+def _has_workers(client: Any, address: str) -> bool:
+    with contextlib.suppress(Exception):  # however it shows, the scheduler no longer answers
+        if client.status == "running":
+            return bool(client.nthreads())
+    raise SolveError(f"The connection to the Dask scheduler at {address} was lost.")
 
 
 def _outcome(future: Any, index: int) -> Outcome[Any]:
@@ -52,14 +58,25 @@ def _outcome(future: Any, index: int) -> Outcome[Any]:
 
 
 def _connect(address: str) -> Any:
+    if not (match := re.fullmatch(r"(\w+://)?[^\s/]+:(\d{1,5})", address)) or int(match[2]) > 65535:
+        raise InputError(f"'{address}' is not a scheduler address, such as tcp://HOST:8786.")
     try:
         from distributed import Client
     except ImportError:
         raise InputError('A Dask scheduler needs the cluster extra: pip install "emberline[cluster]".') from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # its tracebacks repeat our messages
     try:
+        with ThreadPoolExecutor(1) as thread:  # the caller, such as a notebook, may have an event loop running
+            thread.submit(asyncio.run, asyncio.wait_for(_greet(address), CONNECT_S)).result()
         return Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, TimeoutError):
         raise InputError(f"No Dask scheduler answered at {address} within {CONNECT_S:.0f} s.") from None
-    except (ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"{address!r} is not a scheduler address such as tcp://HOST:8786 ({error}).") from None
+    except Exception as error:  # an unknown scheme, missing certificates, or another kind of server
+        raise InputError(f"Cannot use the Dask scheduler at {address}: {error}") from None
+
+
+async def _greet(address: str) -> None:
+    """Dask's own time-out does not cover a server that accepts the connection and then says nothing."""
+    from distributed.comm import connect
+
+    await (await connect(address, timeout=CONNECT_S)).close()

@@ -18,7 +18,7 @@ from emberline.engine.studies.trips import tripped_units
 
 METHODS = MappingProxyType({"M1": "All fire margins", "M2": "Critical machines only", "M3": "No fire margins"})
 METHOD_SAMPLE = 20
-_MARGIN_KINDS = {"M1": ("cut", "island", "machines", "corridor"), "M2": ("machines",), "M3": ()}
+_MARGIN_KINDS = {"M1": ("cut", "island", "overload", "machines", "corridor"), "M2": ("machines",), "M3": ()}
 _AVERAGED = ("plan_cost_per_h", "generation_cost_per_h", "shed_cost_per_h", "cost_per_h", "shed_mw", "lost_mw")
 
 
