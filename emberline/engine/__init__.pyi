@@ -45,8 +45,9 @@ from .progress import Progress as Progress
 from .readers.archives import Archive as Archive
 from .readers.perimeters import read_fire_areas as read_fire_areas
 from .readers.text import read_bytes as read_bytes
-from .schedule.days import Day as Day
-from .schedule.days import case_for_day as case_for_day
+from .schedule.day import NAMED_DAYS as NAMED_DAYS
+from .schedule.day import Day as Day
+from .schedule.for_day import case_for_day as case_for_day
 from .settings import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
 from .settings import DEFAULT_RISK as DEFAULT_RISK
 from .settings import Settings as Settings

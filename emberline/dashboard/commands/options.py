@@ -20,6 +20,7 @@ CASE_FILES = {
     "history": "a table of wind and solar forecasts and outcomes",
     "risk_file": "fire risk: a WFPI GeoTIFF, a table per line, or a MATPOWER file with mpc.branch_risk",
 }
+DAY_FLAGS = ("day", "load_scale", "hour", "off", "unavailable")
 _TIMING = {
     "faults": ("faults", int, "N", "faults in all; 0 is a planned shut-off (default: one per line)"),
     "fault_duration": ("duration_s", float, "S", "seconds that each fault lasts"),
@@ -40,6 +41,23 @@ def add_case(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("grid")
     for name, help_ in CASE_FILES.items():
         group.add_argument(flag(name), type=Path, metavar="FILE", help=help_)
+    group = parser.add_argument_group("day")
+    group.add_argument("--day", metavar="NAME", help=f"{' or '.join(engine.NAMED_DAYS)}, on the bundled case")
+    group.add_argument("--load-scale", type=float, metavar="X", help="the load, as a multiple of the case's")
+    group.add_argument("--hour", metavar="TIME", help="or that of a real hour, such as '2020-06-15 23:00' (UTC)")
+    units: dict[str, Any] = {"action": "extend", "type": _names, "metavar": "A,B"}
+    group.add_argument("--off", help="units that are off, each BUS-ID; the day-ahead stage may start them", **units)
+    group.add_argument("--unavailable", help="units that are off and cannot be started", **units)
+
+
+def add_day_ahead(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("day ahead")
+    group.add_argument(
+        "--day-ahead", type=Path, metavar="FILE", help="apply this saved result, with its day, fire and settings"
+    )
+    group.add_argument(
+        "--real-time-load", metavar="X", help="the load as a multiple of its forecast: 1.02, or by area: 1=1.02,2=0.99"
+    )
 
 
 def add_fire_name(parser: argparse.ArgumentParser) -> Any:
@@ -82,18 +100,29 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
     """All that `assessment` reads, and `--json`."""
-    for add in (add_json, add_case, add_fire, add_settings):
+    for add in (add_json, add_case, add_day_ahead, add_fire, add_settings):
         add(parser)
 
 
 def case(arguments: argparse.Namespace) -> engine.Case:
+    """On the day that the flags name."""
+    chosen, grid = day(arguments), loaded_case(arguments)
+    return grid if chosen == engine.Day() else engine.case_for_day(grid, chosen)
+
+
+def day(arguments: argparse.Namespace) -> engine.Day:
+    units = (tuple(names or ()) for names in (arguments.off, arguments.unavailable))
+    return engine.Day(arguments.day or "", arguments.load_scale, arguments.hour, *units)
+
+
+def loaded_case(arguments: argparse.Namespace) -> engine.Case:
     tables = {name: getattr(arguments, name) for name in ("positions", "ratings", "costs", "history")}
     return engine.load_case(arguments.case, arguments.dynamics, risk=arguments.risk_file, **tables)
 
 
-def settings(arguments: argparse.Namespace) -> engine.Settings:
+def settings(arguments: argparse.Namespace, saved: engine.Settings | None = None) -> engine.Settings:
     given = {each.name: getattr(arguments, each.name) for each in fields(engine.Settings)}
-    return engine.Settings(**{name: value for name, value in given.items() if value is not None})
+    return replace(saved or engine.Settings(), **{name: value for name, value in given.items() if value is not None})
 
 
 def fire_sources(arguments: argparse.Namespace) -> list[str]:
@@ -107,8 +136,7 @@ def fire(arguments: argparse.Namespace, grid: engine.Case) -> engine.Fire:
         raise engine.InputError(f"Give the fire in one way only, not with both {sources[0]} and {sources[1]}.")
     edits = {field: value for name, (field, *_) in _TIMING.items() if (value := getattr(arguments, name)) is not None}
     if arguments.lines is not None:
-        lines = [line for line in arguments.lines.replace(";", ",").split(",") if line.strip()]
-        return engine.fire_on_lines(grid, lines, engine.FireTiming(**edits))
+        return engine.fire_on_lines(grid, _names(arguments.lines), engine.FireTiming(**edits))
     if ground := area(arguments):
         return engine.fire_in_area(grid, ground, arguments.buffer, engine.FireTiming(**edits))
     try:
@@ -123,6 +151,11 @@ def fire(arguments: argparse.Namespace, grid: engine.Case) -> engine.Fire:
 
 
 def assessment(arguments: argparse.Namespace) -> engine.Assessment:
+    if arguments.day_ahead is not None:
+        saved, load = _day_ahead(arguments), _real_time_load(arguments.real_time_load or "1")
+        return engine.assess_real_time(saved, load, settings(arguments, saved.settings), progress=show_progress)
+    if arguments.real_time_load is not None:
+        raise engine.InputError("--real-time-load needs the forecast that it departs from. Give --day-ahead FILE.")
     chosen, grid = settings(arguments), case(arguments)
     return engine.assess(grid, fire(arguments, grid), chosen, progress=show_progress)
 
@@ -137,3 +170,28 @@ def area(arguments: argparse.Namespace) -> engine.FireArea | None:
     except ValueError:
         raise engine.InputError(f"--point takes LAT,LON such as 34.4,-117.7, not '{arguments.point}'.") from None
     return engine.circle_area(lat, lon, arguments.radius)
+
+
+def _day_ahead(arguments: argparse.Namespace) -> engine.DayAhead:
+    """Flags for a day or a fire are not needed beside the file, but any that are given must agree with it."""
+    grid, chosen = loaded_case(arguments), day(arguments)
+    saved = engine.open_day_ahead(arguments.day_ahead, grid, day=None if chosen == engine.Day() else chosen)
+    if fire_sources(arguments) or any(getattr(arguments, name) is not None for name in _TIMING):
+        return engine.open_day_ahead(arguments.day_ahead, grid, fire(arguments, saved.case))
+    return saved
+
+
+def _real_time_load(text: str) -> float | dict[int, float]:
+    try:
+        if "=" not in text:
+            return float(text)
+        pairs = [(int(area), float(load)) for area, load in (each.split("=") for each in _names(text))]
+    except ValueError:
+        pairs = []
+    if not pairs or len(dict(pairs)) < len(pairs):
+        raise engine.InputError(f"--real-time-load takes 1.02, or each area once as in 1=1.02,2=0.99, not '{text}'.")
+    return dict(pairs)
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.replace(";", ",").split(",") if name.strip()]

@@ -11,7 +11,8 @@ from emberline.engine.day_ahead.result import DayAhead
 from emberline.engine.day_ahead.schema import Content, from_content, to_content
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
-from emberline.engine.schedule.days import Day, spelled_out
+from emberline.engine.schedule.day import Day
+from emberline.engine.schedule.for_day import spelled_out
 
 FORMAT = "emberline day-ahead"
 VERSION = 1

@@ -14,22 +14,22 @@ from emberline.engine.progress import Progress, silent
 from emberline.engine.schedule.following import following_load
 from emberline.engine.settings import Settings, checked_number
 
-MOST_LOAD_CHANGE = 0.25  # beyond it the day needs another commitment
+LOAD_FACTORS = (0.75, 1.25)  # beyond these the day needs another commitment
 
 
 def assess_real_time(
     day_ahead: DayAhead,
-    load_change: float | Mapping[int, float] = 0.0,
+    load: float | Mapping[int, float] = 1.0,
     settings: Settings | None = None,
     *,
     progress: Progress = silent,
 ) -> Assessment:
     """The assessment with the day's starts and voltage actions, by default under its settings.
 
-    `load_change` is a share of the forecast, such as 0.02, for all areas or by area number. The margins come from the
+    `load` is a multiple of the forecast, such as 1.02, for all areas or by area number. The margins come from the
     predictor where it was trained. Elsewhere they are simulated, and a note says why.
     """
-    settings, change = settings or day_ahead.settings, _by_area(day_ahead, load_change)
+    settings, change = settings or day_ahead.settings, _by_area(day_ahead, load)
     case = following_load(day_ahead.case, change)
     limits, note = _known_limits(day_ahead, change, settings)
     found = assess(case, day_ahead.fire, settings, preparation=day_ahead.preparation, limits=limits, progress=progress)
@@ -58,11 +58,11 @@ def _known_limits(day_ahead: DayAhead, change: Floats, settings: Settings) -> tu
     return None, f"Near this load the predictor's margins did not cure the grid in training, {simulated}"
 
 
-def _by_area(day_ahead: DayAhead, load_change: float | Mapping[int, float]) -> Floats:
+def _by_area(day_ahead: DayAhead, load: float | Mapping[int, float]) -> Floats:
     areas = day_ahead.areas.tolist()
-    given = load_change if isinstance(load_change, Mapping) else dict.fromkeys(areas, load_change)
+    given = load if isinstance(load, Mapping) else dict.fromkeys(areas, load)
     if unknown := [area for area in given if area not in areas]:
         listed = ", ".join(map(str, areas))
         raise InputError(f"{day_ahead.case.name} has no load in area {unknown[0]}. Its areas are {listed}.")
-    label, most = "The change in load, as a share of the forecast,", MOST_LOAD_CHANGE
-    return np.array([checked_number(label, given.get(area, 0.0), -most, most) for area in areas])
+    label = "The real-time load, as a multiple of the forecast,"
+    return np.array([checked_number(label, given.get(area, 1.0), *LOAD_FACTORS) - 1 for area in areas])

@@ -11,7 +11,7 @@ from emberline.engine.day_ahead.predictor import Predictor
 from emberline.engine.day_ahead.voltage import VoltagePlan
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
-from emberline.engine.schedule.days import Day
+from emberline.engine.schedule.day import Day
 from emberline.engine.schedule.following import load_areas
 from emberline.engine.schedule.record import Schedule
 from emberline.engine.settings import Settings

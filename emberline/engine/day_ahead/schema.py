@@ -20,7 +20,7 @@ from emberline.engine.dynamics.ride_through import RideThroughViolation
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.events import Fault, Outage
 from emberline.engine.grid.preparation import VoltageAction
-from emberline.engine.schedule.days import Day
+from emberline.engine.schedule.day import Day
 from emberline.engine.schedule.record import Schedule
 from emberline.engine.settings import Settings
 

@@ -19,7 +19,8 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, portion, silent
-from emberline.engine.schedule.days import Day, day_schedule, spelled_out
+from emberline.engine.schedule.day import Day
+from emberline.engine.schedule.for_day import day_schedule, spelled_out
 from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_RISK, Settings
 from emberline.engine.storage.cache import cached
 

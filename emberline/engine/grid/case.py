@@ -204,7 +204,7 @@ class Case:
 
     def unit_label(self, unit: int) -> str:
         name = self.units.name[unit] or self.buses.name[self.units.bus[unit]] or "Unit"
-        return f"{name} ({self.unit_keys[unit]})"
+        return f"{'Unit' if name.isdigit() else name} ({self.unit_keys[unit]})"
 
     def branch_label(self, branch: int) -> str:
         start, end = (self.buses.name[ends[branch]] for ends in (self.branches.from_bus, self.branches.to_bus))

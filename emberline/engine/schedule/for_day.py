@@ -1,8 +1,7 @@
 """Another day on the same grid: a different load, or units out of service."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from types import MappingProxyType
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -15,6 +14,7 @@ from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.lookup import find_unit
 from emberline.engine.grid.topology import adjacency
 from emberline.engine.schedule.baseline import committed_baseline, stoppable_units
+from emberline.engine.schedule.day import NAMED_DAYS, Day
 from emberline.engine.schedule.demand import hourly_factors, is_wecc, parse_hour
 from emberline.engine.schedule.record import Schedule
 from emberline.engine.schedule.settle import settled, with_dc_angles
@@ -25,37 +25,6 @@ LOAD_SCALES = (0.35, 1.2)
 LOW_VOLTAGE_PU = 0.94  # a day that takes a bus below this, and below the case's own voltage, gets a unit back
 MOST_REPAIRS = 4
 NOTABLE_OVERLOAD_MW = 10.0
-
-
-@dataclass(frozen=True)
-class Day:
-    """The default is the case's own schedule. A load level given here replaces that of the named day."""
-
-    name: str = ""  # one of NAMED_DAYS
-    load_scale: float | None = None  # times the case's load
-    hour: str | None = None  # of real demand, as a share of each region's peak
-    off: tuple[str, ...] = ()  # BUS-ID; the day-ahead commitment may start these
-    unavailable: tuple[str, ...] = ()  # it may not start these
-
-    @property
-    def description(self) -> str:
-        parts = (
-            self.name,
-            self.load_scale is not None and f"load at {self.load_scale:g} of the case's",
-            self.hour and f"load of the hour ending {self.hour} UTC",
-            self.off and f"{', '.join(self.off)} off",
-            self.unavailable and f"{', '.join(self.unavailable)} unavailable",
-        )
-        return "; ".join(part for part in parts if part) or "the case's own schedule"
-
-
-NAMED_DAYS: Mapping[str, Day] = MappingProxyType(
-    {
-        "summer-peak": Day(),
-        # A made-up day on which the commitment matters: the peak, with the gas units at Mesa and Palo Verde off.
-        "gas-off": Day(off=("1431-G", "2438-EG", "2438-RG", "2438-SG", "2438-WG")),
-    }
-)
 
 
 def case_for_day(case: Case, day: Day) -> Case:

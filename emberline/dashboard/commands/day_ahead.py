@@ -1,0 +1,95 @@
+"""`emberline day-ahead`."""
+
+import argparse
+import math
+from pathlib import Path
+
+from emberline import engine
+from emberline.dashboard.commands import batches, options, output
+from emberline.dashboard.day_ahead_records import day_ahead_record, violation_rows
+
+
+def register(add: options.AddCommand) -> None:
+    parser = add("day-ahead", "Choose the units to start, plan the voltage controls and train the predictor.", run)
+    parser.add_argument("--out", type=Path, metavar="FILE", help="save the result, for solve --day-ahead or the page")
+    parser.add_argument(
+        "--patterns", type=int, metavar="N", help="load patterns to simulate for the predictor (default: 50; 0: none)"
+    )
+    batches.add_scheduler(parser)
+    for add_flags in (options.add_json, options.add_case, options.add_fire, options.add_settings):
+        add_flags(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.out and (arguments.out.is_dir() or not arguments.out.parent.is_dir()):  # before minutes of work
+        cause = "it is a folder" if arguments.out.is_dir() else "its folder does not exist"
+        raise engine.InputError(f"Cannot write {arguments.out}: {cause}.")
+    settings, original, day = options.settings(arguments), options.loaded_case(arguments), options.day(arguments)
+    fire = options.fire(arguments, engine.case_for_day(original, day))
+    count = {} if arguments.patterns is None else {"patterns": arguments.patterns}
+    found = engine.plan_day_ahead(
+        original, fire, settings, day=day, scheduler=arguments.scheduler, progress=output.show_progress, **count
+    )
+    if arguments.out:
+        output.write_file(arguments.out, engine.day_ahead_text(found))
+    output.print_notes(found.notes)
+    if arguments.json:
+        output.print_json(day_ahead_record(found))
+    else:
+        _print_tables(found)
+
+
+def _print_tables(found: engine.DayAhead) -> None:
+    case, commitment, voltage = found.case, found.commitment, found.voltage
+    output.print_fields(
+        {
+            "Fire": found.fire.name,
+            "Day": f"{found.day.description} ({case.load_mw.sum():,.0f} MW)",
+            "Units to start": f"{len(commitment.starts)} of the {commitment.candidates} that could be",
+            "Worst-case cost": f"{commitment.cost_per_h:,.0f} $/h (gap {commitment.gap:.2%})",
+            "Load shed": f"{commitment.shed_mw.sum():,.1f} MW",
+            "Solved in": f"{commitment.solve_s:.2f} s",
+            "Predictor": _predictor_text(found),
+            "Ride-through": voltage.failure or f"{len(voltage.before)} plants fail before, {len(voltage.after)} after",
+        }
+    )
+    starts = [
+        {
+            "unit": case.unit_label(each.unit),
+            "output, MW": each.output_mw,
+            "fixed, $/h": each.fixed_cost_per_h,
+            "saves, $/h": each.saving_per_h,
+            "why": each.reason,
+        }
+        for each in commitment.starts
+    ]
+    output.print_table(starts, "Units to start")
+    savings = [
+        {
+            "risk": f"{each.risk:g}",
+            "started, $/h": each.with_cost_per_h,
+            "not started, $/h": each.without_cost_per_h,
+            "saving, $/h": each.saving_per_h,
+            "shed avoided, MW": each.without_shed_mw - each.with_shed_mw,
+        }
+        for each in found.savings
+    ]
+    output.print_table(savings, "The real-time plan, with and without the starts")
+    actions = [
+        {"bus": case.bus_label(each.bus), "control": each.kind, "from": each.before, "to": each.after}
+        for each in voltage.actions
+    ]
+    output.print_table(actions, "Voltage actions (shunts in Mvar, set-points in pu)")
+    headings = {"name": "plant", "fails": "without the actions", "mw": "at stake, MW", "after": "with them"}
+    rows = [{heading: row[key] for key, heading in headings.items()} for row in violation_rows(found)]
+    output.print_table(rows, "Ride-through violations")
+
+
+def _predictor_text(found: engine.DayAhead) -> str:
+    if not (predictor := found.predictor):
+        return "none"
+    fit = "the margins do not vary" if math.isnan(predictor.r2) else f"R² {predictor.r2:.2f}"
+    return (
+        f"{fit}, error {predictor.rmse_mw:,.0f} MW, bias {predictor.bias_mw.sum():+,.0f} MW; too little relief in "
+        f"{predictor.unsafe_share:.0%} of {predictor.held_out.sum()} held-out load patterns"
+    )
