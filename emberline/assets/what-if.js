@@ -87,6 +87,7 @@
 
   Object.assign(emberline, {
     FilePicker,
+    isEditingFire: () => editing,
     openDialog: () => true,
     toggleDataDialog: () => dash_clientside.callback_context.triggered_id === "data-open",
 

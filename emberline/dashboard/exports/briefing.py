@@ -7,9 +7,11 @@ from datetime import UTC, datetime
 from importlib import metadata, resources
 from typing import Any
 
+import numpy as np
+
 from emberline import engine
 from emberline.dashboard.figures import grid_map
-from emberline.dashboard.figures.fire_areas import area_traces
+from emberline.dashboard.figures.fire_areas import area_traces, fire_frame
 from emberline.dashboard.figures.plan_map import map_figure
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
 from emberline.dashboard.page.summary import plan_stats
@@ -34,7 +36,7 @@ def briefing_html(
     from plotly.offline import get_plotlyjs
 
     assessment, case = planner.assessment, planner.assessment.case
-    figures = {"map": _map(assessment, plan, replay, day, area), **_traces(assessment, replay)}
+    figures = _maps(assessment, plan, replay, day, area) | _traces(assessment, replay)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["number"] = _number
     template = resources.files(__package__).joinpath("briefing.html").read_text(encoding="utf-8")
@@ -62,15 +64,23 @@ def briefing_html(
     )
 
 
-def _map(
+def _maps(
     assessment: engine.Assessment,
     plan: engine.Plan,
     replay: engine.Replay,
     day: int | None,
     area: engine.FireArea | None,
-) -> Figure:
-    drawn = map_figure(assessment, plan, replay, day, LIGHT)
-    return drawn | {"data": [*drawn["data"], *area_traces(area, LIGHT)]}
+) -> dict[str, Figure]:
+    """The whole grid, and the fire close up unless it fills much of that already."""
+    drawn, rows = map_figure(assessment, plan, replay, day, LIGHT), assessment.fire.branches
+    whole, layout = drawn | {"data": [*drawn["data"], *area_traces(area, LIGHT)]}, drawn["layout"]
+    if not (rows or area):
+        return {"map": whole}
+    frame = fire_frame(assessment.case, area, rows)
+    if any(np.ptp(frame[axis]) > np.ptp(layout[f"{axis}axis"]["range"]) / 2 for axis in "xy"):
+        return {"map": whole}
+    zoomed = {f"{axis}axis": layout[f"{axis}axis"] | {"range": frame[axis]} for axis in "xy"}
+    return {"map": whole, "close-up": whole | {"layout": layout | zoomed}}
 
 
 def _traces(assessment: engine.Assessment, replay: engine.Replay) -> dict[str, Figure]:

@@ -59,10 +59,10 @@ def picked_traces(case: engine.Case, rows: Sequence[int], palette: Palette) -> l
     return [line_trace(case, rows, palette.ink, 3), numbers]
 
 
-def fire_frame(case: engine.Case, area: engine.FireArea, rows: Sequence[int]) -> dict[str, list[float]]:
+def fire_frame(case: engine.Case, area: engine.FireArea | None, rows: Sequence[int]) -> dict[str, list[float]]:
     """Axis ranges that show the area and the whole of its lines."""
-    shape, (west, south, east, north) = geometry(case), area.shape().bounds
-    return shape.frame(np.r_[west + 1j * south, east + 1j * north, shape.path[list(rows)].ravel()])
+    shape, corners = geometry(case), np.reshape(area.shape().bounds if area else (), (-1, 2)) @ [1, 1j]
+    return shape.frame(np.r_[corners, shape.path[list(rows)].ravel()])
 
 
 def _dots(areas: Sequence[engine.FireArea], palette: Palette) -> Trace:

@@ -19,6 +19,7 @@ from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import PLAN, WhatIf
 from emberline.dashboard.tools.pinning import PINS
+from emberline.dashboard.ui import words
 from emberline.dashboard.ui.actions import Action, action_button
 from emberline.dashboard.ui.components import Column, Stat, table
 from emberline.dashboard.ui.job_panel import Pulse, Status, job_input, job_output, job_panel, run_job, status
@@ -27,7 +28,7 @@ from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
 from emberline.dashboard.ui.wiring import Tab, Ticket, go_to, tab_input, visitor
 
 _ACTION = "compare-action"
-_IN_HEADING = ("risk", "confidence", "date", "fire", "point", "radius", "perimeter", "area", "buffer")
+_IN_HEADING = ("risk", "confidence", "date", "fire", "lines", "point", "radius", "perimeter", "area", "buffer")
 _SYMBOLS = {"good": "shield-check", "warn": "shield-exclamation", "bad": "shield-x"}
 
 
@@ -36,6 +37,7 @@ class Outcome:
     """What one column shows. It is small, so it outlasts the planner that it came from."""
 
     verdict: Verdict
+    lines: str = ""
     figures: dict[str, Stat] = field(default_factory=dict)
     change_mw: dict[str, float] | None = None  # by unit or load; None if there is no plan
 
@@ -61,7 +63,8 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
             for row in order_rows(assessment, plan)
         }
         figures = {each.label: each for each in summary.plan_stats(plan)}
-        return Outcome(verdict(assessment, plan, view.replay()), figures, orders)
+        lines = words.listed([assessment.case.branch_label(row) for row in assessment.fire.branches], 4)
+        return Outcome(verdict(assessment, plan, view.replay()), lines, figures, orders)
 
     try:
         view = View.of(whatif, who)
@@ -136,7 +139,7 @@ def _side_by_side(columns: Sequence[pins.Pin], pinned: int, now: WhatIf | None, 
         return html.Tr([html.Th(title, scope="row"), *(html.Td(each) for each in cells)], className=kind)
 
     def figure(stat: Stat | None) -> Any:
-        return html.Span([stat.value, html.Small(stat.unit)], className=stat.tone) if stat else "–"
+        return html.Span([stat.value, html.Small(stat.unit)], className=stat.tone.removeprefix("lead")) if stat else "–"
 
     heads = [
         _heading(place, pin, place < pinned, bool(now and pins.is_pinned([pin], now)))
@@ -147,6 +150,7 @@ def _side_by_side(columns: Sequence[pins.Pin], pinned: int, now: WhatIf | None, 
         row("Without action", [each.verdict.threat.removeprefix("Without action, ") for each in outcomes]),
         row("With the plan", [_verdict(each.verdict) for each in outcomes]),
         *(row(label, [figure(each.figures.get(label)) for each in outcomes], "figure-row") for label in labels),
+        row("Lines lost", [html.Small(each.lines) for each in outcomes]),
         *(row(label, values) for label, values in differences([pin.whatif for pin in columns]).items()),
     ]
     grid = html.Table([html.Thead(html.Tr([html.Td(), *heads])), html.Tbody(rows)], **aria(label="Plans side by side"))

@@ -62,7 +62,7 @@ def tool() -> list[Any]:
     Output("export-which", "children"),
     *[Output(f"export-{kind}", "disabled") for kind in _KINDS],
     Input("export-dialog", "is_open"),
-    Input(TICKETS["plan"], "data"),
+    State(TICKETS["plan"], "data"),
     State(QUERY, "data"),
     prevent_initial_call=True,
 )

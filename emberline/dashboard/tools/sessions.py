@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, set_props
@@ -10,6 +11,7 @@ from emberline import engine
 from emberline.dashboard.exports.names import download_name
 from emberline.dashboard.exports.session import SUFFIX, Session, open_session, pack_session
 from emberline.dashboard.state import pins, uploads
+from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.tools.pinning import PINS
@@ -49,7 +51,13 @@ def tool() -> list[Any]:
     prevent_initial_call=True,
 )
 def save(_: int, query: str, kept: pins.StoredPins) -> Any:
-    session = Session(WhatIf.from_query(query), pins.restored(kept))
+    def in_use(whatif: WhatIf) -> WhatIf:
+        """A perimeter that neither picks the lines nor is drawn, as after a shared link, is no part of the session."""
+        needed = "perimeter" in whatif.files or area_to_draw(whatif, visitor())
+        return whatif if needed else replace(whatif, perimeter="", area="")
+
+    held = tuple(pins.Pin(pin.name, in_use(pin.whatif)) for pin in pins.restored(kept))
+    session = Session(in_use(WhatIf.from_query(query)), held)
     return dcc.send_bytes(pack_session(session, visitor()), download_name("session", session.whatif.fire, SUFFIX))
 
 

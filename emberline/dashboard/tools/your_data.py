@@ -17,7 +17,7 @@ from emberline.dashboard.state.whatif import GRID, WhatIf
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, note, section
-from emberline.dashboard.ui.wiring import QUERY, TICKETS, Ticket, go_to, in_browser, view_of
+from emberline.dashboard.ui.wiring import QUERY, SETUP, TICKETS, Ticket, go_to, in_browser, view_of
 
 ROLES = {
     "case": ("Grid", "PSS/E RAW (with its DYR, if you like), MATPOWER, PSLF, PowerWorld or pandapower JSON"),
@@ -117,7 +117,7 @@ register_loader("data", _read, go_to)
     Output("data-bundled", "disabled"),
     *[Output(f"data-{role}-name", "children") for role in ROLES],
     *[Output(f"data-{role}-remove", "disabled") for role in ROLES],
-    Input(TICKETS["case"], "data"),
+    Input(SETUP, "data"),
     Input("data-dialog", "is_open"),
     prevent_initial_call=True,
 )

@@ -15,6 +15,7 @@ from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
 
 NO_AREA: dict[str, Any] = {"point": None, "perimeter": "", "area": ""}
+_WORD = re.compile(r"[^\W_]+")
 _distances: Memo[list[tuple[engine.FireArea, float]]] = Memo(8)
 
 
@@ -89,12 +90,14 @@ def with_numbers(draft: View, typed: Mapping[str, float | None]) -> View:
 
 
 def matching_lines(case: engine.Case, text: str) -> list[int]:
-    """The branches in service whose label has every word typed: lines before transformers, higher voltages first."""
-    words = re.findall(r"[^\s,()‐-―-]+", text.casefold())
-    rows = np.flatnonzero(case.branches.in_service).tolist() if words else []
-    found = [row for row in rows if all(word in case.branch_label(row).casefold() for word in words)]
+    """The branches in service in whose label each word typed begins a word. Whole words come first, then lines before
+    transformers, then higher voltages."""
+    typed = _WORD.findall(text.casefold())
+    rows = np.flatnonzero(case.branches.in_service).tolist() if typed else []
+    labels = {row: _WORD.findall(case.branch_label(row).casefold()) for row in rows}
+    found = [row for row in rows if all(any(word.startswith(each) for word in labels[row]) for each in typed)]
     kv = np.nan_to_num(case.buses.kv[case.branches.from_bus])
-    return sorted(found, key=lambda row: (case.branches.is_transformer[row], -kv[row]))
+    return sorted(found, key=lambda row: (len(set(typed) - set(labels[row])), case.branches.is_transformer[row], -kv[row]))
 
 
 def fires_by_distance(draft: View, reference: str) -> list[tuple[engine.FireArea, float]]:

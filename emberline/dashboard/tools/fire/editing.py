@@ -21,6 +21,7 @@ from emberline.dashboard.ui.file_picker import picked_input
 from emberline.dashboard.ui.widgets import button, note
 from emberline.dashboard.ui.wiring import (
     MAP_CLICK,
+    SETUP,
     TICKETS,
     Ticket,
     go_to,
@@ -92,6 +93,7 @@ def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple
 
 def _opened(view: View) -> View:
     whatif = view.whatif
+    set_props("fire-search", {"value": ""})
     if area_to_draw(whatif, view.visitor):
         set_props("fire-mode", {"value": "point" if whatif.point else "file"})
         return view
@@ -191,7 +193,7 @@ def draw_file(held: Held | None) -> tuple[Any, bool, str]:
     Output(layer_id("fire"), "data"),
     Output("fire-prompt", "hidden"),
     Input(DRAFT, "data"),
-    Input(TICKETS["case"], "data"),
+    Input(SETUP, "data"),
     Input("fire-mode", "value"),
 )
 def draw_layer(held: Held | None, ticket: Ticket, mode: str) -> tuple[list[Any], bool]:

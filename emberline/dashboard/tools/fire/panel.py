@@ -140,7 +140,9 @@ def _picked_line(case: engine.Case, rows: Sequence[int], row: int) -> html.Li:
         action_button(ACTION, "later", row, f"Lose {label} later", "arrow-down", disabled=row == rows[-1]),
         action_button(ACTION, "remove", row, f"Remove {label}", "x-lg"),
     ]
-    return html.Li([html.Span(label), *buttons], key=str(row))
+    key = case.branch_keys[row]
+    name = [label.removesuffix(f" ({key})").removesuffix(f" {key}"), " ", html.Small(key)]
+    return html.Li([html.Span(name), *buttons], key=str(row))
 
 
 def area_options(draft: View, reference: str) -> list[dict[str, Any]]:
