@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from emberline.engine.arrays import Floats
 from emberline.engine.assessment.margins import FireMargins
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.assessment.strike import LEAST_SETTLING_S, dispatched, simulate_fire
@@ -50,7 +51,7 @@ class MarginSearch:
             offer = stuck if len(stuck) <= MOST_UNITS_OFFERED else ()
             return replace(limits, holds=False, offline_offer=offer, simulations=self._simulations)
         short = found.shift_mw > self._room_down_mw(found.critical_machines) + 0.5
-        offer = tuple(unit for unit in found.critical_machines if short and self._case.units.p_min_mw[unit] > 0)
+        offer = tuple(unit for unit in found.critical_machines if short and self._floor_mw[unit] > 0)
         return replace(found, offline_offer=offer[:MOST_UNITS_OFFERED], simulations=self._simulations)
 
     def _first_swing(self) -> StabilityLimits:
@@ -119,10 +120,13 @@ class MarginSearch:
         self._last = self._verdicts[moves]
         return self._last.stable
 
-    def _room_down_mw(self, machines: tuple[int, ...]) -> float:
+    @property
+    def _floor_mw(self) -> Floats:
         units = self._case.units
-        floor_mw = np.maximum(units.p_min_mw, units.min_output_mw) if self._settings.minimum_outputs else units.p_min_mw
-        return float(np.maximum(self._case.output_mw - floor_mw, 0)[list(machines)].sum())
+        return np.maximum(units.p_min_mw, units.min_output_mw) if self._settings.minimum_outputs else units.p_min_mw
+
+    def _room_down_mw(self, machines: tuple[int, ...]) -> float:
+        return float(np.maximum(self._case.output_mw - self._floor_mw, 0)[list(machines)].sum())
 
     def _report(self, step: str) -> None:
         self._progress(self._simulations / (self._simulations + 10), step)
