@@ -60,7 +60,10 @@ def violation_rows(found: engine.DayAhead) -> list[Record]:
 
 def _predictor_record(found: engine.DayAhead) -> Record:
     if not (predictor := found.predictor):
-        return dict.fromkeys(("r2", "unsafe_share", "rmse_mw", "bias_mw", "load_range")) | {"patterns": 0, "held_out": 0}
+        return dict.fromkeys(("r2", "unsafe_share", "rmse_mw", "bias_mw", "load_range")) | {
+            "patterns": 0,
+            "held_out": 0,
+        }
     ranges = zip(found.areas, *predictor.change_range, strict=True)
     return {
         "r2": predictor.r2,

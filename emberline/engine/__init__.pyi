@@ -16,6 +16,7 @@ from .contingency.fire import named_fire as named_fire
 from .day_ahead.file import day_ahead_text as day_ahead_text
 from .day_ahead.file import open_day_ahead as open_day_ahead
 from .day_ahead.real_time import assess_real_time as assess_real_time
+from .day_ahead.real_time import known_limits as known_limits
 from .day_ahead.result import DayAhead as DayAhead
 from .day_ahead.stage import plan_day_ahead as plan_day_ahead
 from .dispatch.plan import Order as Order
@@ -47,6 +48,7 @@ from .readers.perimeters import read_fire_areas as read_fire_areas
 from .readers.text import read_bytes as read_bytes
 from .schedule.day import NAMED_DAYS as NAMED_DAYS
 from .schedule.day import Day as Day
+from .schedule.following import case_at_load as case_at_load
 from .schedule.for_day import case_for_day as case_for_day
 from .settings import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
 from .settings import DEFAULT_RISK as DEFAULT_RISK
@@ -55,6 +57,7 @@ from .settings import check_sliders as check_sliders
 from .storage.atomic import write_atomically as write_atomically
 from .storage.cache import cache_folder as cache_folder
 from .studies.fits import Histogram as Histogram
+from .studies.fits import ScenarioPoint as ScenarioPoint
 from .studies.fits import histograms as histograms
 from .studies.fits import scenario_points as scenario_points
 from .studies.methods import METHOD_SAMPLE as METHOD_SAMPLE

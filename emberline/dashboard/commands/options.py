@@ -50,12 +50,16 @@ def add_case(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--unavailable", help="units that are off and cannot be started", **units)
 
 
-def add_day_ahead(parser: argparse.ArgumentParser) -> None:
+def add_day_ahead(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("day ahead")
     group.add_argument(
         "--day-ahead", type=Path, metavar="FILE", help="apply this saved result, with its day, fire and settings"
     )
-    group.add_argument(
+    return group
+
+
+def add_real_time(parser: argparse.ArgumentParser) -> None:
+    add_day_ahead(parser).add_argument(
         "--real-time-load", metavar="X", help="the load as a multiple of its forecast: 1.02, or by area: 1=1.02,2=0.99"
     )
 
@@ -100,7 +104,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 
 def add_problem(parser: argparse.ArgumentParser) -> None:
     """All that `assessment` reads, and `--json`."""
-    for add in (add_json, add_case, add_day_ahead, add_fire, add_settings):
+    for add in (add_json, add_case, add_real_time, add_fire, add_settings):
         add(parser)
 
 
@@ -151,13 +155,12 @@ def fire(arguments: argparse.Namespace, grid: engine.Case) -> engine.Fire:
 
 
 def assessment(arguments: argparse.Namespace) -> engine.Assessment:
+    load = _real_time_load("1" if arguments.real_time_load is None else arguments.real_time_load)
     if arguments.day_ahead is not None:
-        saved, load = _day_ahead(arguments), _real_time_load(arguments.real_time_load or "1")
+        saved = day_ahead(arguments)
         return engine.assess_real_time(saved, load, settings(arguments, saved.settings), progress=show_progress)
-    if arguments.real_time_load is not None:
-        raise engine.InputError("--real-time-load needs the forecast that it departs from. Give --day-ahead FILE.")
     chosen, grid = settings(arguments), case(arguments)
-    return engine.assess(grid, fire(arguments, grid), chosen, progress=show_progress)
+    return engine.assess(engine.case_at_load(grid, load), fire(arguments, grid), chosen, progress=show_progress)
 
 
 def area(arguments: argparse.Namespace) -> engine.FireArea | None:
@@ -172,7 +175,7 @@ def area(arguments: argparse.Namespace) -> engine.FireArea | None:
     return engine.circle_area(lat, lon, arguments.radius)
 
 
-def _day_ahead(arguments: argparse.Namespace) -> engine.DayAhead:
+def day_ahead(arguments: argparse.Namespace) -> engine.DayAhead:
     """Flags for a day or a fire are not needed beside the file, but any that are given must agree with it."""
     grid, chosen = loaded_case(arguments), day(arguments)
     saved = engine.open_day_ahead(arguments.day_ahead, grid, day=None if chosen == engine.Day() else chosen)

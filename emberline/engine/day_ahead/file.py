@@ -12,7 +12,6 @@ from emberline.engine.day_ahead.schema import Content, from_content, to_content
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
 from emberline.engine.schedule.day import Day
-from emberline.engine.schedule.for_day import spelled_out
 
 FORMAT = "emberline day-ahead"
 VERSION = 1
@@ -41,11 +40,8 @@ def open_day_ahead(path: str | Path, case: Case, fire: Fire | None = None, day: 
         found = from_content(content, case)
     except (LookupError, TypeError, ValueError, OverflowError):
         raise InputError(f"{name} is damaged: its content is not that of a day-ahead plan.") from None
-    if fire is not None and (fire.faults, fire.outages) != (found.fire.faults, found.fire.outages):
-        other = "other faults" if fire.branches == found.fire.branches else "another fire"
-        raise InputError(f"{name} was made for {other}: {found.fire.name}, {_timing(found.fire)}.")
-    if day is not None and spelled_out(case, day) != found.day:
-        raise InputError(f"{name} was made for another day: {found.day.description}.")
+    if misfit := found.misfit(fire, day):
+        raise InputError(f"{name} was made for {misfit}.")
     return found
 
 
@@ -82,7 +78,3 @@ def _checksum(content: Any) -> str:
     """Of the values and not the text, so that a file survives being indented or encoded again."""
     canonical = json.dumps(json.loads(json.dumps(content), parse_int=float), sort_keys=True)
     return "sha256:" + hashlib.sha256(canonical.encode()).hexdigest()
-
-
-def _timing(fire: Fire) -> str:
-    return f"with {len(fire.faults)} faults of {fire.timing.duration_s:g} s, {fire.timing.interval_s:g} s apart"

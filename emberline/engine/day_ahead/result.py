@@ -13,6 +13,7 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.schedule.day import Day
 from emberline.engine.schedule.following import load_areas
+from emberline.engine.schedule.for_day import spelled_out
 from emberline.engine.schedule.record import Schedule
 from emberline.engine.settings import Settings
 
@@ -43,7 +44,7 @@ class DayAhead:
     savings: tuple[Saving, ...]  # empty if nothing is started
     voltage: VoltagePlan
     limits: StabilityLimits  # simulated at the forecast load, with the starts and the voltage actions
-    predictor: Predictor | None  # None: `notes` says why
+    predictor: Predictor | None  # None: none was asked for, or `notes` says why
     notes: tuple[str, ...]
 
     @cached_property
@@ -59,3 +60,17 @@ class DayAhead:
     def areas(self) -> Ints:
         """The area numbers, in the order of the predictor's inputs."""
         return load_areas(self.case)
+
+    def misfit(self, fire: Fire | None = None, day: Day | None = None) -> str:
+        """Empty if it was made for this fire and day. Else what it was made for, such as "another day: …"."""
+        own = self.fire
+        if day is not None and spelled_out(self.original, day) != self.day:
+            return f"another day: {self.day.description}"
+        if fire is None or (fire.faults, fire.outages) == (own.faults, own.outages):
+            return ""
+        if fire.branches != own.branches:
+            return f"another fire: {own.name}"
+        timing = (
+            f"{own.timing.duration_s:g} s through j{own.timing.reactance_pu:g} pu, {own.timing.interval_s:g} s apart"
+        )
+        return f"other faults: {len(own.faults)} of {timing}"

@@ -52,17 +52,15 @@ def plan_day_ahead(
         lambda: _decide(case, fire, settings, day, portion(progress, 0.0, split)),
         known={"case": case, "fire": fire},
     )
-    if not (case.dynamics and fire.outages):
+    if not (patterns and case.dynamics and fire.outages):
         return found
-    if not (patterns and found.limits.holds):
-        cause = "none was asked for" if found.limits.holds else "no relief holds the grid at the forecast load"
-        return _noted(found, f"There is no predictor, because {cause}. A change in load will be simulated.")
+    if not found.limits.holds:
+        return _without_predictor(found, "no relief holds the grid at the forecast load")
     study = Study(found.case, fire, settings, found.preparation)
     training = portion(progress, split, 1.0)
     predictor = cached("predictor", (study, patterns), lambda: train_predictor(study, patterns, scheduler, training))
     if predictor is None:
-        cause = f"fewer than {LEAST_TRAINING} load patterns are cured by the same machines"
-        return _noted(found, f"There is no predictor, because {cause}. A change in load will be simulated.")
+        return _without_predictor(found, f"fewer than {LEAST_TRAINING} load patterns are cured by the same machines")
     if predictor.unsafe_share > MOST_UNSAFE_SHARE:
         warning = f"The predictor asks for too little in {predictor.unsafe_share:.0%} of the held-out load patterns."
         found = _noted(found, f"{warning} Check each plan's replay, or train on more patterns.")
@@ -104,6 +102,10 @@ def _cost_and_shed(planner: Planner, risk: float) -> tuple[float, float]:
     except SolveError:
         return np.inf, np.inf
     return plan.cost_per_h, float(plan.shed_mw.sum())
+
+
+def _without_predictor(found: DayAhead, cause: str) -> DayAhead:
+    return _noted(found, f"There is no predictor, because {cause}. A change in load will be simulated.")
 
 
 def _noted(found: DayAhead, note: str) -> DayAhead:

@@ -1,5 +1,6 @@
 """The schedule when the load turns out other than forecast, and the running units follow it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,31 @@ import numpy as np
 from emberline.engine.arrays import Floats, Ints
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
+from emberline.engine.settings import checked_number
+
+LOAD_FACTORS = (0.75, 1.25)  # beyond these the day needs another commitment
+Load = float | Mapping[int, float]
+"""A multiple of the forecast, such as 1.02, for all areas or by area number."""
+
+
+def case_at_load(case: Case, load: Load) -> Case:
+    """The case in real time, with a note that says so; the case itself if the load is as forecast."""
+    moved = following_load(case, area_changes(case, load))
+    if moved is case:
+        return case
+    now_mw, forecast_mw = moved.load_mw.sum(), case.load_mw.sum()
+    note = f"The real-time load is {now_mw:,.0f} MW, against a forecast of {forecast_mw:,.0f}. Running units follow it."
+    return replace(moved, notes=(*case.notes, note))
+
+
+def area_changes(case: Case, load: Load) -> Floats:
+    """The share by which each of `load_areas` departs from its forecast."""
+    areas = load_areas(case).tolist()
+    given = load if isinstance(load, Mapping) else dict.fromkeys(areas, load)
+    if unknown := [area for area in given if area not in areas]:
+        raise InputError(f"{case.name} has no load in area {unknown[0]}. Its areas are {', '.join(map(str, areas))}.")
+    label = "The real-time load, as a multiple of the forecast,"
+    return np.array([checked_number(label, given.get(area, 1.0), *LOAD_FACTORS) - 1 for area in areas])
 
 
 def load_areas(case: Case) -> Ints:

@@ -16,6 +16,10 @@ from emberline.engine.errors import SolveError
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 BRANCHING_SECONDS = 60.0  # in all; then the best choice so far is kept, with its gap
+FEW_CHOICES = 16  # branching settles this many sooner than HiGHS's heuristics find their first answer
+_ONLY_BRANCHING = {"mip_heuristic_effort": 0.0, "mip_allow_restart": False} | {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
 Terms = tuple[Any, list[Any]]  # a cvxpy cost in $/h, and cvxpy constraints
 
 
@@ -50,6 +54,7 @@ class SwitchingProblem:
                 "mip_rel_gap": 0.0,
                 "mip_abs_gap": gap_per_h,
                 "time_limit": max(deadline - time.monotonic(), 5.0),
+                **(_ONLY_BRANCHING if self.units.size <= FEW_CHOICES else {}),
             }
             branched = self._solve(np.zeros(self.units.size), np.ones(self.units.size), options)
             if branched is None:
