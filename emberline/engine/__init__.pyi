@@ -15,6 +15,7 @@ from .contingency.fire import fire_on_lines as fire_on_lines
 from .contingency.fire import named_fire as named_fire
 from .day_ahead.file import day_ahead_text as day_ahead_text
 from .day_ahead.file import open_day_ahead as open_day_ahead
+from .day_ahead.predictor import Predictor as Predictor
 from .day_ahead.real_time import assess_real_time as assess_real_time
 from .day_ahead.real_time import known_limits as known_limits
 from .day_ahead.result import DayAhead as DayAhead

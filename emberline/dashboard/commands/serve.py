@@ -3,11 +3,14 @@
 import argparse
 import os
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 from emberline import engine
 from emberline.dashboard.commands import options
+from emberline.dashboard.state.day_ahead import set_up_for
+from emberline.dashboard.state.whatif import FILE_ROLES, TIMING_KEYS, WhatIf
 
-OPENING = (*options.CASE_FILES, "fire", "lines")
+OPENING = (*options.CASE_FILES, *options.DAY_FLAGS, "fire", "lines", "day_ahead")
 
 
 def register(add: options.AddCommand) -> None:
@@ -22,6 +25,8 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument("--session", type=Path, metavar="FILE", help="start every visitor in this saved session")
     options.add_case(parser)
     options.add_fire_name(parser)
+    options.add_day_ahead(parser)
+    parser.set_defaults(**dict.fromkeys(("perimeter", "point", *TIMING_KEYS)))  # the fire flags that it does not take
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -29,10 +34,19 @@ def run(arguments: argparse.Namespace) -> None:
         raise engine.InputError(f"The port must be from 0 to 65535, not {arguments.port}.")
     from emberline.dashboard.server import serve
 
-    start = {name: str(value) for name in OPENING if (value := getattr(arguments, name)) is not None}
+    start = {name: _text(value) for name in OPENING if (value := getattr(arguments, name)) is not None}
     if arguments.session and start:
-        raise engine.InputError(f"A session has its own grid and fire. Leave out {options.flag(next(iter(start)))}.")
+        raise engine.InputError(
+            f"A session has its own grid, day and fire. Leave out {options.flag(next(iter(start)))}."
+        )
+    if arguments.day_ahead:
+        files = {name: text for name, text in start.items() if name in FILE_ROLES}
+        start = files | dict(parse_qsl(set_up_for(WhatIf(), options.day_ahead(arguments)).query))
     token = arguments.token or os.environ.get("EMBERLINE_TOKEN")
     serve(
         arguments.host, arguments.port, not arguments.no_browser, token, arguments.scheduler, arguments.session or start
     )
+
+
+def _text(value: object) -> str:
+    return ",".join(value) if isinstance(value, list) else str(value)

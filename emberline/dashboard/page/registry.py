@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from emberline.dashboard.tabs import compare, cut_sets, orders, stability
+from emberline.dashboard.tabs import compare, corridors, cut_sets, orders, stability, studies, trade_off, uncertainty
+from emberline.dashboard.tabs.day_ahead import tab as day_ahead
 from emberline.dashboard.tools import exporting, pinning, sessions, tour, your_data
+from emberline.dashboard.tools.day import picker, real_time
 from emberline.dashboard.tools.fire import editing, panel
 from emberline.dashboard.ui.wiring import Tab
 
@@ -12,6 +14,11 @@ TABS: tuple[Tab, ...] = (
     orders.TAB,
     cut_sets.TAB,
     stability.TAB,
+    trade_off.TAB,
+    uncertainty.TAB,
+    corridors.TAB,
+    studies.TAB,
+    day_ahead.TAB,
     compare.TAB,
 )  # fmt: skip
 
@@ -26,6 +33,8 @@ TOOLS: tuple[Callable[[], Any], ...] = (
 """In the top bar: each gives a button, with its dialog and stores."""
 
 CONTROLS: tuple[Callable[[], Any], ...] = (
+    picker.control,
+    real_time.control,
 )  # fmt: skip
 """In the left column, under the sliders."""
 

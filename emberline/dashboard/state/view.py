@@ -16,7 +16,9 @@ from emberline.dashboard.state.areas import area_of
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
 
+_grids: Memo[engine.Case] = Memo(4)
 _cases: Memo[engine.Case] = Memo(8)
+_day_aheads: Memo[engine.DayAhead] = Memo(8)
 _fires: Memo[engine.Fire] = Memo(64)
 _planners: Memo[engine.Planner] = Memo(10, lambda planner: len(planner.case.buses) / 1500)
 _plans: Memo[engine.Plan] = Memo(256)
@@ -49,8 +51,32 @@ class View:
         """Whether the case, the planner or the plan is there without any work."""
         return self.whatif.up_to(stage) in {GRID: _cases, PROBLEM: _planners, PLAN: _plans}[stage]
 
+    def grid(self, progress: engine.Progress | None = None) -> engine.Case:
+        """The case as it was loaded, whatever the day."""
+        return _grids.get(self._grid_key, self._load_case, progress)
+
     def case(self, progress: engine.Progress | None = None) -> engine.Case:
-        return _cases.get(self.whatif.up_to(GRID), self._load_case, progress)
+        """On the what-if's day, at its forecast load."""
+        return _cases.get(self.whatif.up_to(GRID), self._schedule_day, progress)
+
+    def day_ahead(self, reference: str) -> engine.DayAhead:
+        """Refuses a file that is not for this grid."""
+        path = uploads.path(self.visitor, reference)
+        return _day_aheads.get((self._grid_key, reference), lambda _: engine.open_day_ahead(path, self.grid()))
+
+    def day_ahead_misfit(self) -> str:
+        """Why the what-if's day-ahead file is not used. Empty if it is, or if there is none."""
+        if not (reference := self.whatif.day_ahead):
+            return ""
+        try:
+            misfit = self.day_ahead(reference).misfit(self.fire(), self.whatif.chosen_day)
+        except engine.InputError as error:
+            return f"The day-ahead plan is not used. {error}"
+        return misfit and f"The day-ahead plan is not used. It was made for {misfit}."
+
+    def day_ahead_in_use(self) -> engine.DayAhead | None:
+        reference = self.whatif.day_ahead
+        return self.day_ahead(reference) if reference and not self.day_ahead_misfit() else None
 
     def fire(self) -> engine.Fire:
         return _fires.get(self.whatif.up_to(PROBLEM), lambda _: self._find_fire())
@@ -84,6 +110,17 @@ class View:
         except engine.InputError:
             return ()
 
+    @property
+    def _grid_key(self) -> WhatIf:
+        return self.whatif.up_to(GRID).on_day(engine.Day())
+
+    def _schedule_day(self, progress: engine.Progress) -> engine.Case:
+        grid, day = self.grid(progress), self.whatif.chosen_day
+        if day == engine.Day():
+            return grid
+        progress(0.0, "Scheduling the day")
+        return engine.case_for_day(grid, day)
+
     def _load_case(self, progress: engine.Progress) -> engine.Case:
         progress(0.0, "Reading the grid")
         file = self.paths.get
@@ -107,6 +144,13 @@ class View:
 
     def _make_planner(self, progress: engine.Progress) -> engine.Planner:
         progress(0.0, "Assessing the fire")
-        assessment = engine.assess(self.case(), self.fire(), self.whatif.settings, progress=progress)
+        settings, load = self.whatif.settings, self.whatif.real_time_load
+        if ahead := self.day_ahead_in_use():
+            assessment = engine.assess_real_time(ahead, load, settings, progress=progress)
+        else:
+            case = engine.case_at_load(self.case(), load)
+            assessment = engine.assess(case, self.fire(), settings, progress=progress)
+        if misfit := self.day_ahead_misfit():
+            assessment = replace(assessment, notes=(misfit, *assessment.notes))
         progress(1.0, "Drawing the scenarios")
         return engine.Planner(assessment)

@@ -67,8 +67,12 @@ class WhatIf:
     fault_duration: float | None = _key(None, PROBLEM, _number)
     fault_reactance: float | None = _key(None, PROBLEM, _number)
     fault_interval: float | None = _key(None, PROBLEM, _number)
-    day: str = _key("", GRID)
+    day: str = _key("", GRID)  # the fields of `engine.Day`
     load_scale: float | None = _key(None, GRID, _number)
+    hour: str = _key("", GRID)
+    off: tuple[str, ...] = _key((), GRID, _names)
+    unavailable: tuple[str, ...] = _key((), GRID, _names)
+    real_time_load: float = _key(1.0, PROBLEM, _number)  # times the day's forecast
     case: str = _key("", GRID)  # each of FILE_ROLES is a reference from `uploads`, never a path
     dynamics: str = _key("", GRID)
     positions: str = _key("", GRID)
@@ -76,7 +80,7 @@ class WhatIf:
     costs: str = _key("", GRID)
     history: str = _key("", GRID)
     risk_file: str = _key("", GRID)
-    day_ahead: str = _key("", GRID)
+    day_ahead: str = _key("", PROBLEM)  # used while the day and the fire are those that it was made for
     settings: engine.Settings = field(default=engine.Settings(), metadata={"stage": PROBLEM})
 
     def __post_init__(self) -> None:
@@ -128,6 +132,14 @@ class WhatIf:
 
     def with_fire_of(self, other: "WhatIf") -> Self:
         return replace(self, **{key: getattr(other, key) for key in (*PLACE_KEYS, *TIMING_KEYS)})
+
+    @property
+    def chosen_day(self) -> engine.Day:
+        return engine.Day(self.day, self.load_scale, self.hour or None, self.off, self.unavailable)
+
+    def on_day(self, day: engine.Day) -> Self:
+        level = replace(self, day=day.name, load_scale=day.load_scale, hour=day.hour or "")
+        return replace(level, off=day.off, unavailable=day.unavailable)
 
     @property
     def timing_edits(self) -> dict[str, Any]:

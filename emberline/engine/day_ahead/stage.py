@@ -1,6 +1,6 @@
 """The day-ahead stage of figure 2: assess, commit, plan the voltage controls, then train the predictor."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -38,10 +38,12 @@ def plan_day_ahead(
     patterns: int = DEFAULT_PATTERNS,
     scheduler: str | None = None,
     progress: Progress = silent,
+    on_decided: Callable[[DayAhead], None] | None = None,
 ) -> DayAhead:
     """Plan `day` for a case as it was loaded. Every step is cached, so a second run takes up where the first ended.
 
     With 0 `patterns` no predictor is trained, which is most of the time. `scheduler` is a Dask address to train on.
+    `on_decided` is given the result as it stands when the training begins.
     """
     if patterns and patterns not in range(PATTERNS[0], PATTERNS[1] + 1):
         raise InputError(f"The load patterns must number 0, or from {PATTERNS[0]} to {PATTERNS[1]:,}, not {patterns}.")
@@ -56,6 +58,8 @@ def plan_day_ahead(
         return found
     if not found.limits.holds:
         return _without_predictor(found, "no relief holds the grid at the forecast load")
+    if on_decided:
+        on_decided(found)
     study = Study(found.case, fire, settings, found.preparation)
     training = portion(progress, split, 1.0)
     predictor = cached("predictor", (study, patterns), lambda: train_predictor(study, patterns, scheduler, training))

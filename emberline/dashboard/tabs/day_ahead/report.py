@@ -1,0 +1,172 @@
+"""A day-ahead result, as the tab shows it."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from emberline import engine
+from emberline.dashboard.day_ahead_records import violation_rows
+from emberline.dashboard.figures.predictor import predictor_figure
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.components import Column, Stat, stats, table
+from emberline.dashboard.ui.graphs import graph
+from emberline.dashboard.ui.theme import Palette
+from emberline.dashboard.ui.widgets import empty_state, note, section
+
+_STARTS = (
+    Column("name", "Unit"),
+    Column("output", "To, MW", 0, help="If the fire is certain"),
+    Column("fixed", "Fixed, $/h", 0, help="No-load cost, and the start-up cost spread over its minimum run"),
+    Column("saving", "Saves, $/h", 0, help="Net of its fixed cost, against the worst case without it"),
+    Column("why", "Why"),
+)
+_SAVINGS = (
+    Column("risk", "λ*", 2),
+    Column("with", "Started, $/h", 0, help="Fixed costs included"),
+    Column("without", "Not started, $/h", 0, help="A dash: there is no plan"),
+    Column("saving", "Saving, $/h", 0, signed=True),
+    Column("shed", "Shed avoided, MW", 0),
+)
+_SHED = (Column("name", "Bus"), Column("shed", "Shed, MW", 1, bar=True))
+_MOVES = (Column("name", "Bus"), Column("move", "Move"))
+_MOVE = {
+    "shunt": "Switch the shunt from {0.before:,.0f} to {0.after:,.0f} Mvar",
+    "set-point": "Move the set-point from {0.before:.3f} to {0.after:.3f} pu",
+}
+_VIOLATIONS = (
+    Column("name", "Plant"),
+    Column("mw", "At stake, MW", 0),
+    Column("fails", "Before"),
+    Column("after", "After"),
+)
+
+
+def report(found: engine.DayAhead, palette: Palette, training: bool) -> list[Any]:
+    """`training` says that its predictor is still to come."""
+    warnings = [text for text in found.notes if text not in found.case.notes]
+    return [
+        _headline(found),
+        *(note(text, "warn") for text in warnings),
+        _starts(found),
+        *_savings(found),
+        *_shedding(found),
+        *_voltage(found),
+        section("Predicted against simulated margins", *_predictor(found, palette, training)),
+    ]
+
+
+def _headline(found: engine.DayAhead) -> Any:
+    commitment, voltage, shed_mw = found.commitment, found.voltage, found.commitment.shed_mw.sum()
+    failing = "–" if voltage.failure else f"{len(voltage.before)} → {len(voltage.after)}"
+    return stats(
+        [
+            Stat("Units to start", str(len(commitment.starts)), "", f"of {commitment.candidates} that could be"),
+            Stat("Worst-case cost", words.whole(commitment.cost_per_h), "$/h", "λ = 1, every scenario"),
+            Stat("Load shed", words.whole(shed_mw), "MW", "in that worst case", "bad" * bool(shed_mw)),
+            Stat("Fail ride-through", failing, "", "plants, before → after", "warn" * bool(voltage.after)),
+        ]
+    )
+
+
+def _starts(found: engine.DayAhead) -> html.Section:
+    commitment = found.commitment
+    rows = [
+        {
+            "key": f"unit:{each.unit}",
+            "tone": "up",
+            "name": found.case.unit_label(each.unit),
+            "output": each.output_mw,
+            "fixed": each.fixed_cost_per_h,
+            "saving": each.saving_per_h,
+            "why": each.reason
+            + f" It avoids {words.whole(each.shed_avoided_mw)} MW of shed." * (each.shed_avoided_mw >= 0.5),
+        }
+        for each in commitment.starts
+    ]
+    empty = "No start would pay for itself." if commitment.candidates else "No unit is off and able to start."
+    return section("Units to start", table("Units to start", _STARTS, rows, empty=empty, first=6))
+
+
+def _savings(found: engine.DayAhead) -> list[html.Section]:
+    rows = [
+        {
+            "risk": each.risk,
+            "with": each.with_cost_per_h,
+            "without": each.without_cost_per_h,
+            "saving": each.saving_per_h,
+            "shed": each.without_shed_mw - each.with_shed_mw,
+        }
+        for each in found.savings
+    ]
+    lead = (
+        f"The real-time plan at ε {engine.DEFAULT_CONFIDENCE:g}, for the same margins. A start is insurance against a "
+        "certain fire, so at a lower risk it can cost more than it saves."
+    )
+    title = "What the starts save in real time"
+    return [section(title, table(title, _SAVINGS, rows), lead=lead)] if rows else []
+
+
+def _shedding(found: engine.DayAhead) -> list[html.Section]:
+    case, title = found.case, "Load to shed in the worst case"
+    shed_mw = case.per_bus(case.loads.bus, found.commitment.shed_mw)
+    rows = [
+        {"key": f"bus:{bus}", "tone": "bad", "name": case.bus_label(bus), "shed": shed_mw[bus]}
+        for bus in np.argsort(-shed_mw)[: np.count_nonzero(shed_mw)]
+    ]
+    return [section(title, table(title, _SHED, rows, first=5))] if rows else []
+
+
+def _voltage(found: engine.DayAhead) -> list[html.Section]:
+    voltage = found.voltage
+    if voltage.failure:
+        return [section("Switching list", empty_state(voltage.failure))]
+    rows = [
+        row | {"key": f"unit:{row['unit']}", "tone": "good" if row["cured"] else "warn"}
+        for row in violation_rows(found)
+    ]
+    moves = [
+        {"key": f"bus:{each.bus}", "name": found.case.bus_label(each.bus), "move": _MOVE[each.kind].format(each)}
+        for each in voltage.actions
+    ]
+    violations = table("Ride-through before and after", _VIOLATIONS, rows, empty="Every plant rides through.", first=6)
+    return [
+        section(
+            "Switching list",
+            table("Switching list", _MOVES, moves, empty="No move cures a plant." if rows else "No move is needed."),
+            lead="Shunts first, then set-points. A move is kept only if a plant fails without it.",
+        ),
+        section("Ride-through", violations, lead="The fire simulated on the worst-case dispatch."),
+    ]
+
+
+def _predictor(found: engine.DayAhead, palette: Palette, training: bool) -> list[Any]:
+    if not (predictor := found.predictor):
+        why = "The predictor is being trained. Until then, a" if training else "This plan has no predictor. A"
+        needless = not (found.case.dynamics and found.fire.outages)
+        return [empty_state("There are no margins to predict." if needless else f"{why} change in load is simulated.")]
+    held_out, (low, high) = int(predictor.held_out.sum()), predictor.change_range
+    unsafe = round(predictor.unsafe_share * held_out)
+    figures = [
+        Stat(
+            "Too little relief", f"{unsafe} of {held_out}", "", "held-out patterns", "warn" * (20 * unsafe > held_out)
+        ),
+        Stat("R²", "–" if math.isnan(predictor.r2) else f"{predictor.r2:.2f}".replace("-", "−"), "", "held out"),
+        Stat("Error", words.whole(predictor.rmse_mw), "MW", "RMS, held out"),
+        Stat("Safety bias", f"+{words.whole(predictor.bias_mw.sum())}", "MW", "added to the fit"),
+    ]
+    said = f"Trained on loads from {low.max():+.1%} to {high.min():+.1%} of the forecast in every area.".replace(
+        "-", "−"
+    )
+    if left_out := int(np.isnan(predictor.simulated_mw[:, 0]).sum()):
+        said += f" {words.count(left_out, 'pattern')} needed another cure, so loads near them are simulated."
+    picture = predictor_figure(predictor, palette)
+    label = "Predicted against simulated relief, for each load pattern"
+    return [
+        stats(figures),
+        graph("predictor", label, 290, picture, displayModeBar=False),
+        html.P(said, className="lead-in"),
+    ]

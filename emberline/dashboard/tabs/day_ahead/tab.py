@@ -1,0 +1,180 @@
+"""Planning the day ahead in the background, opening and saving the result, and handing it to the real-time plan."""
+
+from __future__ import annotations
+
+import secrets
+from dataclasses import replace
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, dcc, html, no_update
+
+from emberline import engine
+from emberline.dashboard.exports.names import download_name
+from emberline.dashboard.state import uploads
+from emberline.dashboard.state.day_ahead import problem_of, set_up_for
+from emberline.dashboard.state.jobs import Job
+from emberline.dashboard.state.view import View
+from emberline.dashboard.state.whatif import WhatIf
+from emberline.dashboard.tabs.day_ahead.report import report
+from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
+from emberline.dashboard.ui.job_panel import Pulse, drop_job, job_input, job_output, job_panel, run_job, status
+from emberline.dashboard.ui.widgets import aria, button, empty_state, icon, note
+from emberline.dashboard.ui.wiring import (
+    QUERY,
+    Tab,
+    Ticket,
+    go_to,
+    palette_of,
+    scheduler,
+    tab_input,
+    tab_store,
+    view_of,
+)
+
+_NAME = "day-ahead"
+_PATTERNS = {50: "Predictor: 50 patterns", 100: "Predictor: 100 patterns", 0: "No predictor"}
+_ABOUT = (
+    "The day before, choose the units to start and the voltage controls to move, and train the predictor that spares "
+    "real time its simulations. The decisions come first. Training takes minutes, and the page stays usable meanwhile."
+)
+Stored = dict[str, Any] | None
+
+
+def layout() -> list[Any]:
+    options: Any = [{"value": str(count), "label": label} for count, label in _PATTERNS.items()]
+    patterns = dbc.Select(id="day-ahead-patterns", options=options, value=options[0]["value"])
+    bar = [
+        button("day-ahead-plan", "Plan the day ahead", "calendar-check", kind="primary"),
+        html.Label([html.Span("Load patterns to simulate", className="visually-hidden"), patterns]),
+        button("day-ahead-save", "Save", "download", disabled=True, **aria(label="Save the day-ahead plan")),
+        file_picker("day-ahead-file", "Open", about="a day-ahead plan"),
+    ]
+    return [
+        html.Div(bar, className="day-ahead-bar"),
+        job_panel(_NAME),
+        html.Div(id="day-ahead-use"),
+        html.Div(empty_state(_ABOUT), id=_NAME),
+        dcc.Store(id="day-ahead-wanted"),
+        dcc.Store(id="day-ahead-drawn"),
+        dcc.Download(id="day-ahead-download"),
+    ]
+
+
+TAB = Tab(_NAME, "Day ahead", layout, needs="case")
+
+
+@callback(
+    Output("day-ahead-wanted", "data"),
+    Input("day-ahead-plan", "n_clicks"),
+    State("day-ahead-patterns", "value"),
+    State(tab_store(_NAME), "data"),
+    prevent_initial_call=True,
+)
+def ask(_: int, patterns: str, ticket: Ticket) -> Stored:
+    problem = problem_of(view_of(ticket).whatif).query
+    return {"problem": problem, "patterns": int(patterns), "nonce": secrets.token_hex(4)}
+
+
+@callback(
+    output={
+        "status": job_output(_NAME),
+        "use": Output("day-ahead-use", "children"),
+        "report": Output(_NAME, "children"),
+        "no_file": Output("day-ahead-save", "disabled"),
+        "drawn": Output("day-ahead-drawn", "data"),
+    },
+    inputs=[tab_input(_NAME), Input("day-ahead-wanted", "data"), job_input(_NAME)],
+    state=[State("day-ahead-drawn", "data"), State(QUERY, "data")],
+    prevent_initial_call=True,
+)
+def draw(ticket: Ticket, wanted: Stored, pulse: Pulse, drawn: Stored, query: str) -> dict[str, Any]:
+    """Shows what was planned here for this day and fire, or else the file in use."""
+    view, job = view_of(ticket), None
+    if wanted and wanted["problem"] == problem_of(view.whatif).query:
+        job = _job(view, wanted, pulse)
+    else:
+        drop_job(pulse)
+    planned = (job and (job.result or job.partial)) or ""
+    misfit = view.day_ahead_misfit()
+    now: dict[str, Any] = {
+        "file": planned or ("" if misfit else view.whatif.day_ahead),
+        "training": bool(planned and job and job.state == "running"),
+        "theme": ticket["theme"],
+        "in_use": view.whatif.day_ahead,
+        "misfit": misfit,
+    }
+    answer: dict[str, Any] = dict.fromkeys(("use", "report", "no_file", "drawn"), no_update) | {"status": status(job)}
+    if now == drawn:
+        return answer
+    if drawn and drawn["training"] and job and job.result and job.partial:
+        _hand_over(WhatIf.from_query(query), job.partial, job.result)
+    if not drawn or any(now[key] != drawn[key] for key in ("file", "training", "theme")):
+        found = view.day_ahead(now["file"]) if now["file"] else None
+        answer["report"] = report(found, palette_of(ticket), now["training"]) if found else empty_state(_ABOUT)
+    return answer | {"use": _use(now["file"], now["in_use"], misfit), "no_file": not now["file"], "drawn": now}
+
+
+def _job(view: View, wanted: dict[str, Any], pulse: Pulse) -> Job[str]:
+    address = scheduler()
+
+    def kept(found: engine.DayAhead) -> str:
+        name = download_name(_NAME, found.fire.name, ".json")
+        return uploads.save(view.visitor, name, engine.day_ahead_text(found).encode())
+
+    def work(job: Job[str]) -> str:
+        found = engine.plan_day_ahead(
+            view.grid(),
+            view.fire(),
+            view.whatif.settings,
+            day=view.whatif.chosen_day,
+            patterns=wanted["patterns"],
+            scheduler=address,
+            progress=job.progress,
+            on_decided=lambda decided: job.publish(kept(decided)),
+        )
+        return kept(found)
+
+    return run_job(pulse, wanted["nonce"], work)
+
+
+def _hand_over(whatif: WhatIf, untrained: str, trained: str) -> None:
+    """Decisions that were put to use during the training get their predictor."""
+    if whatif.day_ahead == untrained:
+        go_to(replace(whatif, day_ahead=trained), since=whatif)
+
+
+def _use(shown: str, in_use: str, misfit: str) -> list[html.Div]:
+    def row(said: html.P, label: str, reference: str) -> html.Div:
+        content = [icon("arrow-right-circle" if reference else "x-circle"), html.Span(label)]
+        switch = html.Button(content, type="button", className="button", name="use-day-ahead", value=reference)
+        return html.Div([said, switch], className="day-ahead-use")
+
+    if shown and shown == in_use:
+        return [row(note("The real-time plan carries these starts and voltage actions.", "good"), "Stop using", "")]
+    if shown:
+        return [row(note("The real-time plan does not use this yet."), "Use in real time", shown)]
+    return [row(note(misfit, "warn"), "Close it", "")] if misfit else []
+
+
+@callback(
+    Output("day-ahead-wanted", "data", allow_duplicate=True),
+    picked_input("day-ahead-file"),
+    State(tab_store(_NAME), "data"),
+    prevent_initial_call=True,
+)
+def open_file(picked: Picked, ticket: Ticket) -> None:
+    """A file that is refused raises before anything changes."""
+    view, reference = view_of(ticket), picked["references"][0]
+    go_to(replace(set_up_for(view.whatif, view.day_ahead(reference)), day_ahead=reference), since=view.whatif)
+
+
+@callback(
+    Output("day-ahead-download", "data"),
+    Input("day-ahead-save", "n_clicks"),
+    State("day-ahead-drawn", "data"),
+    State(tab_store(_NAME), "data"),
+    prevent_initial_call=True,
+)
+def save(_: int, drawn: dict[str, Any], ticket: Ticket) -> Any:
+    return dcc.send_file(uploads.path(view_of(ticket).visitor, drawn["file"]), uploads.name_of(drawn["file"]))

@@ -1,0 +1,114 @@
+"""The dialog that picks the day: its load, and the units that are out. The page changes once it has a schedule."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, callback, dcc, html, set_props
+
+from emberline import engine
+from emberline.dashboard.state.view import View
+from emberline.dashboard.state.whatif import WhatIf
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
+from emberline.dashboard.ui.widgets import aria, button, dialog, icon, labelled
+from emberline.dashboard.ui.wiring import SETUP, TICKETS, Ticket, go_to, view_of
+
+_NAMES = {"": "The case's own schedule", "gas-off": "Gas off: five gas units at Mesa and Palo Verde"}
+
+
+def control() -> list[Any]:
+    content = [html.Strong("Day"), html.Span(day_label(engine.Day()), id="day-label"), icon("pencil")]
+    opener = html.Button(content, id="day-open", type="button", className="button", **aria(haspopup="dialog"))
+    footer = [button("day-apply", "Schedule this day", "calendar-check", kind="primary")]
+    body = [html.Div(id="day-form"), loader_report("day")]
+    return [opener, dialog("day-dialog", "The day", body, footer, size="md"), loader_store("day")]
+
+
+def day_label(day: engine.Day) -> str:
+    parts = (
+        day.name.replace("-", " "),
+        day.load_scale is not None and f"load × {day.load_scale:g}",
+        day.hour,
+        day.off and f"{len(day.off)} off",
+        day.unavailable and f"{len(day.unavailable)} unavailable",
+    )
+    text = ", ".join(part for part in parts if part) or "as in the case"
+    return text[0].upper() + text[1:]
+
+
+@callback(Output("day-label", "children"), Output("day-open", "title"), Input(SETUP, "data"), prevent_initial_call=True)
+def name_day(ticket: Ticket) -> tuple[str, str]:
+    day = view_of(ticket).whatif.chosen_day
+    return day_label(day), f"Change the day, now {day.description}"
+
+
+@callback(
+    Output("day-dialog", "is_open"),
+    Output("day-form", "children"),
+    Input("day-open", "n_clicks"),
+    State(SETUP, "data"),
+    prevent_initial_call=True,
+)
+def open_form(_: int, ticket: Ticket) -> tuple[bool, list[Any]]:
+    view = view_of(ticket)
+    whatif, grid = view.whatif, view.grid()
+    named: Any = [{"value": value, "label": label} for value, label in _NAMES.items()]
+    name = dbc.Select(id="day-name", options=named, value=whatif.day, disabled=bool(whatif.case and not whatif.day))
+    scale = dbc.Input(id="day-scale", type="number", step="any", value=whatif.load_scale, placeholder="1")
+    hour = dbc.Input(id="day-hour", value=whatif.hour, placeholder="YYYY-MM-DD HH:00")
+    levels = [
+        labelled("Load scale", scale, "Times the case's load."),
+        labelled("Or a real hour, UTC", hour, "2020 to 2024, against each region's peak."),
+    ]
+    about = (
+        "Where the case has no schedule for the day, a unit commitment makes one. The date above the map only picks "
+        "the fire index."
+    )
+    return True, [
+        html.P(about, className="lead-in"),
+        labelled("Start from", name),
+        html.Div(levels, className="day-levels"),
+        _units("day-off", "Units off", "The day-ahead plan may start them.", grid, whatif.off),
+        _units("day-unavailable", "Units unavailable", "Off, and cannot be started.", grid, whatif.unavailable),
+    ]
+
+
+def _units(id_: str, label: str, help_: str, grid: engine.Case, chosen: tuple[str, ...]) -> html.Div:
+    def described(unit: int) -> str:
+        state = f"{words.whole(grid.output_mw[unit])} MW" if grid.units.online[unit] else "off"
+        return f"{grid.unit_label(unit)}, {state}"
+
+    options: Any = [{"value": grid.unit_keys[unit], "label": described(unit)} for unit in range(len(grid.units))]
+    keys = [grid.unit_keys[engine.find_unit(grid, key)] for key in chosen]
+    units = dcc.Dropdown(options, keys, id=id_, multi=True, placeholder="None", maxHeight=220)
+    return html.Div([html.Label(label, htmlFor=id_), units, html.Small(help_)], className="field")
+
+
+@callback(
+    Input("day-apply", "n_clicks"),
+    State(TICKETS["case"], "data"),
+    *(State(f"day-{part}", "value") for part in ("name", "scale", "hour", "off", "unavailable")),
+    prevent_initial_call=True,
+)
+def ask(
+    clicks: int | None, ticket: Ticket, name: str, scale: float | None, hour: str | None, *out: list[str] | None
+) -> None:
+    if clicks:
+        day = engine.Day(name, scale, (hour or "").strip(), *(tuple(keys or ()) for keys in out))
+        start_loading("day", view_of(ticket).whatif.on_day(day).query)
+
+
+def _schedule(query: str, who: str, progress: engine.Progress) -> WhatIf:
+    view = View.of(WhatIf.from_query(query), who)
+    view.case(progress)
+    return view.whatif
+
+
+def _use(whatif: WhatIf) -> None:
+    set_props("day-dialog", {"is_open": False})
+    go_to(whatif)
+
+
+register_loader("day", _schedule, _use)

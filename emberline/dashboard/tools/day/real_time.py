@@ -1,0 +1,52 @@
+"""The real-time load, where its margins come from, and the offer to take a unit off line."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from dash import Input, Output, callback, dcc, html
+
+from emberline import engine
+from emberline.dashboard.state.view import View
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.components import slider
+from emberline.dashboard.ui.wiring import Ticket, bound, view_of
+
+_SHOWN = "real-time-ticket"  # the plan's ticket, which `assets/day-ahead.js` holds back when only λ* or ε has moved
+
+
+def control() -> html.Div:
+    load = slider(bound("real_time_load"), "Load ÷ forecast", 0.9, 1.1, 0.005, 1.0, digits=3)
+    said = html.Div(id="real-time-said", className="of-plan", role="status")
+    return html.Div([load, said, dcc.Store(id=_SHOWN)], id="real-time")
+
+
+@callback(Output("real-time-said", "children"), Input(_SHOWN, "data"), prevent_initial_call=True)
+def describe(ticket: Ticket) -> list[Any]:
+    view = view_of(ticket)
+    assessment = view.assessment()
+    load = f"{words.whole(assessment.case.load_mw.sum())} MW in real time."
+    said = html.Small(f"{load} {_basis(view, assessment)}", className="warn" if view.day_ahead_misfit() else "")
+    return [*_offer(assessment), said]
+
+
+def _basis(view: View, assessment: engine.Assessment) -> str:
+    ahead, whatif, limits = view.day_ahead_in_use(), view.whatif, assessment.limits
+    if ahead is None:
+        simulated = "Margins simulated, with no" if assessment.case.dynamics and assessment.fire.outages else "No"
+        return view.day_ahead_misfit() or f"{simulated} day-ahead plan."
+    if limits.source == "predicted":
+        reliefs = ((limits.shift_mw, "the critical machines"), (limits.corridor_relief_mw, "the corridor"))
+        asked = " and ".join(f"{words.whole(mw)} MW off {what}" for mw, what in reliefs if mw >= 0.5)
+        return f"The predictor asks for {asked or 'no relief'}."
+    return engine.known_limits(ahead, whatif.real_time_load, whatif.settings)[1] or "The day-ahead plan is in use."
+
+
+def _offer(assessment: engine.Assessment) -> list[html.P]:
+    case, units = assessment.case, assessment.limits.offline_offer
+    if not units:
+        return []
+    names = words.listed(list(dict.fromkeys(words.name_only(case.unit_label(unit)) for unit in units)))
+    keys, pronoun = ",".join(case.unit_keys[unit] for unit in units), "it" if len(units) == 1 else "them"
+    take = html.Button(f"Take {pronoun} off line", className="link", type="button", name="take-off-line", value=keys)
+    return [html.P([f"Lowering {names} may not be enough. ", take], className="hint")]
