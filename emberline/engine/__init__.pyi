@@ -83,4 +83,5 @@ from .studies.sweep import risk_curve as risk_curve
 from .studies.sweep import survival as survival
 from .studies.sweep import sweep as sweep
 from .uncertainty.fire_risk import corridor_index as corridor_index
+from .uncertainty.fire_risk import index_rank as index_rank
 from .uncertainty.fire_risk import suggested_risk as suggested_risk

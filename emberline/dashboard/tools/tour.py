@@ -33,7 +33,7 @@ def the_risk(view: View) -> str:
     case, assessment, shown = view.case(), view.assessment(), view.day()
     lines = count(len(assessment.fire.branches), "line")
     text = f"{assessment.fire.name}, marked ✕ on the map, carries {whole(assessment.corridor_flow_mw)} MW on {lines}."
-    if case.risk is None or shown is None or (rank := engine.suggested_risk(case, view.corridor(), shown)) is None:
+    if case.risk is None or shown is None or (rank := engine.index_rank(case, view.corridor(), shown)) is None:
         return text
     index = engine.corridor_index(case, view.corridor())[shown]
     reading = f"its fire index is {index:.0f}, above {rank:.0%} of all the readings on record"

@@ -39,14 +39,22 @@ def corridor_index(case: Case, branches: Sequence[int]) -> Floats:
     return np.where(known > 0, np.nansum(index, axis=1) / np.maximum(known, 1), np.nan)
 
 
-def suggested_risk(case: Case, branches: Sequence[int], day: int) -> float | None:
-    """A rule of thumb for λ*, not a calibrated probability.
-
-    It is the share of all the lines and days on record whose index is below the corridor's on that day.
-    """
+def index_rank(case: Case, branches: Sequence[int], day: int) -> float | None:
+    """The share of all the lines and days on record whose index is below the corridor's on that day."""
     if case.risk is None or not np.isfinite(index := corridor_index(case, branches)[day]):
         return None
     return round(float((case.risk.index[np.isfinite(case.risk.index)] < index).mean()), 2)
+
+
+def suggested_risk(case: Case, branches: Sequence[int], day: int) -> float | None:
+    """A rule of thumb for λ*, not a calibrated probability: the index's rank in the record, or its share of full scale.
+
+    A rank needs several days. Within one day some line comes first however calm it is, and last however dangerous.
+    """
+    rank = index_rank(case, branches, day)
+    if case.risk is None or rank is None or len(case.risk.dates) >= FEWEST_DAYS:
+        return rank
+    return round(min(float(corridor_index(case, branches)[day]) / case.risk.full_scale, 1.0), 2)
 
 
 def fit_fire_risk(case: Case, branches: Sequence[int]) -> RiskFit:
