@@ -2,8 +2,6 @@
 
 from collections.abc import Iterable
 
-_MOST_NAMED = 5
-
 
 def counted(count: int, noun: str) -> str:
     """`1 bus`, `2 buses`."""
@@ -11,8 +9,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{ending}"
 
 
+def listed(names: Iterable[object], most: int = 5) -> str:
+    """The first few, and how many more there are."""
+    texts = [str(each)[:60] for each in names]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+
+
 def note_on(names: Iterable[object], noun: str, what: str) -> list[str]:
     """A note that says `what` of these things and names the first few, or no note if there are none."""
-    names = [str(name) for name in names]
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return [f"{what}: {counted(len(names), noun)} ({', '.join(names[:_MOST_NAMED])}{more})."] if names else []
+    names = list(names)
+    return [f"{what}: {counted(len(names), noun)} ({listed(names)})."] if names else []

@@ -3,7 +3,8 @@
 import re
 
 from emberline.engine.errors import InputError
-from emberline.engine.readers.formats.network import Record, check_size, cut_off, fuel_of, note_skipped, parse
+from emberline.engine.readers.formats.network import Record, check_size, cut_off, note_skipped, parse
+from emberline.engine.readers.fuels import fuel_of
 
 _STRING = r"'(?:[^'\n]|'')*'|\"[^\"\n]*\""
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*\n.*?^[ \t]*%\}[ \t]*$", re.MULTILINE | re.DOTALL)

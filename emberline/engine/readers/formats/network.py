@@ -23,22 +23,6 @@ Record = dict[str, Any]
 HVDC_ID = "DC"
 ZIP_PARTS = ("power", "current", "impedance")
 
-# Plain words, the codes of the US Energy Information Administration, and MATPOWER's unit types.
-_FUEL_WORDS = {
-    "gas": "gas ng natural lng ccgt ocgt",
-    "coal": "coal cow bit sub lig lignite",
-    "nuclear": "nuclear nuc nb np",
-    "hydro": "hydro wat water hy ror",
-    "oil": "oil pel dfo rfo diesel distillate residual jf ker",
-    "geothermal": "geothermal geo",
-    "biomass": "biomass wood wds lfg refuse msw",
-    "storage": "storage ess battery mwh ba ps",
-    "solar": "solar sun pv rtpv csp",
-    "wind": "wind wnd wt wp ws w1 w2 w3 w4",
-    "other": "other oth sync",
-}
-_FUELS = {word: fuel for fuel, words in _FUEL_WORDS.items() for word in words.split()}
-
 
 def parse(source: str | bytes, kind: str, name: str) -> Record:
     """Parse from memory, which keeps powerio from opening any other file. `kind` is powerio's name for the format."""
@@ -69,12 +53,6 @@ def note_skipped(network: Record, rows: Mapping[str, int]) -> None:
     """Tell the user which tables that affect the grid were not read."""
     if skipped := [f"{table} ({counted(count, 'row')})" for table, count in rows.items() if count]:
         network["notes"].append(f"Skipped, because they are not modelled: {', '.join(skipped)}.")
-
-
-def fuel_of(*labels: str) -> str:
-    """The fuel that the first known word of these labels names, or "" if there is none."""
-    words = re.findall(r"[a-z0-9]+", " ".join(labels).lower())
-    return next((_FUELS[word] for word in words if word in _FUELS), "")
 
 
 def terminal(bus: int, mw: float, mvar: float = 0.0, id_: str = HVDC_ID) -> Record:

@@ -12,12 +12,12 @@ from emberline.engine.readers.formats.network import (
     Record,
     branch,
     check_size,
-    fuel_of,
     inner_bus,
     note_skipped,
     parse,
     zip_model,
 )
+from emberline.engine.readers.fuels import fuel_of
 
 _SIDES = ("hv", "mv", "lv")
 _SKIPPED = ("asymmetric_load", "asymmetric_sgen", "svc", "ssc", "tcsc", "vsc", "line_dc", "controller")

@@ -12,11 +12,11 @@ from emberline.engine.readers.formats.network import (
     Record,
     check_size,
     cut_off,
-    fuel_of,
     note_skipped,
     parse,
     zip_model,
 )
+from emberline.engine.readers.fuels import fuel_of
 
 _HEADER = re.compile(
     r"^[ \t]*(?:DATA[^(\n]*\(\s*(\w+)\s*,\s*\[([^\]]*)\][^)]*\)|(\w+)[ \t]*\(([^)]*)\))\s*\{", re.I | re.M

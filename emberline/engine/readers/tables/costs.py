@@ -8,10 +8,12 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import FUELS, VARIABLE_FUELS, Case, CostCurve
+from emberline.engine.readers.fuels import fuel_named
+from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.equipment import UNIT_COLUMNS, UNIT_HEADINGS, match_units, names_units, picked
 from emberline.engine.readers.tables.header import TableKind, read_table
-from emberline.engine.readers.tables.sheet import MEGAWATTS, Column, Sheet, listed
-from emberline.engine.readers.tables.spelling import is_blank, plain
+from emberline.engine.readers.tables.sheet import MEGAWATTS, Column, Sheet
+from emberline.engine.readers.tables.spelling import is_blank
 
 _PRICE = {"permwh": 1.0, "mwh": 1.0, "perkwh": 1e3}
 _PER_HOUR = {"perh": 1.0, "perhr": 1.0, "perhour": 1.0}
@@ -27,21 +29,6 @@ _FIELDS = {  # a column of `Units`: its name in notes, and in tables
 }
 _STEPS = [(Column(f"cost{step} price{step}", _PRICE), Column(f"mw{step}", MEGAWATTS, low=0)) for step in range(1, 21)]
 _COST_A = Column("costa")
-_FUEL_WORDS = {fuel: fuel for fuel in FUELS} | {
-    word: fuel
-    for fuel, words in {
-        "gas": "naturalgas ng ccgt ocgt",
-        "coal": "lignite hardcoal",
-        "nuclear": "uranium",
-        "hydro": "water hydroelectric hydropower runofriver ror",
-        "oil": "diesel petroleum fueloil",
-        "biomass": "wood biogas",
-        "storage": "battery bess pumpedstorage pumpedhydro",
-        "solar": "pv solarpv photovoltaic sun",
-        "wind": "onshorewind offshorewind windonshore windoffshore",
-    }.items()
-    for word in words.split()
-}
 FUEL = Column("fuel fueltype genfuel carrier technology resource")
 _VALUES = (FUEL, *(column for _, column in _FIELDS.values()), *(column for step in _STEPS for column in step))
 _COSTS = TableKind(
@@ -102,9 +89,11 @@ def with_costs(case: Case, path: str | Path) -> Case:
 
 def read_fuels(sheet: Sheet) -> list[str]:
     """One of `FUELS` for each row, or "" where blank. A misspelt `solar` must not pass as a firm plant."""
-    fuels = ["" if is_blank(each) else _FUEL_WORDS.get(plain(each)) for each in sheet.texts(FUEL)]
-    sheet.refuse(FUEL, [each is None for each in fuels], f"is not one of {', '.join(FUELS)}")
-    return [each or "" for each in fuels]
+    texts = sheet.texts(FUEL)
+    fuels = [fuel_named(each) for each in texts]
+    unknown = [not (fuel or is_blank(text)) for fuel, text in zip(fuels, texts, strict=True)]
+    sheet.refuse(FUEL, unknown, f"is not one of {', '.join(FUELS)}")
+    return fuels
 
 
 def _steps(sheet: Sheet) -> tuple[Floats, Floats]:

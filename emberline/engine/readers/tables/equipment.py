@@ -11,7 +11,8 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
-from emberline.engine.readers.tables.sheet import Column, Sheet, listed
+from emberline.engine.readers.notes import listed
+from emberline.engine.readers.tables.sheet import Column, Sheet
 from emberline.engine.readers.tables.spelling import is_blank
 
 _BUS_NAMES = "busnumber busnum busno busi bus busid node"

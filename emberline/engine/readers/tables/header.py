@@ -7,8 +7,9 @@ from itertools import islice
 from pathlib import Path
 
 from emberline.engine.errors import InputError
+from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.pages import Cell, Page, Row, cell_text, read_pages
-from emberline.engine.readers.tables.sheet import Column, Sheet, listed, quoted
+from emberline.engine.readers.tables.sheet import Column, Sheet, quoted
 from emberline.engine.readers.tables.spelling import plain
 
 _MOST_TITLE_ROWS = 100

@@ -1,6 +1,6 @@
 """A table whose columns are known: its cells as texts, numbers and dates, or a message that names the line."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.errors import InputError
+from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.pages import Cell, cell_text
 from emberline.engine.readers.tables.spelling import (
     COMMA,
@@ -96,7 +97,7 @@ class Sheet:
         """What was passed over, so that a misspelt heading does not go unseen."""
         used = {position for position, _ in self.found.values()}
         unused = [each for position, each in enumerate(self.headings) if each and position not in used]
-        return [*self.skipped, *([f"{self.name}: columns not used: {listed(unused)}."] if unused else [])]
+        return [*self.skipped, *([f"{self.name}: columns not used: {listed(unused, 12)}."] if unused else [])]
 
     def _cells(self, column: Column) -> list[Cell]:
         if column not in self:
@@ -168,8 +169,3 @@ def iso_dates(texts: Sequence[str], places: Sequence[str]) -> list[str]:
 
 def quoted(text: str) -> str:
     return f"'{text if len(text) <= 40 else text[:40] + '…'}'" if text else "an empty cell"
-
-
-def listed(names: Iterable[object], most: int = 8) -> str:
-    texts = [str(each)[:60] for each in names]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
