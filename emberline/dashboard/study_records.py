@@ -11,7 +11,7 @@ from emberline import engine
 from emberline.dashboard.records import Record
 
 T = TypeVar("T")
-SHOWN_SCENARIOS = 3
+_SHOWN_SCENARIOS = 3
 _REPLAYED = ("stable", "tsi", "overloads")
 
 
@@ -37,6 +37,14 @@ def sweep_rows(points: Iterable[engine.SweepPoint]) -> list[Record]:
     return [{key: value for key, value in row.items() if key not in _REPLAYED} for row in risk_rows(points)]
 
 
+def cost_grid(rows: Iterable[Record]) -> list[Record]:
+    """From `sweep_rows`: a row for each risk, and a column for each confidence."""
+    grid: dict[float, Record] = {}
+    for row in sorted(rows, key=lambda row: row["confidence"]):
+        grid.setdefault(row["risk"], {"λ*": row["risk"]})[f"ε {row['confidence']:g}"] = row["cost_per_h"]
+    return [grid[risk] for risk in sorted(grid)]
+
+
 def risk_rows(points: Iterable[engine.SweepPoint]) -> list[Record]:
     return [asdict(each) for each in sorted(points, key=lambda each: (each.risk, each.confidence))]
 
@@ -49,6 +57,12 @@ def method_rows(outcomes: Sequence[engine.MethodOutcome]) -> list[Record]:
     """The means, whose `scenario` is None, then every scenario."""
     ordered = sorted(outcomes, key=lambda each: (each.scenario, each.method))
     return [asdict(each) for each in (*engine.method_means(outcomes), *ordered)]
+
+
+def shown_method_rows(rows: Sequence[Record]) -> list[Record]:
+    """Of `method_rows`, the means and the first few scenarios."""
+    shown = list(dict.fromkeys(row["scenario"] for row in rows))[: 1 + _SHOWN_SCENARIOS]
+    return [row for row in rows if row["scenario"] in shown]
 
 
 def histogram_rows(histograms: Iterable[engine.Histogram]) -> list[Record]:
@@ -109,6 +123,16 @@ def survival_finding(case: engine.Case, points: Sequence[engine.SweepPoint]) -> 
     if found.safe_from_risk is None:
         return f"{lowest}, but some higher ones do not, including λ* = 1."
     return f"{lowest}, but some higher ones do not. All that were tried survive from {found.safe_from_risk:.2f} up."
+
+
+def counts_finding(points: Sequence[engine.CountPoint], confidence: float) -> str:
+    parts = []
+    for tightened, name in ((False, "The plain sample average"), (True, "The tightened plan")):
+        tested = [each.reliability for each in points if each.tightened == tightened and each.reliability is not None]
+        if tested:
+            met = sum(each >= confidence for each in tested)
+            parts.append(f"{name} reaches ε on fresh samples at {met} of {len(tested)} counts.")
+    return " ".join(parts) or "No count has a plan."
 
 
 def methods_finding(outcomes: Sequence[engine.MethodOutcome]) -> str:

@@ -52,10 +52,7 @@ def _sweep(arguments: argparse.Namespace) -> None:
     solves = engine.sweep(options.assessment(arguments), risks, confidences, scheduler=arguments.scheduler)
     rows = records.sweep_rows(batches.gather(solves, len(risks) * len(confidences), "plans"))
     if batches.report(arguments, rows):
-        grid: dict[float, dict[str, object]] = {row["risk"]: {"λ*": row["risk"]} for row in rows}
-        for row in rows:
-            grid[row["risk"]][f"ε {row['confidence']:g}"] = row["cost_per_h"]
-        output.print_table(list(grid.values()), "Added cost, $/h")
+        output.print_table(records.cost_grid(rows), "Added cost, $/h")
     output.print_notes(f"λ* {row['risk']:g}, ε {row['confidence']:g}: {row['failure']}" for row in _failed(rows))
 
 
@@ -76,9 +73,11 @@ def _scenarios(arguments: argparse.Namespace) -> None:
     solves = engine.scenario_counts(
         assessment, arguments.risk, arguments.confidence, counts, scheduler=arguments.scheduler
     )
-    rows = records.count_rows(batches.gather(solves, len(counts) * (1 + assessment.settings.tighten), "plans"))
-    if batches.report(arguments, rows):
-        batches.print_columns(rows, "scenarios tightened cost_per_h solve_s cost_error redispatch_error reliability")
+    points = batches.gather(solves, len(counts) * (1 + assessment.settings.tighten), "plans")
+    rows, finding = records.count_rows(points), records.counts_finding(points, arguments.confidence)
+    if batches.report(arguments, rows, finding=finding):
+        columns = "scenarios tightened cost_per_h solve_s cost_error redispatch_error reliability"
+        batches.print_columns(rows, columns, finding)
     output.print_notes(f"{row['scenarios']} scenarios: {row['failure']}" for row in _failed(rows))
 
 
@@ -92,7 +91,7 @@ def _methods(arguments: argparse.Namespace) -> None:
     rows, finding = records.method_rows(outcomes), records.methods_finding(outcomes)
     if batches.report(arguments, rows, methods=dict(engine.METHODS), finding=finding):
         output.print_fields(engine.METHODS)
-        shown = rows[: len(engine.METHODS) * (1 + records.SHOWN_SCENARIOS)]
+        shown = records.shown_method_rows(rows)
         named = [row | {"scenario": "mean" if row["scenario"] is None else row["scenario"]} for row in shown]
         columns = "scenario method plan_cost_per_h generation_cost_per_h shed_cost_per_h cost_per_h shed_mw lost_mw"
         batches.print_columns(named, columns, finding)

@@ -9,6 +9,7 @@ from emberline.engine.assessment.assess import assess
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.bundled import bundled_case
 from emberline.engine.contingency.fire import named_fire
+from emberline.engine.day_ahead.commitment import commit_units
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, portion, silent
@@ -17,6 +18,7 @@ from emberline.engine.settings import Settings
 Figure = float | str | None
 CONFIDENCE = 0.95
 RISKS = (0.3, 0.5, 0.9)
+_COST = "Cost (paper: its own units; ours: added $/h)"
 _TABLE_III = {
     "Scenarios": (500, 500, 500),
     "Corridor relief, MW": (350.59, 500.41, 1039.84),
@@ -24,7 +26,7 @@ _TABLE_III = {
     "Cut-set relief, MW": (121.43, 200.96, 360.04),
     "Loads shed": (1, 1, 1),
     "Load shed, MW": (0.3, 0.65, 0.82),
-    "Cost (paper: its own units; ours: added $/h)": (790_000, 1_070_000, 2_220_000),
+    _COST: (790_000, 1_070_000, 2_220_000),
     "Iterations (ours: linear programs)": (5, 4, 4),
     "Solve time, s": (15.51, 13.21, 14.58),
     "Optimality gap, %": (0, 0, 0),
@@ -46,7 +48,7 @@ def paper_comparison(settings: Settings | None = None, *, progress: Progress = s
     assessment = assess(case, named_fire(case, "path26"), settings, progress=portion(progress, 0.0, 0.7))
     rows = [PaperRow("I", quantity, None, *figures) for quantity, *figures in _impacts(assessment)]
     progress(0.7, "Committing units for the day ahead")
-    # II
+    rows += [PaperRow("II", quantity, None, *figures) for quantity, *figures in _day_ahead(assessment)]
     progress(0.9, "Solving the real-time plans")
     planner = Planner(assessment)
     columns = [_real_time(planner, planner.solve(risk, CONFIDENCE)) for risk in RISKS]
@@ -74,6 +76,17 @@ def _impacts(assessment: Assessment) -> Iterator[tuple[str, Figure, Figure]]:
     yield "Corridor limit's margin, MW", None, 0.0 - assessment.limits.corridor_relief_mw
     yield "Unstable inverter plants", "4131, 4132, 6433", buses(plants)
     yield "Unstable generation, MW", 2555.0, float(case.output_mw[machines + plants].sum())
+
+
+def _day_ahead(assessment: Assessment) -> Iterator[tuple[str, Figure, Figure]]:
+    found = commit_units(assessment.case, assessment.margins, assessment.settings)
+    yield "Additional units committed", 3, len(found.starts)
+    yield _COST, 7_130_000, round(found.cost_per_h)
+    yield "Loads shed", 2, int(np.count_nonzero(found.shed_mw))
+    yield "Load shed, MW", 153.57, float(found.shed_mw.sum())
+    yield "Iterations (ours: programs solved)", 4, found.rounds
+    yield "Solve time, s", 6.38, found.solve_s
+    yield "Optimality gap, %", 0.0005, 100 * found.gap
 
 
 def _real_time(planner: Planner, plan: Plan) -> tuple[Figure, ...]:

@@ -30,17 +30,18 @@ def slipping_machines(traces: Traces, stability: Stability) -> Ints:
 def tripped_units(case: Case, fire: Fire, horizon_s: float) -> tuple[int, ...]:
     """Plants that slip are cut off at their step-up transformers and the simulation goes on, since others may follow.
 
-    It ends at a slip of machines that have no such transformer. Inverter trips do not feed back into it.
+    It ends at a slip of machines that have no such transformer, or when a cascade collapses the voltage: leaving that
+    out as a failure would drop a method's worst outcomes from its mean. Inverter trips do not feed back into it.
     """
     if not case.dynamics:
         return ()
     flow, branches, tripped = balanced_power_flow(case), case.branches, set[int]()
-    for _ in range(MOST_SEPARATIONS):
+    for separations in range(MOST_SEPARATIONS):
         traces = simulate_fire(case, fire, horizon_s, flow)
         stability = judge_stability(traces)
         tripped.update(each.unit for each in ride_through_violations(case, traces, stability.slip_time_s))
         if stability.slip_time_s is None:
-            if traces.failure:
+            if traces.failure and not separations:
                 raise SolveError(traces.failure)
             break
         slipping = slipping_machines(traces, stability)

@@ -1,0 +1,49 @@
+"""Every corridor by its fire index and by what its loss would do."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from emberline import engine
+from emberline.dashboard.figures.panels import axis, wrapped
+from emberline.dashboard.ui import words
+from emberline.dashboard.ui.graphs import Figure, Trace, figure
+from emberline.dashboard.ui.theme import Palette
+
+
+def screening_figure(ranked: Sequence[engine.Screened], palette: Palette) -> Figure:
+    """Those that have an index. Each point has its corridor's first branch as `customdata`."""
+    kinds = {
+        "Nothing at stake": ("circle", 5, palette.faint),
+        "Overloads or cuts off": ("circle", 7, palette.series[0]),
+        "Slips": ("x", 9, palette.bad),
+        "No verdict": ("square-open", 8, palette.warn),
+    }
+    groups: dict[str, list[tuple[int, engine.Screened]]] = {kind: [] for kind in kinds}
+    for rank, each in enumerate(ranked, 1):
+        if each.fire_index is not None:
+            kind = 3 if each.failure else 2 if each.stable is False else int(each.at_stake_mw > 0)
+            groups[list(kinds)[kind]].append((rank, each))
+
+    def trace(kind: str, symbol: str, size: int, colour: str) -> Trace:
+        own = groups[kind]
+        return {
+            "name": kind,
+            "x": [each.fire_index for _, each in own],
+            "y": [round(each.at_stake_mw, 1) for _, each in own],
+            "customdata": [each.branches[0] for _, each in own],
+            "text": [_described(*pair) for pair in own],
+            "hovertemplate": "%{text}<extra></extra>",
+            "mode": "markers",
+            "marker": {"symbol": symbol, "size": size, "color": colour},
+        }
+
+    traces = [trace(kind, *style) for kind, style in kinds.items() if groups[kind]]
+    axes = {"xaxis": axis("Fire index"), "yaxis": axis("At stake, MW", rangemode="tozero")}
+    return figure(traces, palette, showlegend=True, **axes)
+
+
+def _described(rank: int, corridor: engine.Screened) -> str:
+    facts = f"Index {corridor.fire_index:.3g}, {words.whole(corridor.at_stake_mw)} MW at stake"
+    failure = f"<br>{wrapped(corridor.failure)}" if corridor.failure else ""
+    return f"<b>{rank}. {wrapped(corridor.name)}</b><br>{facts}{failure}"

@@ -1,0 +1,62 @@
+"""Cost against the static and transient risk that is left, with every plan replayed."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+from dash import Input, html
+
+from emberline import engine
+from emberline.dashboard import study_records as records
+from emberline.dashboard.figures.panels import percent
+from emberline.dashboard.figures.trade_off import curve_figure
+from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.graphs import graph
+from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, fire_note, on_assessment
+from emberline.dashboard.ui.widgets import folded
+from emberline.dashboard.ui.wiring import in_browser
+
+_COLUMNS = (
+    Column("risk", "λ*", 2),
+    Column("cost_per_h", "Cost, $/h", 0),
+    Column("static", "Static risk, %", 0),
+    Column("transient", "Transient risk, %", 0),
+    Column("overloads", "Overloads", 0, help="Branches that the fire overloads"),
+    Column("grid", "In simulation"),
+)
+_READING = (
+    "The risk left is the share of a margin that the plan does not relieve: static for cut-sets and islands, "
+    "transient for the critical machines and the corridor limit. Click a point to move λ* there."
+)
+
+
+def work(asked: Asked) -> Work[engine.SweepPoint]:
+    confidence = asked.view.whatif.confidence
+    start = partial(engine.risk_curve, confidence=confidence, scheduler=asked.scheduler)
+    return on_assessment(asked.view, confidence, start, engine.RISK_CURVE_POINTS, "replays")
+
+
+def draw(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> list[Any]:
+    view = asked.view
+    lowest = engine.survival(points).lowest_risk if done else None
+    finding = records.survival_finding(view.case(), points) if done else "Each plan is solved, then struck by the fire."
+    content = curve_figure(points, view.whatif.risk, lowest, asked.palette)
+    rows = [
+        row
+        | {"static": percent(row["static_risk"]), "transient": percent(row["transient_risk"])}
+        | {"grid": row["failure"] or records.stability_word(row)}
+        for row in records.risk_rows(points)
+    ]
+    return [
+        html.P(f"At ε = {view.whatif.confidence:.2f}. {finding}", className="finding"),
+        graph("curve-graph", "Cost and the risk left, over λ*", "var(--study-height)", content, displayModeBar=False),
+        fire_note(view),
+        failures_note({f"λ* {row['risk']:.2f}": row["failure"] for row in rows}),
+        html.P(_READING, className="lead-in"),
+        folded("As a table", table("Cost and risk", _COLUMNS, rows, first=len(rows))),
+    ]
+
+
+STUDY = Study("curve", "Cost and risk", work, draw, lambda _, points: records.risk_rows(points))
+in_browser("pickSetting", Input("curve-graph", "clickData"), prevent_initial_call=True)

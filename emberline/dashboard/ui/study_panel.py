@@ -1,0 +1,175 @@
+"""A tab of long studies. Each starts when it is first seen, fills in as results arrive, and downloads as CSV."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from dash import Input, Output, State, callback, dcc, html, no_update
+
+from emberline import engine
+from emberline.dashboard.exports.names import download_name
+from emberline.dashboard.records import Record
+from emberline.dashboard.spreadsheet import csv_text
+from emberline.dashboard.state.jobs import Job, Lane
+from emberline.dashboard.state.memo import Memo
+from emberline.dashboard.state.view import View
+from emberline.dashboard.state.whatif import PROBLEM
+from emberline.dashboard.study_records import gather
+from emberline.dashboard.ui import wiring
+from emberline.dashboard.ui.job_panel import PATIENCE_S, Pulse, job_input, job_output, job_panel, run_job, status
+from emberline.dashboard.ui.theme import Palette
+from emberline.dashboard.ui.widgets import button, choice, note
+
+T = TypeVar("T")
+_GLANCE_S = 0.1  # the first answer comes at once, so that an earlier result is never left standing
+_finished: Memo[tuple[Any, ...]] = Memo(64, lambda results: len(results) / 1000)
+
+
+@dataclass(frozen=True)
+class Asked:
+    view: View
+    palette: Palette
+    option: str  # the one chosen of the study's `options`
+    webgl: bool
+    scheduler: str | None
+
+
+@dataclass(frozen=True)
+class Work(Generic[T]):
+    """`key` holds all that the results depend on. Visitors with equal keys share them."""
+
+    key: Hashable
+    run: Callable[[engine.Progress, Callable[[tuple[T, ...]], None]], tuple[T, ...]]  # with progress and publish
+    lane: Lane = "batch"
+
+
+@dataclass(frozen=True)
+class Study(Generic[T]):
+    name: str
+    title: str
+    work: Callable[[Asked], Work[T]]
+    draw: Callable[[Asked, tuple[T, ...], bool], list[Any]]  # the results so far, and whether they are all there
+    rows: Callable[[Asked, tuple[T, ...]], list[Record]]
+    options: dict[str, str] = field(default_factory=dict)
+
+
+def on_assessment(
+    view: View, key: Hashable, start: Callable[[engine.Assessment], Generator[T, None, None]], expected: int, noun: str
+) -> Work[T]:
+    """Work on the view's fire. `key` is whatever else it depends on."""
+    return Work(
+        (view.whatif.up_to(PROBLEM), key),
+        lambda progress, publish: gather(start(view.assessment(progress)), expected, noun, progress, publish),
+    )
+
+
+def study_tab(id_: str, title: str, *studies: Study[Any]) -> wiring.Tab:
+    """It needs only the case, so it also works where the sliders' own setting has no plan."""
+    titles = {each.name: each.title for each in studies} if len(studies) > 1 else {}
+    for study in studies:
+        _connect(study, id_, [f"{id_}-choice"] * bool(titles) + [f"{study.name}-option"] * bool(study.options))
+
+    def layout() -> html.Div:
+        sections = (_section(each, hidden=each is not studies[0]) for each in studies)
+        return html.Div([choice(f"{id_}-choice", "Study", titles) if titles else None, *sections], className="studies")
+
+    return wiring.Tab(id_, title, layout, needs="case")
+
+
+def csv_download(rows: Sequence[Record], kind: str, about: str) -> Any:
+    """The byte-order mark tells Excel that the names are UTF-8."""
+    return dcc.send_string("\ufeff" + csv_text(rows), download_name(kind, about, ".csv"))
+
+
+def fire_note(view: View) -> html.P | None:
+    """Why a study of this fire shows little."""
+    if not view.has(PROBLEM) or not (assessment := view.assessment()).harmless:
+        return None
+    cause = "This fire does no harm even with no action" if assessment.fire.outages else "No fire is set"
+    return note(f"{cause}, so any cost here is that of covering wind and solar errors.")
+
+
+def failures_note(places: dict[str, str | None]) -> html.P | None:
+    """From where each result is to its failure, if it has one."""
+    failed = [(place, failure) for place, failure in places.items() if failure]
+    if not failed:
+        return None
+    return note(f"{len(failed)} of {len(places)} have no result. The first is {': '.join(failed[0])}", "warn")
+
+
+def _section(study: Study[Any], hidden: bool) -> html.Div:
+    name = study.name
+    tools = [
+        choice(f"{name}-option", f"{study.title}: view", study.options) if study.options else None,
+        button(f"{name}-csv", "CSV", "download", disabled=True, title=f"Download: {study.title}"),
+    ]
+    parts = [html.Div(tools, className="study-tools"), html.Div(id=name, className="study-body"), job_panel(name)]
+    stores = [dcc.Store(id=f"{name}-asked"), dcc.Store(id=f"{name}-drawn"), dcc.Download(id=f"{name}-download")]
+    return html.Div([*parts, *stores], id=f"{name}-study", className="study", hidden=hidden)
+
+
+def _asked(request: dict[str, Any]) -> Asked:
+    view, palette = wiring.view_of(request), wiring.palette_of(request)
+    return Asked(view, palette, str(request["option"]), bool(request["webgl"]), wiring.scheduler())
+
+
+def _job(study: Study[T], asked: Asked, pulse: Pulse, wait_s: float) -> Job[tuple[T, ...]]:
+    work = study.work(asked)
+    key = study.name, work.key
+
+    def run(job: Job[tuple[T, ...]]) -> tuple[T, ...]:
+        return _finished.get(key, lambda progress: work.run(progress, job.publish), job.progress)
+
+    return run_job(pulse, key, run, "plan" if key in _finished else work.lane, wait_s)
+
+
+def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
+    name, later = study.name, dict[str, Any](prevent_initial_call=True)
+    request_id, hidden_id = (f"{name}-asked", "data"), (f"{name}-study", "hidden")
+    wiring.in_browser(
+        "askStudy",
+        Output(*request_id),
+        Output(*hidden_id),
+        wiring.tab_input(tab_id),
+        *(Input(each, "value") for each in choices),
+        State(*request_id),
+        **later,
+    )
+
+    @callback(
+        job_output(name),
+        Output(name, "children"),
+        Output(f"{name}-drawn", "data"),
+        Output(f"{name}-csv", "disabled"),
+        Input(*request_id),
+        job_input(name),
+        State(f"{name}-drawn", "data"),
+        State(wiring.TAB, "data"),
+        State(*hidden_id),
+        **later,
+    )
+    def show(request: dict[str, Any], pulse: Pulse, drawn: Any, tab: str, hidden: bool) -> tuple[Any, ...]:
+        asked, seen = _asked(request), bool(drawn) and drawn[0] == request
+        job = _job(study, asked, pulse, PATIENCE_S if seen else _GLANCE_S)
+        report = status(job)  # read before the results, which may move on
+        state, drawing = report["state"], [request, report["state"], report["step"]]
+        if drawing == drawn or (seen and state == "running" and (hidden or tab != tab_id)):
+            return report, no_update, no_update, no_update
+        results = job.result or job.partial or ()
+        body = study.draw(asked, results, state == "done") if results or state != "failed" else []
+        return report, body, drawing, not (state == "done" and results)
+
+    @callback(
+        Output(f"{name}-download", "data"),
+        Input(f"{name}-csv", "n_clicks"),
+        State(*request_id),
+        State(job_input(name).component_id, "pulse"),
+        **later,
+    )
+    def download(_: int, request: dict[str, Any], pulse: Pulse) -> Any:
+        asked = _asked(request)
+        if not (results := _job(study, asked, pulse, PATIENCE_S).result):
+            raise engine.InputError("The study has not finished yet.")
+        return csv_download(study.rows(asked, results), name, "")
