@@ -123,7 +123,7 @@ def _envelope(kind: str, start_s: float, end_s: float, line: dict[str, Any]) -> 
         "y": y,
         "mode": "lines",
         "line": line | {"shape": "hv"},
-        "name": kind.capitalize(),
+        "name": f"{kind.capitalize()} limit",
         "hovertemplate": hover,
     }
 

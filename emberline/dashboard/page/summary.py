@@ -48,7 +48,7 @@ def figures(plan: engine.Plan) -> object:
 
 def plan_stats(plan: engine.Plan) -> list[Stat]:
     tested, shed_mw = plan.reliability, plan.shed_mw.sum()
-    gap = f"within {whole(plan.gap_per_h)} $/h of the best"
+    gap = f"gap {whole(plan.gap_per_h)} $/h"
     values = (
         (whole(plan.cost_per_h), "$/h", f"at λ* {plan.risk:.2f}, ε {plan.confidence:.2f}", "lead"),
         (whole(plan.moved_mw), "MW", count(len(plan.orders), "order"), ""),
