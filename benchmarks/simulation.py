@@ -1,13 +1,11 @@
 """The simulator beside ANDES: WECC 240 without inverter models, a fault and two lines lost, 10 s."""
 
 import statistics
-import time
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from benchmarks.timing import Row, row, timed
 from emberline.engine.bundled import bundled_case
 from emberline.engine.dynamics.simulate import simulate
 from emberline.engine.grid.case import Case, Loads
@@ -21,7 +19,7 @@ TARGET_SPEED_UP = 20
 TARGET_ANGLE_DEG = 1.0
 
 
-def measure() -> list[dict[str, Any]]:
+def measure() -> list[Row]:
     """Each simulator at its default step, timed from a solved power flow to the last sample, with its code loaded.
 
     ANDES is given data that make its swing equation and stabiliser equal to ours; docs/simulator.md lists the changes.
@@ -31,22 +29,21 @@ def measure() -> list[dict[str, Any]]:
     faults = [Fault(find_bus(case, 3803), 1.0, 0.1, 0.003)]
     outages = [Outage(find_branch(case, key), 1.1) for key in ("3896-3897", "3894-3895")]
     traces = simulate(case, flow, faults, outages, UNTIL_S, loads="impedance")
-    ours_s = [_seconds(lambda: simulate(case, flow, faults, outages, UNTIL_S, loads="impedance")) for _ in range(15)]
+    ours_s = [timed(lambda: simulate(case, flow, faults, outages, UNTIL_S, loads="impedance"))[0] for _ in range(15)]
     peers = [andes_system(case, flow, faults, outages, UNTIL_S) for _ in range(3)]
-    peer_s = statistics.median(_seconds(peer.TDS.run) for peer in peers)
+    peer_s = [timed(peer.TDS.run)[0] for peer in peers]
     finished = traces.failure is None and all(peer.dae.t >= UNTIL_S for peer in peers)
-    speed_up, angle_deg = peer_s / statistics.median(ours_s), angle_difference_deg(peers[0], traces)
+    speed_up, angle_deg = statistics.median(peer_s) / statistics.median(ours_s), angle_difference_deg(peers[0], traces)
     return [
-        {
-            "work": "Simulation, WECC 240 without inverter models, a fault and two lines lost, 10 s",
-            "target": f"{TARGET_SPEED_UP} times faster, angles within {TARGET_ANGLE_DEG:g} degree",
-            "median_s": statistics.median(ours_s),
-            "worst_s": max(ours_s),
-            "peer": "ANDES",
-            "peer_median_s": peer_s,
-            "detail": f"{speed_up:.0f} times faster; angles from the centre of inertia within {angle_deg:.2f} degrees",
-            "met": bool(finished and speed_up >= TARGET_SPEED_UP and angle_deg <= TARGET_ANGLE_DEG),
-        }
+        row(
+            "Simulation, WECC 240 without inverter models, a fault and two lines lost, 10 s",
+            f"{TARGET_SPEED_UP} times faster, angles within {TARGET_ANGLE_DEG:g} degree",
+            ours_s,
+            finished and speed_up >= TARGET_SPEED_UP and angle_deg <= TARGET_ANGLE_DEG,
+            f"{speed_up:.0f} times faster; angles from the centre of inertia within {angle_deg:.2f} degrees",
+            "ANDES",
+            peer_s,
+        )
     ]
 
 
@@ -57,9 +54,3 @@ def without_inverters(case: Case) -> Case:
     negative = Loads.build(bus=units.bus[plants], power_mva=-solve_power_flow(case).unit_mva[plants])
     loads = Loads.build(**{name: np.r_[old, negative.columns()[name]] for name, old in case.loads.columns().items()})
     return replace(case, units=units.changed(online=units.online & ~plants), loads=loads)
-
-
-def _seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
