@@ -6,8 +6,10 @@ from pathlib import Path
 from emberline import engine
 from emberline.dashboard.commands import options, output
 from emberline.dashboard.commands.outcome import print_damage, stability_text
+from emberline.dashboard.page.verdict import verdict
 from emberline.dashboard.records import ORDER_COLUMNS, order_rows, plan_record
 from emberline.dashboard.spreadsheet import csv_text
+from emberline.dashboard.state.view import worst_day
 
 
 def register(add: options.AddCommand) -> None:
@@ -30,7 +32,6 @@ def run(arguments: argparse.Namespace) -> None:
         output.write_file(arguments.csv, csv_text(orders, ORDER_COLUMNS))
     if arguments.briefing:
         from emberline.dashboard.exports.briefing import briefing_html
-        from emberline.dashboard.state.view import worst_day
 
         day, area = worst_day(assessment.case, assessment.fire.branches), options.area(arguments)
         output.write_file(
@@ -40,10 +41,12 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         output.print_json(record)
         return
-    case, tested = assessment.case, plan.reliability
+    case, tested, said = assessment.case, plan.reliability, verdict(assessment, plan, replay)
     output.print_fields(
         {
             "Fire": assessment.fire.name,
+            "Verdict": " ".join([said.threat, said.outcome, *said.caveats]),
+            **_fire_index(case, assessment.fire.branches),
             "Risk, confidence": f"{plan.risk:g}, {plan.confidence:g} (effective risk {plan.effective_risk:.3f})",
             "Added cost": f"{plan.cost_per_h:,.0f} $/h ({plan.status}, gap {plan.gap_per_h:,.0f} $/h)",
             "Moved, shed": f"{plan.moved_mw:,.0f} MW, {plan.shed_mw.sum():,.1f} MW",
@@ -61,3 +64,12 @@ def run(arguments: argparse.Namespace) -> None:
         [{"limit": each.label, "$/MWh": each.marginal_cost_per_mwh} for each in plan.binding], "Why this plan"
     )
     print_damage(case, replay)
+
+
+def _fire_index(case: engine.Case, corridor: tuple[int, ...]) -> dict[str, str]:
+    if not corridor or case.risk is None or (day := worst_day(case, corridor)) is None:
+        return {}
+    if (suggested := engine.suggested_risk(case, corridor, day)) is None:
+        return {"Fire index": "no data for these lines"}
+    index = f"{engine.corridor_index(case, corridor)[day]:.3g} of {case.risk.full_scale:.3g} ({case.risk.dates[day]})"
+    return {"Fire index": f"{index}; as a rule of thumb, --risk {suggested:.2f}"}
