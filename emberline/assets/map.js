@@ -112,6 +112,7 @@
 
   const showAll = () => map.ground && lookAt({});
   const showFire = () => map.grid?.fire && lookAt(map.grid.fire);
+  const inView = ({ x, y }) => [x, y].every(([low, high], at) => axes()[at].range[0] < (low + high) / 2 && (low + high) / 2 < axes()[at].range[1]);
   emberline.onClick("#map-in", () => move(0.6));
   emberline.onClick("#map-out", () => move(1 / 0.6));
   emberline.onClick("#map-all", showAll);
@@ -143,7 +144,10 @@
       const showing = JSON.stringify([overlays, view]);
       if (ground === map.ground && grid === map.grid && showing === map.showing) return dash_clientside.no_update;
       if (grid !== map.grid && document.getElementById("date-slider")) dash_clientside.set_props("date", { value: grid.day });
+      // The zoom is kept, unless it would hide a new fire.
+      const isNewFire = grid.fire && map.grid && !emberline.same(grid.fire, map.grid.fire);
       Object.assign(map, { ground, grid, showing });
+      if (isNewFire && plot()?._fullLayout?.xaxis && !inView(grid.fire)) showAll();
       const traces = [...grid.traces, ...structuredClone(overlays)];
       const under = (trace) => trace.meta === "under";
       const layout = structuredClone(ground.layout);

@@ -60,9 +60,9 @@ def picked_traces(case: engine.Case, rows: Sequence[int], palette: Palette) -> l
 
 
 def fire_frame(case: engine.Case, area: engine.FireArea | None, rows: Sequence[int]) -> dict[str, list[float]]:
-    """Axis ranges that show the area and the whole of its lines."""
+    """Axis ranges that show the area and the whole of its lines, or else enough of the grid to tell where it is."""
     shape, corners = geometry(case), np.reshape(area.shape().bounds if area else (), (-1, 2)) @ [1, 1j]
-    return shape.frame(np.r_[corners, shape.path[list(rows)].ravel()])
+    return shape.frame(np.r_[corners, shape.path[list(rows)].ravel()], least_share=0.0 if rows else 0.25)
 
 
 def _dots(areas: Sequence[engine.FireArea], palette: Palette) -> Trace:

@@ -12,6 +12,7 @@ from emberline.dashboard.figures import grid_map
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.plan_map import fire_layer
 from emberline.dashboard.page import playback
+from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID
 from emberline.dashboard.ui import words
@@ -159,11 +160,12 @@ def _context(view: View) -> list[html.Span]:
         *["static only"] * (not case.dynamics),
     ]
     unknown = view.whatif.lines or view.whatif.fire.lower() not in ("", "none")
+    area = area_to_draw(view.whatif, view.visitor)
     facts = [
         ("diagram-3", case.name, ", ".join(kinds)),
         ("fire", view.fire().name, words.count(len(corridor), "line"))
         if corridor
-        else ("fire", "No such fire" if unknown else "No fire", ""),
+        else ("fire", "No such fire" if unknown else area.name if area else "No fire", ""),
         ("calendar3", words.day(case.risk.dates[day]) if case.risk and day is not None else "No fire index", ""),
     ]
     return [html.Span([icon(symbol), html.B(name, title=name), html.Small(detail)]) for symbol, name, detail in facts]

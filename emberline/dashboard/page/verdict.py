@@ -93,7 +93,8 @@ def _left_undone(assessment: engine.Assessment, plan: engine.Plan, replay: engin
         left.append(f"After the fire {overloads}.")
     if replay and replay.violations:
         plants = words.count(len(replay.violations), "inverter plant")
-        left.append(f"{plants} ({words.whole(sum(each.mw for each in replay.violations))} MW) would fail ride-through.")
+        fails = "would fail ride-through" + ("" if assessment.fire.outages else " even with no fire")
+        left.append(f"{plants} ({words.whole(sum(each.mw for each in replay.violations))} MW) {fails}.")
     if plan.reliability.high < plan.confidence:
         left.append(f"Its tested reliability of {plan.reliability.out_of_sample:.1%} is below ε.")
     return left
