@@ -56,7 +56,8 @@ window.emberline = window.dash_clientside.emberline = {};
     // A bare address opens what the command line named, so even the defaults need one key.
     if (!next.toString()) next.set("risk", constants.defaults.risk);
     const text = next.toString().replaceAll("%2C", ",");
-    if (text === query) return;
+    // An address that is opened again is tried again: the files that it lacked may have been given since.
+    if (text === query) return afresh ? put("query", query) : undefined;
     // A slider nudged with the arrow keys is one step, not one for each press.
     const edited = { keys: Object.keys(keys).join(), time: performance.now() };
     const nudge = edited.keys === lastEdit.keys && edited.time - lastEdit.time < NUDGE_MS;

@@ -145,6 +145,7 @@ def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
     """The largest moves, each on the side where it hides fewest lines with the whole grid in view."""
     shape = geometry(case)
     lines = np.linspace(*shape.path[shape.has_length][:, [0, -1]].T, 8).ravel()
+    west, east = shape.frame(shape.bus)["x"]
     points, boxes, sides, texts = list[complex](), list[complex](), [], []
 
     def within(others: Any, box: complex, reach: float) -> int:
@@ -155,7 +156,7 @@ def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
         unit = move.orders[0].unit
         beside = (_LABEL.real + 0.03) * shape.stretch * shape.extent
         options = {"middle left": shape.unit[unit] - beside, "middle right": shape.unit[unit] + beside}
-        free = [side for side, box in options.items() if not within(boxes, box, 2)]
+        free = [side for side, box in options.items() if west < box.real < east and not within(boxes, box, 2)]
         if free and abs(move.change_mw) >= max(1, 0.2 * abs(moves[0].change_mw)):
             sides.append(min(free, key=lambda side: within(lines, options[side], 1)))
             boxes.append(options[sides[-1]])

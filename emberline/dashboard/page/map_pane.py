@@ -140,7 +140,8 @@ def _scale(case: engine.Case, shading: grid_map.Shading, palette: Palette) -> li
     missing = ~np.isfinite(shading.values) & geometry(case).has_length
     source = case.risk.source if case.risk and shading.flow_mw is None else None
     title = html.B(shading.title + (f", {shading.unit}" if shading.unit else ""), title=source)
-    return [title, *steps, html.Span(shading.missing, className="step missing") if missing.any() else None]
+    steps += [html.Span(shading.missing, className="step missing")] if missing.any() else []
+    return [title, *steps, html.B("Schematic layout", style={"marginLeft": 12}) if case.schematic else None]
 
 
 def _date_control(view: View) -> Any:
