@@ -127,12 +127,22 @@ def survival_finding(case: engine.Case, points: Sequence[engine.SweepPoint]) -> 
 
 def counts_finding(points: Sequence[engine.CountPoint], confidence: float) -> str:
     parts = []
-    for tightened, name in ((False, "The plain sample average"), (True, "The tightened plan")):
+    for tightened, name in ((False, "The sample average"), (True, "The tightened plan")):
         tested = [each.reliability for each in points if each.tightened == tightened and each.reliability is not None]
         if tested:
             met = sum(each >= confidence for each in tested)
             parts.append(f"{name} reaches ε on fresh samples at {met} of {len(tested)} counts.")
+    if errors := [abs(each.cost_error) for each in points if each.cost_error is not None]:
+        parts.append(f"Costs are within {max(errors):.1%} of the largest count's.")
     return " ".join(parts) or "No count has a plan."
+
+
+def slip_warnings(outcomes: Sequence[engine.MethodOutcome]) -> list[str]:
+    """About our own plan, whose replay on the forecast may well hold."""
+    ours = engine.method_means(outcomes)[0]
+    if not ours.slipped:
+        return []
+    return [f"Our plan, M1, loses synchronism in {round(ours.slipped * ours.draws)} of {ours.draws} draws."]
 
 
 def methods_finding(outcomes: Sequence[engine.MethodOutcome]) -> str:

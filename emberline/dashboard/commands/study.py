@@ -94,7 +94,8 @@ def _methods(arguments: argparse.Namespace) -> None:
         shown = records.shown_method_rows(rows)
         named = [row | {"scenario": "mean" if row["scenario"] is None else row["scenario"]} for row in shown]
         columns = "scenario method plan_cost_per_h generation_cost_per_h shed_cost_per_h cost_per_h shed_mw lost_mw"
-        batches.print_columns(named, columns, finding)
+        batches.print_columns(named, f"{columns} slipped", finding)
+    output.print_notes(records.slip_warnings(outcomes))
     output.print_notes(f"{row['method']}: {row['failure']}" for row in _failed(rows[: len(engine.METHODS)]))
 
 

@@ -111,8 +111,8 @@ def _sources(fitted: list[engine.Histogram]) -> html.Details:
     reading = (
         "KS is the largest gap between the data's cumulative distribution and the fit's. A rough fit has a larger one "
         "than chance explains at the 5% level. Forecast errors are scaled and clipped to the cap. The effective risk "
-        "is the ε-quantile of the fire risk. A covered scenario meets every limit of the plan; only a replay shows whether "
-        "it stays in step."
+        "is the ε-quantile of the fire risk. A covered scenario meets every limit of the plan; only a replay shows "
+        "whether it stays in step."
     )
     columns = (Column("name", "Data"), Column("source", "Source"), Column("values", "Values", 0))
     return folded("Sources and goodness of fit", table("Sources", columns, rows), html.P(reading, className="lead-in"))

@@ -19,7 +19,15 @@ from emberline.engine.studies.trips import tripped_units
 METHODS = MappingProxyType({"M1": "All fire margins", "M2": "Critical machines only", "M3": "No fire margins"})
 METHOD_SAMPLE = 20
 _MARGIN_KINDS = {"M1": ("cut", "island", "overload", "machines", "corridor"), "M2": ("machines",), "M3": ()}
-_AVERAGED = ("plan_cost_per_h", "generation_cost_per_h", "shed_cost_per_h", "cost_per_h", "shed_mw", "lost_mw")
+_AVERAGED = (
+    "plan_cost_per_h",
+    "generation_cost_per_h",
+    "shed_cost_per_h",
+    "cost_per_h",
+    "shed_mw",
+    "lost_mw",
+    "slipped",
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,7 @@ class MethodOutcome:
     cost_per_h: float | None = None
     shed_mw: float | None = None
     lost_mw: float | None = None  # generation tripped, cut off or rejected
+    slipped: float | None = None  # 1 if machines lose synchronism, else 0; in a mean, the share of its draws
     tripped: tuple[str, ...] = ()
     failure: str | None = None
 
@@ -108,6 +117,6 @@ def _strike(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome:
     shed_mw = float(plan.shed_mw.sum() + correction.shed_mw.sum())
     generation, shed = correction.generation_cost_per_h, settings.shed_price * shed_mw
     keys = tuple(struck.unit_keys[unit] for unit in tripped)
-    return MethodOutcome(
-        method, scenario, 1, plan.cost_per_h, generation, shed, generation + shed, shed_mw, correction.lost_mw, keys
-    )
+    slipped = float(not struck.units.is_inverter[list(tripped)].all())
+    costs = plan.cost_per_h, generation, shed, generation + shed
+    return MethodOutcome(method, scenario, 1, *costs, shed_mw, correction.lost_mw, slipped, keys)

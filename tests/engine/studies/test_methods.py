@@ -10,9 +10,9 @@ from emberline import engine
 from emberline.engine.contingency.overloads import monitored_branches
 from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
+from emberline.engine.studies import trips
 from emberline.engine.studies.correction import correct
 from emberline.engine.studies.methods import MethodOutcome
-from emberline.engine.studies.trips import tripped_units
 from tests.grids import random_case
 
 LITERAL = engine.Settings(pricing="literal")
@@ -68,7 +68,7 @@ def test_the_correction_equals_a_dense_program_in_cvxpy(seed):
 
 
 def test_without_action_diablo_and_the_failing_plants_trip(path26):
-    tripped = set(tripped_units(path26.case, path26.fire, 40.0))
+    tripped = set(trips.tripped_units(path26.case, path26.fire, 40.0))
     outcome = path26.no_action
     assert {*outcome.critical_machines, *(each.unit for each in outcome.violations)} <= tripped
     assert "3831-NN" in {path26.case.unit_keys[unit] for unit in tripped}
@@ -77,8 +77,19 @@ def test_without_action_diablo_and_the_failing_plants_trip(path26):
 def test_only_the_plan_without_margins_loses_diablo(path26):
     found = {each.method: each for each in engine.compare_methods(path26, sample=1)}
     assert ["3831-NN" in found[method].tripped for method in engine.METHODS] == [False, False, True]
+    assert found["M3"].slipped == 1
     assert found["M1"].plan_cost_per_h == pytest.approx(engine.Planner(path26).solve(1.0).cost_per_h)
     assert found["M3"].plan_cost_per_h < found["M2"].plan_cost_per_h <= 1.005 * found["M1"].plan_cost_per_h
+
+
+def test_a_collapse_ends_a_cascade_but_is_a_failure_before_any_slip(path26, monkeypatch):
+    slipping = trips.simulate_fire(path26.case, path26.fire, 4.0)
+    collapsed = replace(trips.simulate_fire(path26.case, path26.fire, 2.1), failure="Collapse.")
+    runs = iter([slipping, collapsed, collapsed])
+    monkeypatch.setattr(trips, "simulate_fire", lambda *_: next(runs))
+    assert engine.find_unit(path26.case, "3831-NN") in trips.tripped_units(path26.case, path26.fire, 40.0)
+    with pytest.raises(engine.SolveError, match="Collapse"):
+        trips.tripped_units(path26.case, path26.fire, 40.0)
 
 
 def test_the_cut_set_row_spares_load_where_it_binds():
@@ -90,7 +101,7 @@ def test_the_cut_set_row_spares_load_where_it_binds():
 
 def test_means_are_weighted_and_leave_a_failed_scenario_out_for_all():
     def outcome(method, scenario, draws, cost):
-        return MethodOutcome(method, scenario, draws, *[cost] * 6)
+        return MethodOutcome(method, scenario, draws, *[cost] * 7)
 
     outcomes = [outcome(method, *row) for method in ("M1", "M2") for row in ((1, 3, 10.0), (2, 1, 50.0))]
     outcomes += [outcome("M1", 3, 2, 1e6), MethodOutcome("M2", 3, 2, failure="Collapse.")]

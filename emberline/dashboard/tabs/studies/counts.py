@@ -23,8 +23,9 @@ _SHARES = (
 )
 _COLUMNS = (Column("name", "Scenarios"), Column("cost_per_h", "Cost, $/h", 0), Column("solve_s", "Solve, s", 2))
 _READING = (
-    "The error is how far the orders are from those for the largest count. The reliability is on fresh samples, with "
-    "its 95% interval. Times are processor time, without drawing the scenarios."
+    "The error is how far the orders are from those for the largest count; where units cost about the same, they can "
+    "differ much while the cost does not. The reliability is on fresh samples, with its 95% interval. Times are "
+    "processor time, without drawing the scenarios."
 )
 
 

@@ -52,6 +52,7 @@ def draw(asked: Asked, outcomes: tuple[engine.MethodOutcome, ...], done: bool) -
         html.P(f"Plans at λ* = {risk:.2f} and ε = {confidence:.2f}. {finding}", className="finding"),
         graph("methods-graph", label, "calc(var(--study-height) - 110px)", content, displayModeBar=False),
         table("Mean over the sample", _MEANS, means),
+        *(note(each, "warn") for each in records.slip_warnings(outcomes)),
         fire_note(asked.view),
         None if asked.view.case().dynamics else note("The case has no dynamic data, so nothing trips and M2 is M3."),
         *(note(f"{row['method']}: {row['failure']}", "warn") for row in means if row["failure"]),
