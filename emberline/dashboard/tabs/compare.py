@@ -147,9 +147,10 @@ def _side_by_side(columns: Sequence[pins.Pin], pinned: int, now: WhatIf | None, 
     ]
     labels = dict.fromkeys(label for each in outcomes for label in each.figures if label != "Solved in")
     rows = [
-        row("Without action", [each.verdict.threat.removeprefix("Without action, ") for each in outcomes]),
+        row("Without action", [_threat(each.verdict) for each in outcomes]),
         row("With the plan", [_verdict(each.verdict) for each in outcomes]),
         *(row(label, [figure(each.figures.get(label)) for each in outcomes], "figure-row") for label in labels),
+        row("Take note", [html.Small(" ".join(each.verdict.caveats)) for each in outcomes]),
         row("Lines lost", [html.Small(each.lines) for each in outcomes]),
         *(row(label, values) for label, values in differences([pin.whatif for pin in columns]).items()),
     ]
@@ -170,9 +171,14 @@ def _heading(place: int, pin: pins.Pin, is_pinned: bool, on_screen: bool) -> htm
     return html.Th(parts, scope="col")
 
 
-def _verdict(said: Verdict) -> html.Div:
-    outcome = html.Strong([icon(_SYMBOLS.get(said.tone, "hourglass-split")), said.outcome])
-    return html.Div([outcome, html.Small(" ".join(said.caveats))], className=f"pin-verdict {said.tone}")
+def _threat(said: Verdict) -> str:
+    text = said.threat.removeprefix("Without action, ")
+    return text[:1].upper() + text[1:]
+
+
+def _verdict(said: Verdict) -> html.Strong:
+    symbol = icon(_SYMBOLS.get(said.tone, "hourglass-split"))
+    return html.Strong([symbol, said.outcome], className=f"pin-verdict {said.tone}")
 
 
 def differences(whatifs: Sequence[WhatIf]) -> dict[str, list[str]]:

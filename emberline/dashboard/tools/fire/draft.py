@@ -97,7 +97,9 @@ def matching_lines(case: engine.Case, text: str) -> list[int]:
     labels = {row: _WORD.findall(case.branch_label(row).casefold()) for row in rows}
     found = [row for row in rows if all(any(word.startswith(each) for word in labels[row]) for each in typed)]
     kv = np.nan_to_num(case.buses.kv[case.branches.from_bus])
-    return sorted(found, key=lambda row: (len(set(typed) - set(labels[row])), case.branches.is_transformer[row], -kv[row]))
+    return sorted(
+        found, key=lambda row: (len(set(typed) - set(labels[row])), case.branches.is_transformer[row], -kv[row])
+    )
 
 
 def fires_by_distance(draft: View, reference: str) -> list[tuple[engine.FireArea, float]]:

@@ -17,6 +17,7 @@ from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.tools.fire import panel
 from emberline.dashboard.tools.fire.panel import ACTION, DRAFT, MODES, NUMBERS
+from emberline.dashboard.ui import words
 from emberline.dashboard.ui.file_picker import picked_input
 from emberline.dashboard.ui.widgets import button, note
 from emberline.dashboard.ui.wiring import (
@@ -32,10 +33,13 @@ from emberline.dashboard.ui.wiring import (
     visitor,
 )
 
-Held = dict[str, str]
-"""The draft while the editor is open: its `query`, and the reference of the `file` whose fires are on offer."""
+Held = dict[str, Any]
+"""The draft while the editor is open: its `query`, the reference of the `file` whose fires are on offer, and the last
+gesture of each kind that it has `seen`."""
 
-_FIELDS = (*NUMBERS, "area", "shut-off")
+_CHOICES = ("area", "shut-off")
+_FIELDS = (*NUMBERS, *_CHOICES)
+_GESTURES = {"click": "fire-click", "action": ACTION, "file": "fire-file"}
 
 
 def tool() -> list[Any]:
@@ -59,7 +63,7 @@ def tool() -> list[Any]:
     prevent_initial_call=True,
 )
 def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple[Any, Ticket, str]) -> tuple[Any, ...]:
-    """Every call reads the whole form, so a number counts even if its own call was overtaken by the next."""
+    """Dash drops the answer to a call that the next has overtaken. So each takes up all that the draft lacks."""
     (held, ticket, mode), caused = state, set(ctx.triggered_prop_ids.values())
     view, untouched = view_of(ticket), dict.fromkeys(_FIELDS, no_update)
     if "fire-close" in caused:
@@ -68,7 +72,10 @@ def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple
         if "fire-open" not in caused:
             raise PreventUpdate
         draft = _opened(view)
-        return {"query": draft.whatif.query, "file": draft.whatif.perimeter}, None, _form(draft.whatif)
+        return {"query": draft.whatif.query, "file": draft.whatif.perimeter, "seen": given}, None, _form(draft.whatif)
+    caused |= {source for kind, source in _GESTURES.items() if given[kind] != held["seen"][kind]}
+    old = _form(WhatIf.from_query(held["query"]))
+    caused |= {f"fire-{key}" for key in _CHOICES if form[key] != old[key]}
     try:
         before = view_of(held)
         file = given["file"]["references"][0] if "fire-file" in caused else held["file"]
@@ -79,16 +86,16 @@ def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple
             go_to(view.whatif.with_fire_of(draft.whatif), since=view.whatif)
             return None, None, untouched
     except engine.InputError as error:
-        return no_update, note(str(error), "bad"), untouched
+        return held | {"seen": given}, note(str(error), "bad"), untouched | {key: old[key] for key in _CHOICES}
     if caused & {"fire-area", "fire-file", "fire-lat", "fire-lon"} and (
         area := area_to_draw(draft.whatif, draft.visitor)
     ):
         set_props("fire-frame", {"data": fire_frame(draft.case(), area, drafts.rows_of(draft))})
     elif "fire-file" in caused:
         set_props("fire-frame", {"data": {}})
-    old, new = _form(before.whatif), _form(draft.whatif)
+    new = _form(draft.whatif)
     shown = {key: new[key] if new[key] != old[key] or "fire-clear" in caused else no_update for key in _FIELDS}
-    return {"query": draft.whatif.query, "file": file}, None, shown
+    return {"query": draft.whatif.query, "file": file, "seen": given}, None, shown
 
 
 def _opened(view: View) -> View:
@@ -106,7 +113,7 @@ def _after_typing(draft: View, form: dict[str, Any], file: str, caused: set[Any]
     if "fire-shut-off" in caused:
         typed["faults"] = 0 if form["shut-off"] else None
     draft = drafts.with_numbers(draft, typed)
-    if "fire-area" in caused and form["area"]:
+    if "fire-area" in caused and form["area"] and "fire-file" not in caused:
         return drafts.with_area(draft, point=None, perimeter=file, area=form["area"])
     return draft
 
@@ -185,8 +192,8 @@ def draw_file(held: Held | None) -> tuple[Any, bool, str]:
     if not (held and held["file"]):
         return [], True, "GeoJSON, zipped shapefile, GeoPackage, KML, or NASA FIRMS hotspots as CSV."
     options = panel.area_options(draft, held["file"])
-    count = "1 fire" if len(options) == 2 else f"{len(options) - 1:,} fires"
-    return options, False, f"{uploads.name_of(held['file'])} holds {count}."
+    fires = words.count(len(options) - 1, "fire")
+    return options, False, f"{uploads.name_of(held['file'])} holds {fires}, shown as red dots."
 
 
 @callback(
