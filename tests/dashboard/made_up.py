@@ -7,6 +7,7 @@ from tests import grid_files
 TAG, FORMULA, SCRIPT = "<b>x</b>", "=1+1", "</script><i>"
 RAW = grid_files.RAW.replace("NORTH       ", FORMULA).replace("EAST        ", TAG).replace("PLANT       ", SCRIPT)
 POSITIONS = "bus,latitude,longitude\n1,36,-119\n2,35.5,-118\n3,35,-119\n4,34.8,-119.2\n"
+SHED_MW = 90 - 0.001  # with bus 2 cut off: its load, less the kilowatt by which a margin stays within reach
 
 
 def _fire(name, lat, lon):

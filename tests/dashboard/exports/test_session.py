@@ -48,7 +48,7 @@ def test_the_sample_of_format_1_still_opens_and_plans():
     view = View.of(session.whatif, "reader")
     assert (view.whatif.risk, view.whatif.settings.scenarios) == (1, 50)
     assert (view.fire().name, view.fire().faults) == (made_up.TAG, ())
-    assert view.plan().shed_mw.sum() == pytest.approx(90)
+    assert view.plan().shed_mw.sum() == pytest.approx(made_up.SHED_MW)
     assert [(pin.name, pin.whatif.lines) for pin in session.pins] == [("One line", ("1-2-1",))]
 
 
@@ -60,7 +60,10 @@ def test_every_file_comes_back_for_the_reader_alone(tmp_path):
     (path := tmp_path / "s.emberline").write_bytes(pack_session(session, "writer"))
     uploads.delete_all()
     assert opened(path) == session
-    assert [uploads.path("reader", each).read_bytes() for each in session.references] == [*files.values(), b"pinned only"]
+    assert [uploads.path("reader", each).read_bytes() for each in session.references] == [
+        *files.values(),
+        b"pinned only",
+    ]
     with pytest.raises(engine.InputError, match="has not given"):
         pack_session(session, "stranger")
 

@@ -157,6 +157,7 @@ def test_a_fire_by_pointer_and_by_keyboard(dashboard, page):
     expect(page.locator("#fire-lines")).to_contain_text("touches no line")
     assert float(page.input_value("#fire-lat")) == pytest.approx(44, abs=0.1)
     assert "touches no line" in plan(dashboard).verdict
+    expect(page.locator("#context")).to_contain_text("Fire at 4")
     planned = page.url
     edit_fire(page, "Point")
     page.fill("#fire-radius", "300")
@@ -165,6 +166,33 @@ def test_a_fire_by_pointer_and_by_keyboard(dashboard, page):
     page.keyboard.press("Escape")
     expect(page.locator("#fire-open")).to_be_focused()
     assert page.url == planned
+
+
+def test_a_gesture_counts_even_if_the_next_overtakes_it(dashboard, page):
+    dashboard.open("fire=none")
+    edit_fire(page, "File")
+    page.set_input_files("#fire-file input", shared("data/fires/wfigs_west_perimeters.geojson"))
+    eaton = page.locator("#fire-area option").filter(has_text="Eaton (").get_attribute("value")
+    page.get_by_text("Faults and timing").click()
+    page.get_by_role("radio", name="Lines", exact=True).check()
+    page.fill("#fire-search", "6302-7001")
+    page.wait_for_selector(".fire-matches button")
+    page.get_by_role("radio", name="File", exact=True).check()
+    dashboard.settle()
+
+    hold_requests = """() => {
+        const [send, released] = [fetch, new Promise((resolve) => (window.release = resolve))];
+        window.fetch = (...request) => released.then(() => send(...request));
+    }"""
+    page.evaluate(hold_requests)
+    page.select_option("#fire-area", eaton)
+    page.get_by_label("Planned shut-off").check()
+    page.dispatch_event(".fire-matches button", "click")
+    page.fill("#fire-fault_interval", "2")
+    page.keyboard.press("Enter")
+    page.evaluate("release()")
+    expect(page.locator(".fire-order li")).to_contain_text(["Mesa", "6302-7001"])
+    expect(page.locator("#fire-faults")).to_have_value("0")
 
 
 def test_names_stay_text_on_the_page_and_in_every_export(dashboard, page, tmp_path):
@@ -193,7 +221,7 @@ def test_names_stay_text_on_the_page_and_in_every_export(dashboard, page, tmp_pa
     orders, record, briefing = (download(page, f"#export-{kind}", tmp_path) for kind in ("orders", "plan", "briefing"))
     rows = list(csv.DictReader(orders.read_text(encoding="utf-8-sig").splitlines()))
     assert {row["name"] for row in rows} == {f"'{FORMULA} (1-1)", f"{SCRIPT} (4-1)", f"{TAG} (2)"}
-    assert json.loads(record.read_text(encoding="utf-8"))["shed_mw"] == {"2": pytest.approx(90)}
+    assert json.loads(record.read_text(encoding="utf-8"))["shed_mw"] == {"2": pytest.approx(made_up.SHED_MW)}
     page.goto(briefing.as_uri())
     expect(page.locator("h1")).to_have_text(TAG)
     expect(page.locator("#orders")).to_contain_text(SCRIPT)
@@ -236,6 +264,28 @@ def test_a_refused_file_changes_nothing(dashboard, page, browser, server, tmp_pa
     stranger.page.click("#data-bundled")
     expect(stranger.page.locator("#context")).to_contain_text("WECC 240")
     stranger.context.close()
+
+
+def test_todays_map_suggests_a_risk_and_a_long_assessment_can_be_cancelled(dashboard, page):
+    dashboard.open("fire=none")
+    page.click("#data-open")
+    give(page, "risk_file", shared("data/risk/emodis-wfpi-forecast-1_data_20220314_20220314.tiff"))
+    close_dialog(page)
+    expect(page.locator("#context")).to_contain_text("14 March 2022")
+    expect(page.locator("#map-scale")).to_contain_text("No data")
+    address = dashboard.settle().page.url
+    page.evaluate("emberline.lookAt({x: [-113, -111], y: [33, 35]})")
+
+    # It is cancelled every time, so no cache ever holds it.
+    page.evaluate(
+        "emberline.edit({fire: null, lines: '4001-8001-1', faults: 200, fault_interval: 0.5, horizon_s: 120})"
+    )
+    page.locator("#plan-job").get_by_role("button", name="Cancel").click()
+    page.wait_for_function("emberline.map.axes()[1].range[1] > 42")  # zoomed out again, to show Malin
+    expect(page.locator("#plan-job")).to_contain_text("Cancelled")
+    expect(page.locator("#risk-hint")).to_contain_text("36.8 of 247 on this day. As a rule of thumb, set λ* = 0.15")
+    page.click("#plan-undo")
+    assert dashboard.settle().page.url == address
 
 
 def packaged(package, *paths):
