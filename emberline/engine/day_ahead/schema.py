@@ -17,6 +17,7 @@ from emberline.engine.day_ahead.predictor import Predictor
 from emberline.engine.day_ahead.result import DayAhead, Saving
 from emberline.engine.day_ahead.voltage import Uncured, VoltagePlan
 from emberline.engine.dynamics.ride_through import RideThroughViolation
+from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.events import Fault, Outage
 from emberline.engine.grid.preparation import VoltageAction
@@ -111,8 +112,11 @@ def from_content(content: Content, case: Case) -> DayAhead:
     """Raises `LookupError`, `TypeError` or `ValueError` on content that is not of this schema."""
     rows = {kind: {name: row for row, name in enumerate(names)} for kind, names in _names(case).items()}
     given = content["settings"]
-    settings = Settings(**{each.name: given[each.name] for each in fields(Settings) if each.name in given})
-    found = DayAhead(case, settings=settings, **{key: _read(content[key], kind, rows) for key, kind in TOP.items()})
+    try:
+        settings = Settings(**{each.name: given[each.name] for each in fields(Settings) if each.name in given})
+        found = DayAhead(case, settings=settings, **{key: _read(content[key], kind, rows) for key, kind in TOP.items()})
+    except InputError as error:
+        raise ValueError(str(error)) from None
     _check(found)
     return found
 
@@ -172,12 +176,15 @@ def _check(found: DayAhead) -> None:
         found.limits.corridor_relief_mw,
         case.load_mw,
         case.output_mw,
+        found.commitment.cost_per_h,
+        found.commitment.shed_mw,
+        *(each.shed_avoided_mw for each in found.commitment.starts),
     ]
     numbers += [each.after for each in found.voltage.actions]
     if predictor:
         count, areas = predictor.held_out.size, found.areas.size
         shapes = (predictor.changes.shape, predictor.simulated_mw.shape, predictor.weights_mw.shape)
-        if shapes != ((count, areas), (count, 2), (areas, 2)):
+        if shapes != ((count, areas), (count, 2), (areas, 2)) or predictor.bias_mw.shape != (2,):
             raise ValueError("the predictor does not fit the case")
         numbers += [predictor.asked_mw(predictor.changes), predictor.unsafe_share]
     if any((each.kind, each.bus) not in devices for each in found.voltage.actions):

@@ -64,10 +64,10 @@ def _headline(found: engine.DayAhead) -> Any:
     failing = "–" if voltage.failure else f"{len(voltage.before)} → {len(voltage.after)}"
     return stats(
         [
-            Stat("Units to start", str(len(commitment.starts)), "", f"of {commitment.candidates} that could be"),
+            Stat("Units to start", str(len(commitment.starts)), "", f"of {commitment.candidates} possible"),
             Stat("Worst-case cost", words.whole(commitment.cost_per_h), "$/h", "λ = 1, every scenario"),
             Stat("Load shed", words.whole(shed_mw), "MW", "in that worst case", "bad" * bool(shed_mw)),
-            Stat("Fail ride-through", failing, "", "plants, before → after", "warn" * bool(voltage.after)),
+            Stat("Fail ride-through", failing, "", "before → after", "warn" * bool(voltage.after)),
         ]
     )
 
@@ -155,7 +155,7 @@ def _predictor(found: engine.DayAhead, palette: Palette, training: bool) -> list
             "Too little relief", f"{unsafe} of {held_out}", "", "held-out patterns", "warn" * (20 * unsafe > held_out)
         ),
         Stat("R²", "–" if math.isnan(predictor.r2) else f"{predictor.r2:.2f}".replace("-", "−"), "", "held out"),
-        Stat("Error", words.whole(predictor.rmse_mw), "MW", "RMS, held out"),
+        Stat("Error", "–" if math.isnan(predictor.rmse_mw) else words.whole(predictor.rmse_mw), "MW", "RMS, held out"),
         Stat("Safety bias", f"+{words.whole(predictor.bias_mw.sum())}", "MW", "added to the fit"),
     ]
     said = f"Trained on loads from {low.max():+.1%} to {high.min():+.1%} of the forecast in every area.".replace(

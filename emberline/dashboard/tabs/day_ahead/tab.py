@@ -33,7 +33,8 @@ from emberline.dashboard.ui.wiring import (
 )
 
 _NAME = "day-ahead"
-_PATTERNS = {50: "Predictor: 50 patterns", 100: "Predictor: 100 patterns", 0: "No predictor"}
+_PATTERNS = {50: "50 patterns", 20: "20 patterns", 100: "100 patterns", 0: "No predictor"}
+_PATTERNS_HELP = "Load patterns to simulate for the predictor"
 _ABOUT = (
     "The day before, choose the units to start and the voltage controls to move, and train the predictor that spares "
     "real time its simulations. The decisions come first. Training takes minutes, and the page stays usable meanwhile."
@@ -46,7 +47,7 @@ def layout() -> list[Any]:
     patterns = dbc.Select(id="day-ahead-patterns", options=options, value=options[0]["value"])
     bar = [
         button("day-ahead-plan", "Plan the day ahead", "calendar-check", kind="primary"),
-        html.Label([html.Span("Load patterns to simulate", className="visually-hidden"), patterns]),
+        html.Label([html.Span(_PATTERNS_HELP, className="visually-hidden"), patterns], title=_PATTERNS_HELP),
         button("day-ahead-save", "Save", "download", disabled=True, **aria(label="Save the day-ahead plan")),
         file_picker("day-ahead-file", "Open", about="a day-ahead plan"),
     ]
@@ -151,7 +152,7 @@ def _use(shown: str, in_use: str, misfit: str) -> list[html.Div]:
         return html.Div([said, switch], className="day-ahead-use")
 
     if shown and shown == in_use:
-        return [row(note("The real-time plan carries these starts and voltage actions.", "good"), "Stop using", "")]
+        return [row(note("The real-time plan carries these decisions.", "good"), "Stop using", "")]
     if shown:
         return [row(note("The real-time plan does not use this yet."), "Use in real time", shown)]
     return [row(note(misfit, "warn"), "Close it", "")] if misfit else []

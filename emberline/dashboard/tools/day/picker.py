@@ -5,25 +5,29 @@ from __future__ import annotations
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, dcc, html, set_props
+import numpy as np
+from dash import Input, Output, State, callback, html, set_props
+from dash.development.base_component import Component
 
 from emberline import engine
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui import words
+from emberline.dashboard.ui.components import _Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import aria, button, dialog, icon, labelled
 from emberline.dashboard.ui.wiring import SETUP, TICKETS, Ticket, go_to, view_of
 
-_NAMES = {"": "The case's own schedule", "gas-off": "Gas off: five gas units at Mesa and Palo Verde"}
+_OUT = ("off", "unavailable")
+_OWN = "own"
+_NAMES = {_OWN: "The case's own schedule", "gas-off": "Gas off: five gas units at Mesa and Palo Verde"}
 
 
 def control() -> list[Any]:
     content = [html.Strong("Day"), html.Span(day_label(engine.Day()), id="day-label"), icon("pencil")]
     opener = html.Button(content, id="day-open", type="button", className="button", **aria(haspopup="dialog"))
-    footer = [button("day-apply", "Schedule this day", "calendar-check", kind="primary")]
-    body = [html.Div(id="day-form"), loader_report("day")]
-    return [opener, dialog("day-dialog", "The day", body, footer, size="md"), loader_store("day")]
+    footer = [loader_report("day"), button("day-apply", "Schedule this day", "calendar-check", kind="primary")]
+    return [opener, dialog("day-dialog", "The day", [html.Div(id="day-form")], footer, size="md"), loader_store("day")]
 
 
 def day_label(day: engine.Day) -> str:
@@ -55,7 +59,12 @@ def open_form(_: int, ticket: Ticket) -> tuple[bool, list[Any]]:
     view = view_of(ticket)
     whatif, grid = view.whatif, view.grid()
     named: Any = [{"value": value, "label": label} for value, label in _NAMES.items()]
-    name = dbc.Select(id="day-name", options=named, value=whatif.day, disabled=bool(whatif.case and not whatif.day))
+    name = dbc.Select(
+        id="day-name",
+        options=named,
+        value=whatif.day if whatif.day in _NAMES else _OWN,
+        disabled=bool(whatif.case and not whatif.day),
+    )
     scale = dbc.Input(id="day-scale", type="number", step="any", value=whatif.load_scale, placeholder="1")
     hour = dbc.Input(id="day-hour", value=whatif.hour, placeholder="YYYY-MM-DD HH:00")
     levels = [
@@ -70,33 +79,36 @@ def open_form(_: int, ticket: Ticket) -> tuple[bool, list[Any]]:
         html.P(about, className="lead-in"),
         labelled("Start from", name),
         html.Div(levels, className="day-levels"),
-        _units("day-off", "Units off", "The day-ahead plan may start them.", grid, whatif.off),
-        _units("day-unavailable", "Units unavailable", "Off, and cannot be started.", grid, whatif.unavailable),
+        _unit_states(grid, whatif),
     ]
 
 
-def _units(id_: str, label: str, help_: str, grid: engine.Case, chosen: tuple[str, ...]) -> html.Div:
-    def described(unit: int) -> str:
-        state = f"{words.whole(grid.output_mw[unit])} MW" if grid.units.online[unit] else "off"
-        return f"{grid.unit_label(unit)}, {state}"
-
-    options: Any = [{"value": grid.unit_keys[unit], "label": described(unit)} for unit in range(len(grid.units))]
-    keys = [grid.unit_keys[engine.find_unit(grid, key)] for key in chosen]
-    units = dcc.Dropdown(options, keys, id=id_, multi=True, placeholder="None", maxHeight=220)
-    return html.Div([html.Label(label, htmlFor=id_), units, html.Small(help_)], className="field")
+def _unit_states(grid: engine.Case, whatif: WhatIf) -> Component:
+    """Drawn by `assets/day-ahead.js`. Its `value` maps a unit's key to "off" or "unavailable"."""
+    units = [
+        {
+            "key": grid.unit_keys[unit],
+            "label": grid.unit_label(unit),
+            "now": f"{words.whole(grid.output_mw[unit])} MW" if grid.units.online[unit] else "not running",
+        }
+        for unit in np.argsort(-grid.output_mw, kind="stable").tolist()
+    ]
+    marked = {grid.unit_keys[engine.find_unit(grid, key)]: state for state in _OUT for key in getattr(whatif, state)}
+    return _Own("UnitStates", id="day-units", units=units, value=marked)
 
 
 @callback(
     Input("day-apply", "n_clicks"),
     State(TICKETS["case"], "data"),
-    *(State(f"day-{part}", "value") for part in ("name", "scale", "hour", "off", "unavailable")),
+    *(State(f"day-{part}", "value") for part in ("name", "scale", "hour", "units")),
     prevent_initial_call=True,
 )
 def ask(
-    clicks: int | None, ticket: Ticket, name: str, scale: float | None, hour: str | None, *out: list[str] | None
+    clicks: int | None, ticket: Ticket, name: str, scale: float | None, hour: str | None, marked: dict[str, str]
 ) -> None:
     if clicks:
-        day = engine.Day(name, scale, (hour or "").strip(), *(tuple(keys or ()) for keys in out))
+        out = (tuple(key for key in marked if marked[key] == state) for state in _OUT)
+        day = engine.Day("" if name == _OWN else name, scale, (hour or "").strip(), *out)
         start_loading("day", view_of(ticket).whatif.on_day(day).query)
 
 

@@ -27,7 +27,10 @@ def describe(ticket: Ticket) -> list[Any]:
     assessment = view.assessment()
     load = f"{words.whole(assessment.case.load_mw.sum())} MW in real time."
     said = html.Small(f"{load} {_basis(view, assessment)}", className="warn" if view.day_ahead_misfit() else "")
-    return [*_offer(assessment), said]
+    ahead = view.day_ahead_in_use()
+    sunk = ahead and ahead.commitment.fixed_cost_per_h
+    starts = [html.Small(f"The starts cost a further {words.whole(sunk)} $/h.")] if sunk else []
+    return [*_offer(assessment), said, *starts]
 
 
 def _basis(view: View, assessment: engine.Assessment) -> str:
