@@ -38,7 +38,8 @@ def read_grid(path: Path, dynamics: Path | None = None) -> Case:
     The schedule is the file's own, usable or not, and `cost_b` is NaN for a unit with no cost in it.
     """
     network = _read_network(path)
-    case = to_case(network, path.name)
+    with np.errstate(invalid="ignore", divide="ignore"):  # what is not a number is refused next, by name
+        case = to_case(network, path.name)
     normalise.check_values(case, path.name)
     case = normalise.with_finite_ties(normalise.with_sound_limits(case))
     case = normalise.main_grid(with_costs(case, [unit.get("cost") for unit in network["generators"]]), path.name)

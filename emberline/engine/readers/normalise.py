@@ -30,11 +30,12 @@ def check_values(case: Case, name: str) -> None:
         faults: dict[str, tuple[Any, Bools]] = {
             "bus {} has a voltage or shunt that is not a number": (
                 buses.number,
-                ~np.isfinite(buses.vm_pu + buses.va_deg + buses.shunt_mw + buses.shunt_mvar),
+                ~np.isfinite(buses.vm_pu + buses.va_deg + buses.shunt_mw + buses.shunt_mvar) | np.isinf(buses.kv),
             ),
             "bus {} has a voltage above 2 pu": (buses.number, buses.vm_pu > 2),
             "branch {} has an impedance that is not a number": (case.branch_keys, ~np.isfinite(branch_sum)),
             "branch {} has a ratio that is not above zero": (case.branch_keys, ~(branches.tap > 0)),
+            "branch {} has an infinite ratio": (case.branch_keys, np.isinf(branches.tap)),
             "branch {} has a rating below zero or not a number": (case.branch_keys, ~(branches.rating_mw > 0)),
             "unit {} has an output or limit that is not a number": (
                 case.unit_keys,

@@ -124,6 +124,22 @@ def test_other_files_are_refused(tmp_path, text, suffix, message):
         read_grid(path)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("suffix", "old", "new"),
+    [
+        (".m", "0 0 1.025", "0 0 1e999"),
+        (".epc", "sbase 100.0", "sbase 0"),
+        (".epc", "sbase 100.0", "sbase 1e999"),
+        (".epc", "200.0 0.004 0.12", "200.0 0.004 1e999"),
+        (".aux", '"PLANT" 20', '"PLANT" 1e999'),
+    ],
+)
+def test_a_base_or_ratio_that_is_zero_or_infinite_is_refused(tmp_path, suffix, old, new):
+    with pytest.raises(InputError, match=f"grid{suffix}"):
+        read_text(tmp_path, edited(TEXTS[suffix], old, new), suffix)
+
+
 @settings(max_examples=400)
 @given(st.sampled_from(list(TEXTS)), st.integers(0, 10**6), st.sampled_from(["", "0", "-1", "x", "1e999", "nan", "\n"]))
 def test_a_damaged_value_gives_a_sound_case_or_a_message(tmp_path, suffix, place, damage):

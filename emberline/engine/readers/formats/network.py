@@ -30,7 +30,7 @@ def parse(source: str | bytes, kind: str, name: str) -> Record:
 
     try:
         module = powerio.parse(source.encode() if isinstance(source, str) else source, format=kind)
-        network: Record = json.loads(powerio.serialize(module).text or "")["value"]["data"]
+        network: Record = json.loads(powerio.serialize(module).text or "", object_hook=_with_numbers)["value"]["data"]
     except (powerio.PowerIOError, ValueError) as error:
         cause = re.sub(r"^(?:[A-Z_]+\.)+[A-Z_]+: ", "", str(error).splitlines()[0])
         raise InputError(f"{name} cannot be read: {cause[:300].rstrip('.')}.") from None
@@ -38,6 +38,14 @@ def parse(source: str | bytes, kind: str, name: str) -> Record:
     for table in ("branches", "transformers_3w"):  # a record with a rare feature comes wrapped in its type
         network[table] = [record.get("value", record) for record in network[table]]
     return network | {"notes": [], "terminals": [], "warnings": {each.code for each in module.diagnostics}}
+
+
+def _with_numbers(record: Record) -> Record:
+    """powerio writes infinities as text. These are the values that a format's module calculates with."""
+    for key in ("base_mva", "base_kv", "r", "x"):
+        if record.get(key) in ("Infinity", "-Infinity", "NaN"):
+            record[key] = float(record[key])
+    return record
 
 
 def check_size(buses: int, name: str) -> None:

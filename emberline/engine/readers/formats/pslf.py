@@ -43,6 +43,8 @@ def read_pslf(text: str, name: str) -> Record:
             if not from_powerio:
                 record.get("windings", [record])[0]["shift"] = float(values[_SHIFT])
         _join_sections(network, rows["branch"], buses)
+    except ZeroDivisionError:
+        raise InputError(f"{name} has an MVA base, a voltage or a ratio that is zero or infinite.") from None
     except (ValueError, IndexError, StopIteration):
         raise InputError(f"{name} has a generator, branch or transformer record that is incomplete.") from None
     for link in network["hvdc"]:
