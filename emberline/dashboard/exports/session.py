@@ -42,6 +42,8 @@ def pack_session(session: Session, visitor: str) -> bytes:
     """Refuses to make a file that would be too large to open."""
     from emberline.dashboard.exports.session_schema import FORMAT, FORMAT_VERSION, Manifest, SavedPin
 
+    for pin in session.pins:
+        _check_files(pin, visitor)
     paths = {each: uploads.path(visitor, each) for each in session.references}
     _check_size(
         "This session's files", sum(each.stat().st_size for each in paths.values()), engine.limits.MOST_UNPACKED_BYTES
@@ -82,6 +84,18 @@ def open_session(path: Path, keep: Keep) -> Session:
         archive.read(member)  # checks its CRC; reading twice keeps only one file in memory
     kept = {member: keep(PurePosixPath(member).name, archive.read(member)) for member in session.references}
     return session.with_references(kept)
+
+
+def _check_files(pin: Pin, visitor: str) -> None:
+    """A pin outlasts a restart of the server, which its files do not."""
+    for reference in pin.whatif.all_files.values():
+        try:
+            uploads.path(visitor, reference)
+        except engine.InputError:
+            raise engine.InputError(
+                f"The pin {pin.name} needs the file {uploads.name_of(reference)}, which the server no longer has. "
+                "Load the file again, or remove the pin under Compare."
+            ) from None
 
 
 def _keys(whatif: WhatIf) -> dict[str, str]:

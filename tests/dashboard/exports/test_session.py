@@ -65,7 +65,9 @@ def test_every_file_comes_back_for_the_reader_alone(tmp_path):
         b"pinned only",
     ]
     with pytest.raises(engine.InputError, match="has not given"):
-        pack_session(session, "stranger")
+        pack_session(Session(whatif), "stranger")
+    with pytest.raises(engine.InputError, match="remove the pin"):
+        pack_session(Session(WhatIf(), session.pins), "stranger")
 
 
 @given(risk=st.floats(0, 1), name=st.text(max_size=20), lat=st.floats(-80, 80), seed=st.integers(0, 99))

@@ -141,7 +141,7 @@ def _picked_line(case: engine.Case, rows: Sequence[int], row: int) -> html.Li:
         action_button(ACTION, "remove", row, f"Remove {label}", "x-lg"),
     ]
     key = case.branch_keys[row]
-    name = [label.removesuffix(f" ({key})").removesuffix(f" {key}"), " ", html.Small(key)]
+    name: list[Any] = [label.removesuffix(f" ({key})").removesuffix(f" {key}"), " ", html.Small(key)]
     return html.Li([html.Span(name), *buttons], key=str(row))
 
 
