@@ -26,7 +26,10 @@ def swept(assessment: engine.Assessment) -> list[engine.SweepPoint]:
 def surface(planner: engine.Planner) -> Row:
     runs = [timed(swept, planner.assessment) for _ in range(3)]
     seconds, points = [each for each, _ in runs], runs[0][1]
-    apart = max(abs(each.cost_per_h - planner.solve(each.risk, each.confidence).cost_per_h) for each in points)
+    alone = [timed(planner.solve, each.risk, each.confidence) for each in points]
+    meanwhile = [timed(planner.solve, each.risk, each.confidence)[0] for each in engine.sweep(planner.assessment)]
+    slowing = np.median(meanwhile) / np.median([solve_s for solve_s, _ in alone])
+    apart = max(abs(each.cost_per_h - plan.cost_per_h) for each, (_, plan) in zip(points, alone, strict=True))
     plain, shape = swept(with_settings(planner.assessment, tighten=False)), (len(engine.SWEEP_RISKS), -1)
     cost, gap = (np.reshape([getattr(each, key) for each in plain], shape) for key in ("cost_per_h", "gap_per_h"))
     fall = max(((cost - gap)[:-1] - cost[1:]).max(), ((cost - gap)[:, :-1] - cost[:, 1:]).max(), 0.0)
@@ -36,7 +39,8 @@ def surface(planner: engine.Planner) -> Row:
         seconds,
         max(seconds) <= 20 and apart <= planner.assessment.settings.gap_per_h and fall < 0.01,
         f"The first run also starts the workers. At most {apart:.2f} $/h from a single solve; with tightening off, "
-        f"the cost falls by at most {fall:.2f} $/h beyond the gap along either axis",
+        f"the cost falls by at most {fall:.2f} $/h beyond the gap along either axis. "
+        f"A slider's solve takes {slowing:.2f} times as long while it runs",
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from emberline import engine
 from emberline.dashboard.records import Record
+from emberline.dashboard.ui.words import listed
 
 T = TypeVar("T")
 _SHOWN_SCENARIOS = 3
@@ -154,7 +155,7 @@ def methods_finding(outcomes: Sequence[engine.MethodOutcome]) -> str:
     least = min(costs.values())
     best = [method for method, cost in costs.items() if cost - least <= max(0.01 * abs(least), 1.0)]
     verb = "is cheapest" if len(best) == 1 else "tie for cheapest"
-    text = f"Once the fire has struck, {' and '.join(best)} {verb} on average, at {least:,.0f} $/h"
+    text = f"Once the fire has struck, {listed(best, most=3)} {verb} on average, at {least:,.0f} $/h"
     others = [f"{method} costs {cost:,.0f} $/h" for method, cost in costs.items() if method not in best]
     text += f"; {' and '.join(others)}." if others else "."
     shedding = dict.fromkeys(costs, 0)

@@ -31,7 +31,7 @@ def methods_figure(rows: Sequence[Record], palette: Palette) -> Figure:
             bars |= {"hovertemplate": f"%{{hovertext}}<br>{name}: %{{y:,.0f}} $/h<extra></extra>"}
             traces.append(placed | bars | {"legendgroup": name, "showlegend": not column})
         tops = [sum(max(row[key], 0) for key, _ in parts.values()) for row in own]
-        totals = {"y": tops, "customdata": [round(row["cost_per_h"]) for row in own], "mode": "text"}
+        totals: Trace = {"y": tops, "customdata": [round(row["cost_per_h"]) for row in own], "mode": "text"}
         totals |= {"texttemplate": "%{customdata:.3~s}", "textposition": "top center", "textfont": {"size": 10}}
         traces.append(placed | totals | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False})
         order = {"type": "category", "categoryarray": list(engine.METHODS), "range": [-0.5, len(engine.METHODS) - 0.5]}
@@ -59,8 +59,8 @@ def counts_figure(rows: Sequence[Record], confidence: float, palette: Palette) -
         )
         style = {"mode": "lines+markers", "line": {"color": colour, "dash": dash}, "marker": {"symbol": symbol}}
         for plot, (values, said) in enumerate(plots):
-            trace = {"x": [row["scenarios"] for row in own], "y": values, **on(plot), **style}
-            trace |= {"name": name, "legendgroup": name, "showlegend": plot == 0}
+            trace: Trace = {"x": [row["scenarios"] for row in own], "y": values, **on(plot), **style}
+            trace |= {"name": name, "legendgroup": name, "showlegend": plot == 0, "cliponaxis": False}
             traces.append(trace | {"hovertemplate": f"{name}, %{{x:,}} scenarios<br>{said}<extra></extra>"})
         above, below = (
             [100 * abs((row[end] or 0) - (row["reliability"] or 0)) for row in own]

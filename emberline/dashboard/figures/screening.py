@@ -35,6 +35,7 @@ def screening_figure(ranked: Sequence[engine.Screened], palette: Palette) -> Fig
             "text": [_described(*pair) for pair in own],
             "hovertemplate": "%{text}<extra></extra>",
             "mode": "markers",
+            "cliponaxis": False,
             "marker": {"symbol": symbol, "size": size, "color": colour},
         }
 

@@ -31,7 +31,7 @@ def curve_figure(points: Sequence[engine.SweepPoint], risk: float, lowest: float
     def marks(name: str, chosen: list[engine.SweepPoint], symbol: str, colour: str) -> Trace:
         placed = {"x": [each.risk for each in chosen], "y": [each.cost_per_h or 0 for each in chosen]}
         marker = {"symbol": symbol, "color": colour, "size": 8}
-        return placed | _pickable(chosen) | {"name": name, "mode": "markers", "marker": marker}
+        return placed | _pickable(chosen) | {"name": name, "mode": "markers", "marker": marker, "cliponaxis": False}
 
     traces = [
         line("Cost", [each.cost_per_h for each in points], 0, color=palette.muted, width=1.5),
@@ -83,7 +83,7 @@ def surface_figure(points: Sequence[engine.SweepPoint], setting: Setting, palett
     field |= {"text": [[_described(each) if each else "" for each in row] for row in cells]}
     field |= {"contours": {name: {"highlight": False} for name in "xyz"}, "lighting": {"ambient": 0.9, "diffuse": 0.3}}
     dots = [
-        _marks(name, _settings(group), **style | {"size": 4})
+        _marks(name, _settings(group), **style | {"size": 4, "symbol": "circle" if name == "Solved" else "diamond"})
         | _pickable(group)
         | {"type": "scatter3d", "z": [low if each.cost_per_h is None else each.cost_per_h for each in group]}
         for name, group, style in _kinds(points, palette)

@@ -49,7 +49,7 @@ def work(asked: Asked) -> Work[engine.Screened]:
         def with_the_rest(simulated: Corridors) -> Corridors:
             return tuple({each.branches: each for each in (*static, *simulated)}.values())
 
-        publish(static := _static(view))
+        publish(static := _ranked(view, _static(view)))  # so that the worst are simulated first
         fires = engine.simulate_corridors(view.case(), static, settings, scheduler=asked.scheduler)
         return records.gather(fires, len(static), "corridors", progress, lambda some: publish(with_the_rest(some)))
 
@@ -72,6 +72,8 @@ def draw(asked: Asked, corridors: Corridors, done: bool) -> list[Any]:
     if case.risk and day is not None and indexed:
         ranking = f"the fire index of {words.day(case.risk.dates[day])} times the MW at stake"
     said = f"{words.count(len(ranked), 'corridor')}, ranked by {ranking}. Click one to make it the fire."
+    if _simulates(asked) and not done:
+        said += f" Only {sum(each.stable is not None for each in ranked):,} are simulated so far."
     content, label = screening_figure(ranked, asked.palette), "Corridors by fire index and MW at stake"
     index_digits = 2 if case.risk and case.risk.full_scale < 10 else 0
     columns = [replace(each, digits=index_digits) if each.field == "fire_index" else each for each in _COLUMNS]
@@ -82,6 +84,7 @@ def draw(asked: Asked, corridors: Corridors, done: bool) -> list[Any]:
         note(f"{len(ranked) - indexed:,} have no fire index, and rank as if they had the day's median.")
         if 0 < indexed < len(ranked)
         else None,
+        note("Corridors are screened at the forecast load.") if view.whatif.real_time_load != 1 else None,
         _stability_note(asked),
         failures_note({f"{rank}. {each.name}": each.failure for rank, each in enumerate(ranked, 1)}),
     ]
@@ -98,12 +101,12 @@ def _row(rank: int, corridor: engine.Screened) -> dict[str, Any]:
     effects = [
         *[f"{words.whole(corridor.slipping_mw or 0)} MW slips"] * (corridor.stable is False),
         *(f"{words.whole(mw)} MW of {what} cut off" for what, mw in cut_off.items() if mw >= 0.5),
-        *[words.count(corridor.overloads, "overload")] * bool(corridor.overloads),
+        words.count(corridor.overloads, "overload") if corridor.overloads else "no overload",
         *["stays in step"] * bool(corridor.stable),
         *["no stability verdict"] * bool(corridor.failure),
     ]
     figures = {key: getattr(corridor, key) for key in ("name", "fire_index", "at_stake_mw", "margin_mw")}
-    return figures | {"key": f"branch:{corridor.branches[0]}", "rank": rank, "effects": ", ".join(effects) or None}
+    return figures | {"key": f"branch:{corridor.branches[0]}", "rank": rank, "effects": ", ".join(effects)}
 
 
 def rows(asked: Asked, corridors: Corridors) -> list[dict[str, Any]]:

@@ -88,7 +88,7 @@ def fire_note(view: View) -> html.P | None:
     if not view.has(PROBLEM) or not (assessment := view.assessment()).harmless:
         return None
     cause = "This fire does no harm even with no action" if assessment.fire.outages else "No fire is set"
-    return note(f"{cause}, so any cost here is that of covering wind and solar errors.")
+    return note(f"{cause}, so the plan needs no relief, whatever λ* is.")
 
 
 def failures_note(places: dict[str, str | None]) -> html.P | None:

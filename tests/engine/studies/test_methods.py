@@ -84,7 +84,7 @@ def test_only_the_plan_without_margins_loses_diablo(path26):
 
 def test_a_collapse_ends_a_cascade_but_is_a_failure_before_any_slip(path26, monkeypatch):
     slipping = trips.simulate_fire(path26.case, path26.fire, 4.0)
-    collapsed = replace(trips.simulate_fire(path26.case, path26.fire, 2.1), failure="Collapse.")
+    collapsed = replace(trips.simulate_fire(path26.case, engine.Fire("No fire"), 1.0), failure="Collapse.")
     runs = iter([slipping, collapsed, collapsed])
     monkeypatch.setattr(trips, "simulate_fire", lambda *_: next(runs))
     assert engine.find_unit(path26.case, "3831-NN") in trips.tripped_units(path26.case, path26.fire, 40.0)

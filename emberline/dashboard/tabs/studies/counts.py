@@ -38,7 +38,7 @@ def work(asked: Asked) -> Work[engine.CountPoint]:
 
 def draw(asked: Asked, points: tuple[engine.CountPoint, ...], done: bool) -> list[Any]:
     whatif, rows = asked.view.whatif, records.count_rows(points)
-    listed = [
+    listed: list[dict[str, Any]] = [
         row
         | {"name": f"{row['scenarios']:,}{', tightened' * row['tightened']}"}
         | {each.field: percent(row[each.field]) for each in _SHARES}

@@ -42,7 +42,7 @@ def draw(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> lis
     lowest = engine.survival(points).lowest_risk if done else None
     finding = records.survival_finding(view.case(), points) if done else "Each plan is solved, then struck by the fire."
     content = curve_figure(points, view.whatif.risk, lowest, asked.palette)
-    rows = [
+    rows: list[dict[str, Any]] = [
         row
         | {"static": percent(row["static_risk"]), "transient": percent(row["transient_risk"])}
         | {"grid": row["failure"] or records.stability_word(row)}

@@ -30,7 +30,7 @@ def draw(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> lis
     grid = records.cost_grid(rows)
     columns = [Column(key, key, 2 if key == "λ*" else 0) for key in dict.fromkeys(key for row in grid for key in row)]
     costs = [each.cost_per_h for each in points if each.cost_per_h is not None]
-    span = f", from {words.whole(min(costs))} to {words.whole(max(costs))} $/h" if done and costs else ""
+    span = f", from {words.whole(min(costs))} to {words.whole(max(costs))} $/h" if done and len(set(costs)) > 1 else ""
     said = f"{words.count(len(costs), 'plan')} solved{span}. Click one to move the sliders there."
     name = "surface-3d" if solid else "surface-contour"
     return [
