@@ -46,15 +46,10 @@ class Planner:
 
     def planned_case(self, plan: Plan, scenario: int | None = None) -> Case:
         """The grid as the plan leaves it, with any forecast error taken up by the regulating units."""
-        change_mw = plan.redispatch_mw.copy()
+        change_mw = plan.redispatch_mw
         if scenario is not None:
-            uncertainty = self.dispatcher.uncertainty
-            column = int(checked_number("The scenario", scenario, 0, len(uncertainty.scenarios) - 1))
-            plants = uncertainty.plants
-            left_running = 1 + change_mw[plants] / self.case.output_mw[plants]
-            error_mw = uncertainty.scenarios.error_mw[:, column] * left_running
-            change_mw[plants] += error_mw
-            change_mw -= self.dispatcher.constraints.controls.shares * error_mw.sum()
+            column = int(checked_number("The scenario", scenario, 0, self.scenario_count - 1))
+            change_mw = self.dispatcher.realised_mw(plan, self.dispatcher.uncertainty.scenarios.error_mw[:, column])
         return dispatched(self.case, change_mw, plan.shed_mw)
 
     @property

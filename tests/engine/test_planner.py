@@ -49,6 +49,13 @@ def test_the_full_risk_plan_survives_for_40_s(planner, confidence):
     assert {each.branch for each in replay.overloads} == set(np.flatnonzero(over))
 
 
+def test_the_full_risk_plan_survives_the_scenarios_that_it_covers(planner):
+    plan, error_mw = planner.solve(1.0, 0.95), planner.dispatcher.uncertainty.scenarios.error_mw
+    uncovered = {each.scenario for each in plan.uncovered}
+    shortest_first = [each for each in np.argsort(error_mw.sum(axis=0)).tolist() if each not in uncovered]
+    assert [planner.replay(plan, scenario).stable for scenario in shortest_first[::80]] == [True] * 6
+
+
 def test_a_low_risk_plan_is_shown_not_to_survive(planner):
     assert planner.replay(planner.solve(0.2, 0.95)).stable is False
 

@@ -45,7 +45,8 @@ def threat(assessment: engine.Assessment) -> str:
         harms.append(f"the fire cuts off {lost}")
     if not harms and assessment.cut_sets:
         harms.append(f"{words.whole(-assessment.cut_sets[0].margin_mw)} MW cannot be rerouted around the fire")
-    return f"Without action, {words.listed(harms or [_overloads(outcome, 'overload', 'overloads')], 3)}."
+    otherwise = _overloads(outcome, "overload", "overloads") or "adverse wind and solar would put the grid out of step"
+    return f"Without action, {words.listed(harms or [otherwise], 3)}."
 
 
 def _outcome(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> tuple[Tone, str]:
@@ -83,6 +84,8 @@ def _left_undone(assessment: engine.Assessment, plan: engine.Plan, replay: engin
         left.append("No redispatch that was tried survives this fire, even at λ* = 1.")
     elif replay and replay.stable is False and plan.risk < 1:
         left.append("Raise λ* for more relief.")
+    if not assessment.limits.holds_adverse:
+        left.append("No plan that was tried survives adverse wind and solar.")
     if plan.shed_mw.sum() >= 0.5:
         left.append(f"The plan sheds {words.whole(plan.shed_mw.sum())} MW of load.")
     if any(each.load_mw > 0 for each in assessment.islands):

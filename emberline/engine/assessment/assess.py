@@ -90,6 +90,8 @@ def _warnings(case: Case, limits: StabilityLimits) -> Iterator[str]:
         yield "Static security only: the case has no dynamic data, so stability and ride-through are not assessed."
     if not limits.holds:
         yield "No redispatch that was tried keeps the grid in step through this fire, even at λ* = 1."
+    if not limits.holds_adverse:
+        yield "The λ* = 1 plan survives wind and solar as forecast, but no plan that was tried survives adverse errors."
     if limits.offline_offer:
         names = ", ".join(case.unit_label(unit) for unit in limits.offline_offer)
         yield f"Lowering {names} may not be enough. Consider taking it off line."

@@ -37,6 +37,7 @@ class Settled:
     margins: tuple[Margin, ...]
     notes: tuple[str, ...]
     plan: Plan | None
+    dispatcher: Dispatcher
 
 
 class FireMargins:
@@ -52,12 +53,12 @@ class FireMargins:
         overloads = self._overloads(np.zeros(len(self._case.buses)))
         for _ in range(MOST_ROUNDS):
             margins, notes = self._within_reach([each.margin(self._case) for each in cuts] + overloads, limits)
+            dispatcher = Dispatcher(self._groundwork, sequence, margins)
             try:
-                dispatcher = Dispatcher(self._groundwork, sequence, margins)
                 plan = dispatcher.solve(1.0, confidence, rough=not self._case.dynamics)
             except SolveError:
-                return Settled(cuts, margins, notes, None)
-            settled = Settled(cuts, margins, notes, plan)
+                return Settled(cuts, margins, notes, None, dispatcher)
+            settled = Settled(cuts, margins, notes, plan, dispatcher)
             known = {cut.sending.tobytes() for cut in cuts} | {each.label for each in overloads}
             under_plan = saturated_cut_sets(FeasibilityTest(self._case, plan.flow_mw), sequence)
             new_cuts = [cut for cut in under_plan if cut.sending.tobytes() not in known]

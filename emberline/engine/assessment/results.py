@@ -54,6 +54,7 @@ class StabilityLimits:
     corridor_relief_mw: float = 0.0  # off the corridor's pre-fault flow
     source: Literal["simulated", "predicted"] = "simulated"
     holds: bool = True  # False: no dispatch that was tried survives the fire
+    holds_adverse: bool = True  # False: it survives the forecast, but nothing tried survives adverse errors too
     estimate_mw: float = 0.0  # the equal-area estimate from which the search started
     simulations: int = 0
     offline_offer: tuple[int, ...] = ()  # critical machines that cannot come down far enough while they run
@@ -76,7 +77,9 @@ class Assessment(Frozen):
 
     @property
     def harmless(self) -> bool:
-        """No cut-set saturates, nothing is cut off, no branch is newly overloaded and no machine slips."""
+        """No cut-set saturates, nothing is cut off, no branch is newly overloaded and no machine slips or could."""
         outcome = self.no_action
         overloaded = any(each.caused_by_fire for each in outcome.overloads)
-        return not (self.cut_sets or self.islands or overloaded or outcome.failure or outcome.stable is False)
+        limits = self.limits
+        slips = outcome.stable is False or limits.shift_mw or limits.corridor_relief_mw or not limits.holds_adverse
+        return not (self.cut_sets or self.islands or overloaded or outcome.failure or slips)

@@ -1,10 +1,13 @@
 """The margins that only simulation can find: the shift Td and the corridor limit."""
 
+import functools
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from emberline.engine.arrays import Floats
+from emberline.engine.assessment.adverse import adverse_errors
 from emberline.engine.assessment.margins import FireMargins
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.assessment.strike import LEAST_SETTLING_S, dispatched, simulate_fire
@@ -22,6 +25,11 @@ CHECKED_CONFIDENCES = (0.80, DEFAULT_CONFIDENCE, 0.99)  # the slider's ends and 
 MOST_RESTARTS = 2
 MOST_UNITS_OFFERED = 6
 
+Check = tuple[float, int | None]
+"""A confidence to plan for, and which of the adverse errors to simulate. None is the forecast."""
+AS_FORECAST: tuple[Check, ...] = tuple((each, None) for each in CHECKED_CONFIDENCES)
+ADVERSE: tuple[Check, ...] = ((DEFAULT_CONFIDENCE, 0), (DEFAULT_CONFIDENCE, 1))
+
 
 class MarginSearch:
     """Each trial solves the dispatch at λ = 1 and simulates that very plan."""
@@ -29,27 +37,29 @@ class MarginSearch:
     def __init__(self, groundwork: Groundwork, fire: Fire, progress: Progress) -> None:
         self._groundwork, self._fire, self._progress = groundwork, fire, progress
         self._case, self._settings = groundwork.case, groundwork.settings
-        self._margins = FireMargins(groundwork, fire)
+        self._settle = functools.lru_cache(len(CHECKED_CONFIDENCES))(FireMargins(groundwork, fire).settle)
         self._verdicts: dict[bytes, Stability] = {}
         self._simulations = 0
         self._last: Stability | None = None
+        self._failed: Check = (DEFAULT_CONFIDENCE, None)  # the check that the next bisection makes
+        self._corridor_mw = corridor_flow_mw(groundwork.network, fire.branches)
 
     def stability_limits(self) -> StabilityLimits:
         """Hold the critical machines first. If the grid still separates, limit the corridor; then widen the group."""
         first = self._first_swing()
         limits = self._padded(first, "shift_mw")
-        found = limits if self._survives_all(limits) is not False else None
+        found = limits if self._survives_all(limits, AS_FORECAST) is not False else None
         slipping = self._last.critical_machines if self._last else ()
-        corridor_mw = corridor_flow_mw(self._groundwork.network, self._fire.branches)
-        found = found or self._raise(limits, "corridor_relief_mw", corridor_mw)
+        found = found or self._raise(limits, "corridor_relief_mw", self._corridor_mw, AS_FORECAST)
         if found is None and (group := tuple(sorted({*limits.critical_machines, *slipping}))):
-            for relief_mw in (0.0, corridor_mw / 2):
+            for relief_mw in (0.0, self._corridor_mw / 2):
                 wider = replace(limits, critical_machines=group, corridor_relief_mw=relief_mw)
-                found = found or self._raise(wider, "shift_mw", self._room_down_mw(group))
+                found = found or self._raise(wider, "shift_mw", self._room_down_mw(group), AS_FORECAST)
         if found is None:
             stuck = first.critical_machines or slipping
             offer = stuck if len(stuck) <= MOST_UNITS_OFFERED else ()
             return replace(limits, holds=False, offline_offer=offer, simulations=self._simulations)
+        found = self._hardened(found)
         short = found.shift_mw > self._room_down_mw(found.critical_machines) + 0.5
         offer = tuple(unit for unit in found.critical_machines if short and self._floor_mw[unit] > 0)
         return replace(found, offline_offer=offer[:MOST_UNITS_OFFERED], simulations=self._simulations)
@@ -78,16 +88,34 @@ class MarginSearch:
         shift_mw = least_relief(trial, 0.0, estimate_mw, most_mw) or min(estimate_mw, most_mw)
         return StabilityLimits(machines, shift_mw, estimate_mw=estimate_mw)
 
-    def _raise(self, limits: StabilityLimits, name: str, most_mw: float) -> StabilityLimits | None:
-        """The limits with the least value of one relief that survives, padded and checked across the slider."""
+    def _hardened(self, limits: StabilityLimits) -> StabilityLimits:
+        """Raised until the plan survives adverse wind and solar too, starting with the relief that fits what slips."""
+        if not self._groundwork.uncertainty.plants.size or self._survives_all(limits, ADVERSE) is not False:
+            return limits
+        slipping, failed = self._last.critical_machines if self._last else (), self._failed
+        group = limits.critical_machines or slipping
+        cures = [
+            (limits, "corridor_relief_mw", self._corridor_mw),
+            (replace(limits, critical_machines=group), "shift_mw", self._room_down_mw(group)),
+        ]
+        for cure in reversed(cures) if slipping and set(slipping) <= set(limits.critical_machines) else cures:
+            self._failed = failed
+            if found := self._raise(*cure, ADVERSE + AS_FORECAST):
+                return found
+        return replace(limits, holds_adverse=False)
+
+    def _raise(
+        self, limits: StabilityLimits, name: str, most_mw: float, checks: Sequence[Check]
+    ) -> StabilityLimits | None:
+        """The limits with the least value of one relief that survives, padded and then put through all the checks."""
         failed_mw = getattr(limits, name)
         for _ in range(1 + MOST_RESTARTS):
-            trial = lambda value: self._survives(_with(limits, name, value), DEFAULT_CONFIDENCE)  # noqa: E731
+            trial = lambda value: self._survives(_with(limits, name, value), *self._failed)  # noqa: E731
             value = least_relief(trial, failed_mw, (failed_mw + most_mw) / 2, most_mw)
             if value is None:
                 return None
             padded = self._padded(_with(limits, name, value), name)
-            verdict = self._survives_all(padded)
+            verdict = self._survives_all(padded, checks)
             if verdict is not False:  # None: the safety margin cannot be dispatched, so the bare value has to do
                 return padded if verdict else _with(limits, name, value)
             failed_mw = getattr(padded, name)
@@ -96,24 +124,30 @@ class MarginSearch:
     def _padded(self, limits: StabilityLimits, name: str) -> StabilityLimits:
         return _with(limits, name, getattr(limits, name) * (1 + self._settings.safety_margin))
 
-    def _survives_all(self, limits: StabilityLimits) -> bool | None:
-        for confidence in CHECKED_CONFIDENCES:
-            if not (verdict := self._survives(limits, confidence)):
+    def _survives_all(self, limits: StabilityLimits, checks: Sequence[Check]) -> bool | None:
+        for check in checks:
+            if (verdict := self._survives(limits, *check)) is False:
+                self._failed = check
+            if not verdict:
                 return verdict
         return True
 
-    def _survives(self, limits: StabilityLimits, confidence: float) -> bool | None:
+    def _survives(self, limits: StabilityLimits, confidence: float, adverse: int | None) -> bool | None:
         self._report(
             f"Trying a plan with {limits.shift_mw:,.0f} MW off the critical machines "
             f"and {limits.corridor_relief_mw:,.0f} MW off the corridor"
         )
-        plan = self._margins.settle(limits, confidence).plan
+        settled = self._settle(limits, confidence)
+        plan, dispatcher = settled.plan, settled.dispatcher
         if plan is None:
             return None
-        moves = np.r_[plan.redispatch_mw, plan.shed_mw].tobytes()
+        change_mw = plan.redispatch_mw
+        if adverse is not None:
+            change_mw = dispatcher.realised_mw(plan, adverse_errors(dispatcher, self._fire.branches)[adverse])
+        moves = np.r_[change_mw, plan.shed_mw].tobytes()
         if moves not in self._verdicts:
             try:
-                case = dispatched(self._case, plan.redispatch_mw, plan.shed_mw)
+                case = dispatched(self._case, change_mw, plan.shed_mw)
                 self._verdicts[moves] = judge_stability(simulate_fire(case, self._fire, self._settings.horizon_s))
             except SolveError:
                 return None
@@ -129,7 +163,7 @@ class MarginSearch:
         return float(np.maximum(self._case.output_mw - self._floor_mw, 0)[list(machines)].sum())
 
     def _report(self, step: str) -> None:
-        self._progress(self._simulations / (self._simulations + 10), step)
+        self._progress(self._simulations / (self._simulations + 12), step)
         self._simulations += 1
 
 

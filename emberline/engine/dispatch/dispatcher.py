@@ -95,6 +95,13 @@ class Dispatcher:
             solve_s=time.perf_counter() - started,
         )
 
+    def realised_mw(self, plan: Plan, error_mw: Floats) -> Floats:
+        """Every unit's change once the plants miss their forecasts by this much, and the regulating units make it up."""
+        plants, change_mw = self.uncertainty.plants, plan.redispatch_mw.copy()
+        left_running = 1 + change_mw[plants] / self.groundwork.case.output_mw[plants]
+        change_mw[plants] += error_mw * left_running
+        return change_mw - self.constraints.controls.shares * float(error_mw @ left_running)
+
     def _reliability(self, x: Floats, risk: float, in_sample: float) -> Reliability:
         failing = self.constraints.failing(x, self.uncertainty.test.outcomes(self.risk_fit, risk), self.swing_mw)
         passed = int((~failing).sum())
