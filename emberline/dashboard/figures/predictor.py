@@ -8,7 +8,7 @@ from emberline import engine
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette
 
-_OUTPUTS = (("Critical machines", "circle"), ("Corridor", "diamond"))
+_OUTPUTS = (("Machines", "circle"), ("Corridor", "diamond"))
 
 
 def predictor_figure(predictor: engine.Predictor, palette: Palette) -> Figure:
@@ -46,6 +46,7 @@ def predictor_figure(predictor: engine.Predictor, palette: Palette) -> Figure:
         palette,
         xaxis={"title": {"text": "Relief found by simulation, MW"}, "range": span},
         yaxis={"title": {"text": "Relief predicted, MW"}, "range": span},
+        legend={"y": 1.02, "yanchor": "bottom", "tracegroupgap": 0},
         shapes=[diagonal | corners],
         annotations=[
             label | {"text": "Safe side", "x": 0.01, "y": 0.99},

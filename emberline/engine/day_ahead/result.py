@@ -20,7 +20,7 @@ from emberline.engine.settings import Settings
 
 @dataclass(frozen=True)
 class Saving:
-    """The real-time plan for the same margins, with and without the starts. Infinity: there is no such plan."""
+    """The real-time plan with and without the day ahead's decisions. Infinity: there is no such plan."""
 
     risk: float
     with_cost_per_h: float  # the starts' fixed costs included

@@ -79,12 +79,12 @@ def _decide(original: Case, fire: Fire, settings: Settings, day: Day, progress: 
     progress(0.35, "Choosing the units to start")
     commitment = commit_units(case, unprepared.margins, settings)
     started = Preparation(tuple(sorted(commitment.started)))
-    progress(0.4, "Pricing the starts in real time")
-    savings = tuple(_savings(unprepared, started, commitment)) if commitment.starts else ()
     worst_case = dispatched(started.applied(case), commitment.redispatch_mw, commitment.shed_mw)
-    voltage = plan_voltage(worst_case, fire, settings.horizon_s, portion(progress, 0.45, 0.7))
+    voltage = plan_voltage(worst_case, fire, settings.horizon_s, portion(progress, 0.4, 0.65))
     preparation = replace(started, voltage_actions=voltage.actions)
-    prepared = assess(case, fire, settings, preparation=preparation, progress=portion(progress, 0.7, 1.0))
+    prepared = assess(case, fire, settings, preparation=preparation, progress=portion(progress, 0.65, 0.95))
+    progress(0.95, "Pricing the decisions in real time")
+    savings = tuple(_savings(prepared, unprepared, commitment)) if commitment.starts else ()
     notes = (*(schedule.notes if schedule else ()), *prepared.notes)
     if voltage.stable is False:
         notes += ("The day-ahead dispatch does not stay in step, so voltages are judged only until it slips.",)
@@ -93,8 +93,9 @@ def _decide(original: Case, fire: Fire, settings: Settings, day: Day, progress: 
     return DayAhead(original, day, schedule, fire, settings, commitment, savings, voltage, prepared.limits, None, notes)
 
 
-def _savings(unprepared: Assessment, started: Preparation, commitment: Commitment) -> Iterator[Saving]:
-    planners = Planner(replace(unprepared, preparation=started)), Planner(unprepared)
+def _savings(prepared: Assessment, unprepared: Assessment, commitment: Commitment) -> Iterator[Saving]:
+    """Each side has its own simulated margins, since a start changes them: these are the plans that real time gives."""
+    planners = Planner(prepared), Planner(unprepared)
     for risk in (DEFAULT_RISK, 1.0):
         (with_cost, with_shed), (without_cost, without_shed) = (_cost_and_shed(each, risk) for each in planners)
         yield Saving(risk, with_cost + commitment.fixed_cost_per_h, without_cost, with_shed, without_shed)

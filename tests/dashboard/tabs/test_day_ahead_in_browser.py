@@ -55,7 +55,7 @@ def test_serve_opens_on_a_plan_whose_unit_is_started(browser):
         page = dashboard.page
         page.goto(f"{server.url}#day-ahead")
         expect(page.get_by_role("table", name="Units to start")).to_contain_text("Mesa gas (2438-EG)")
-        expect(page.get_by_role("table", name="What the starts save in real time")).to_contain_text("+12,524")
+        expect(page.get_by_role("table", name="What the starts save in real time")).to_contain_text("+11,085")
         expect(page.locator("#day-label")).to_have_text("Gas off")
         expect(dashboard.settle().tab("Orders").page.locator("#orders")).to_contain_text("Start Mesa gas")
         for name in ("risk", "confidence", "real_time_load"):
@@ -134,3 +134,13 @@ def test_the_decisions_can_be_used_while_the_predictor_trains(browser, kundur):
     expect(page.locator("#real-time-said")).to_contain_text("with no day-ahead plan")
     dashboard.context.close()
     assert not dashboard.complaints
+
+
+def test_units_that_no_redispatch_holds_are_offered_for_stopping(browser, kundur):
+    dashboard = visit(browser, kundur, fault_duration=0.9)
+    page = dashboard.page
+    expect(page.locator("#real-time-said")).to_contain_text("may not be enough")
+    offered = page.locator("[name=take-off-line]").get_attribute("value")
+    page.click("[name=take-off-line]")
+    assert page.evaluate("emberline.valueOf('unavailable')") == offered.split(",") != [""]
+    dashboard.context.close()

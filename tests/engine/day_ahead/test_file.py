@@ -23,7 +23,7 @@ def test_the_kept_samples_open(peak, gas_off):
     assert peak.predictor.asked_mw(np.zeros(4)) == pytest.approx([1015.55, 222.28], abs=0.01)
     assert [keys[unit] for unit in gas_off.commitment.started] == ["2438-EG"]
     assert gas_off.case.units.online.sum() == peak.case.units.online.sum() - 5
-    assert gas_off.savings[-1].saving_per_h == pytest.approx(12_523.7, abs=0.1)
+    assert gas_off.savings[-1].saving_per_h == pytest.approx(11_085.4, abs=0.1)
 
 
 @pytest.mark.parametrize("sample", [PEAK, GAS_OFF], ids=lambda path: path.stem)

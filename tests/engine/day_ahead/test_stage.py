@@ -1,5 +1,6 @@
 """The whole stage, with real training, on Kundur's two areas: small enough to simulate dozens of load patterns."""
 
+from dataclasses import replace
 from importlib import resources
 
 import numpy as np
@@ -80,6 +81,18 @@ def test_a_grid_without_dynamics_gets_a_commitment_and_says_what_it_lacks():
     found = engine.plan_day_ahead(case, engine.fire_on_lines(case, [0]), engine.Settings(scenarios=20))
     assert (found.predictor, found.commitment.candidates) == (None, 3)
     assert "no dynamic data" in found.voltage.failure
+
+
+def test_the_savings_are_those_of_the_two_real_time_plans():
+    case, _ = small_problem(1)
+    case = replace(case, units=case.units.changed(cost_b=np.where(case.units.online, case.units.cost_b, 1.0)))
+    fire, settings = engine.fire_on_lines(case, [0]), engine.Settings(scenarios=20, pricing="literal")
+    found = engine.plan_day_ahead(case, fire, settings)
+    assert found.commitment.starts and len(found.savings) == 2
+    for each in found.savings:
+        assessments = engine.assess_real_time(found), engine.assess(case, fire, settings)
+        started, not_started = (engine.Planner(one).solve(each.risk).cost_per_h for one in assessments)
+        assert each.saving_per_h == pytest.approx(not_started - started - found.commitment.fixed_cost_per_h)
 
 
 @pytest.mark.parametrize("patterns", [-1, 3, 20.5, 10**6])

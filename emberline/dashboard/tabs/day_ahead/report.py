@@ -25,8 +25,8 @@ _STARTS = (
     Column("why", "Why"),
 )
 _SAVINGS = (
-    Column("risk", "λ*", 2),
-    Column("with", "Started, $/h", 0, help="Fixed costs included"),
+    Column("risk", "Fire risk"),
+    Column("with", "Started, $/h", 0, help="Fixed costs and voltage actions included"),
     Column("without", "Not started, $/h", 0, help="A dash: there is no plan"),
     Column("saving", "Saving, $/h", 0, signed=True),
     Column("shed", "Shed avoided, MW", 0),
@@ -94,7 +94,7 @@ def _starts(found: engine.DayAhead) -> html.Section:
 def _savings(found: engine.DayAhead) -> list[html.Section]:
     rows = [
         {
-            "risk": each.risk,
+            "risk": f"λ* {each.risk:.2f}",
             "with": each.with_cost_per_h,
             "without": each.without_cost_per_h,
             "saving": each.saving_per_h,
@@ -103,8 +103,8 @@ def _savings(found: engine.DayAhead) -> list[html.Section]:
         for each in found.savings
     ]
     lead = (
-        f"The real-time plan at ε {engine.DEFAULT_CONFIDENCE:g}, for the same margins. A start is insurance against a "
-        "certain fire, so at a lower risk it can cost more than it saves."
+        f"The real-time plan at ε {engine.DEFAULT_CONFIDENCE:g}, with these decisions and without. A start insures "
+        "against a certain fire, so at a lower risk it can cost more than it saves."
     )
     title = "What the starts save in real time"
     return [section(title, table(title, _SAVINGS, rows), lead=lead)] if rows else []

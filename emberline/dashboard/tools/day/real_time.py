@@ -29,7 +29,7 @@ def describe(ticket: Ticket) -> list[Any]:
     said = html.Small(f"{load} {_basis(view, assessment)}", className="warn" if view.day_ahead_misfit() else "")
     ahead = view.day_ahead_in_use()
     sunk = ahead and ahead.commitment.fixed_cost_per_h
-    starts = [html.Small(f"The starts cost a further {words.whole(sunk)} $/h.")] if sunk else []
+    starts = [html.Small(f"Starts add {words.whole(sunk)} $/h.")] if sunk else []
     return [*_offer(assessment), said, *starts]
 
 
@@ -39,7 +39,7 @@ def _basis(view: View, assessment: engine.Assessment) -> str:
         simulated = "Margins simulated, with no" if assessment.case.dynamics and assessment.fire.outages else "No"
         return view.day_ahead_misfit() or f"{simulated} day-ahead plan."
     if limits.source == "predicted":
-        reliefs = ((limits.shift_mw, "the critical machines"), (limits.corridor_relief_mw, "the corridor"))
+        reliefs = ((limits.shift_mw, "the machines"), (limits.corridor_relief_mw, "the corridor"))
         asked = " and ".join(f"{words.whole(mw)} MW off {what}" for mw, what in reliefs if mw >= 0.5)
         return f"The predictor asks for {asked or 'no relief'}."
     return engine.known_limits(ahead, whatif.real_time_load, whatif.settings)[1] or "The day-ahead plan is in use."
