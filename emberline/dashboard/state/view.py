@@ -49,7 +49,8 @@ class View:
 
     def has(self, stage: int) -> bool:
         """Whether the case, the planner or the plan is there without any work."""
-        return self.whatif.up_to(stage) in {GRID: _cases, PROBLEM: _planners, PLAN: _plans}[stage]
+        memos: dict[int, Memo[Any]] = {GRID: _cases, PROBLEM: _planners, PLAN: _plans}
+        return self.whatif.up_to(stage) in memos[stage]
 
     def grid(self, progress: engine.Progress | None = None) -> engine.Case:
         """The case as it was loaded, whatever the day."""

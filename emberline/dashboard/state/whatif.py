@@ -91,7 +91,7 @@ class WhatIf:
         """Unknown keys are left out, so a link that a mail program has added to still opens."""
         given = dict(parse_qsl(query.removeprefix("?")))
         own = {each.name: each.metadata["parse"] for each in fields(cls) if "parse" in each.metadata}
-        by_kind = {int: _whole, float: _number, bool: _flag, str: str}
+        by_kind: dict[type, Callable[[str], Any]] = {int: _whole, float: _number, bool: _flag, str: str}
         settings = {each.name: by_kind[each.metadata["kind"]] for each in fields(engine.Settings)}
         return cls(**_parsed(given, own), settings=engine.Settings(**_parsed(given, settings)))
 
