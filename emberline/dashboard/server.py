@@ -80,7 +80,8 @@ def _tune_for_threads() -> None:
 
 def _opening_view(start: Mapping[str, str]) -> View:
     """A mistake on the command line is refused there, not later on the page."""
-    given = {key: uploads.publish(key, Path(value)) if key in FILE_ROLES else value for key, value in start.items()}
+    files = (*FILE_ROLES, "perimeter")
+    given = {key: uploads.publish(key, Path(value)) if key in files else value for key, value in start.items()}
     view = View.of(WhatIf.from_query(urlencode(given)), visitor="")
     if start:
         view.fire()

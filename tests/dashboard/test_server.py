@@ -11,7 +11,8 @@ import psutil
 import pytest
 
 from emberline.dashboard.cli import main
-from tests.dashboard.driver import running_server
+from tests.dashboard.driver import Dashboard, running_server
+from tests.reference import shared
 
 fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
 
@@ -25,6 +26,14 @@ def refusal(url, **headers):
 def test_the_health_check_answers_and_a_foreign_host_is_refused(server):
     assert json.load(fetch(f"{server.url}healthz")) == {"status": "ok"}
     assert refusal(server.url, Host="example.test") == 403
+
+
+def test_a_perimeter_on_the_command_line_is_every_visitors_first_fire(browser):
+    perimeters = shared("data/fires/wfigs_west_perimeters.geojson")
+    with running_server("--perimeter", perimeters, "--fire", "bridge", "--faults", "0") as server:
+        visitor = Dashboard(browser, server.url).open()
+        assert "Bridge" in visitor.page.locator("#context").inner_text() and "faults=0" in visitor.page.url
+        visitor.context.close()
 
 
 def test_a_busy_port_gets_one_message(capsys):

@@ -64,15 +64,10 @@ def add_real_time(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_fire_name(parser: argparse.ArgumentParser) -> Any:
+def add_fire(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("fire")
     group.add_argument("--fire", metavar="NAME", help="path26 (the default) or none; with --perimeter, a fire in it")
     group.add_argument("--lines", metavar="A,B", help="the lines that burn, in order, each FROM-TO or FROM-TO-CIRCUIT")
-    return group
-
-
-def add_fire(parser: argparse.ArgumentParser) -> None:
-    group = add_fire_name(parser)
     group.add_argument(
         "--perimeter", type=Path, metavar="FILE", help="GeoJSON, zipped shapefile, GeoPackage, KML, FIRMS"
     )
@@ -135,9 +130,13 @@ def fire_sources(arguments: argparse.Namespace) -> list[str]:
     return sources + ["--fire"] * (arguments.fire is not None and arguments.perimeter is None)
 
 
-def fire(arguments: argparse.Namespace, grid: engine.Case) -> engine.Fire:
+def check_fire_sources(arguments: argparse.Namespace) -> None:
     if len(sources := fire_sources(arguments)) > 1:
         raise engine.InputError(f"Give the fire in one way only, not with both {sources[0]} and {sources[1]}.")
+
+
+def fire(arguments: argparse.Namespace, grid: engine.Case) -> engine.Fire:
+    check_fire_sources(arguments)
     edits = {field: value for name, (field, *_) in _TIMING.items() if (value := getattr(arguments, name)) is not None}
     if arguments.lines is not None:
         return engine.fire_on_lines(grid, _names(arguments.lines), engine.FireTiming(**edits))

@@ -10,7 +10,7 @@ from emberline.dashboard.commands import options
 from emberline.dashboard.state.day_ahead import set_up_for
 from emberline.dashboard.state.whatif import FILE_ROLES, TIMING_KEYS, WhatIf
 
-OPENING = (*options.CASE_FILES, *options.DAY_FLAGS, "fire", "lines", "day_ahead")
+OPENING = (*options.CASE_FILES, *options.DAY_FLAGS, *TIMING_KEYS, "fire", "lines", "perimeter", "point", "day_ahead")
 
 
 def register(add: options.AddCommand) -> None:
@@ -24,9 +24,8 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run batch work on this Dask scheduler")
     parser.add_argument("--session", type=Path, metavar="FILE", help="start every visitor in this saved session")
     options.add_case(parser)
-    options.add_fire_name(parser)
+    options.add_fire(parser)
     options.add_day_ahead(parser)
-    parser.set_defaults(**dict.fromkeys(("perimeter", "point", *TIMING_KEYS)))  # the fire flags that it does not take
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -39,6 +38,9 @@ def run(arguments: argparse.Namespace) -> None:
         raise engine.InputError(
             f"A session has its own grid, day and fire. Leave out {options.flag(next(iter(start)))}."
         )
+    options.check_fire_sources(arguments)
+    if arguments.perimeter or arguments.point:
+        start |= {"area": start.pop("fire", ""), "radius": str(arguments.radius), "buffer": str(arguments.buffer)}
     if arguments.day_ahead:
         files = {name: text for name, text in start.items() if name in FILE_ROLES}
         start = files | dict(parse_qsl(set_up_for(WhatIf(), options.day_ahead(arguments)).query))

@@ -144,7 +144,8 @@ def _cut_sets(assessment: engine.Assessment, palette: Palette) -> list[Trace]:
 def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
     """The largest moves, each on the side where it hides fewest lines with the whole grid in view."""
     shape = geometry(case)
-    lines = np.linspace(*shape.path[shape.has_length][:, [0, -1]].T, 8).ravel()
+    drawn = shape.path[shape.has_length]
+    lines = np.linspace(drawn[:, 0], drawn[:, -1], 8).ravel()
     west, east = shape.frame(shape.bus)["x"]
     points, boxes, sides, texts = list[complex](), list[complex](), [], []
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dash import html
+from dash.development.base_component import Component
 
 from emberline import engine
 from emberline.dashboard.page.verdict import Verdict
@@ -38,11 +39,11 @@ def no_verdict() -> html.Div:
     return verdict_block(Verdict("pending", "No plan yet.", "", ()))
 
 
-def no_figures() -> object:
+def no_figures() -> Component:
     return stats([Stat(label, "–") for label in _LABELS])
 
 
-def figures(plan: engine.Plan) -> object:
+def figures(plan: engine.Plan) -> Component:
     return stats(plan_stats(plan))
 
 

@@ -97,9 +97,7 @@ def _cuts(assessment: engine.Assessment, replay: engine.Replay) -> html.Section:
     for number, cut in enumerate(assessment.cut_sets[:_MOST_CUTS], 1):
         title = f"Cut-set {number}: {words.whole(-cut.margin_mw)} MW short with {words.count(cut.stage, 'line')} lost"
         rows = _loadings(assessment, replay, sorted(cut.branches, key=cut.burnt.__contains__))
-        part = folded(title, table(f"Branches of cut-set {number}", _LOADINGS, rows))
-        part.open = number == 1
-        parts.append(part)
+        parts.append(folded(title, table(f"Branches of cut-set {number}", _LOADINGS, rows), is_open=number == 1))
     if len(assessment.cut_sets) > _MOST_CUTS:
         parts.append(html.P(f"These are the worst {_MOST_CUTS} of {len(assessment.cut_sets)}.", className="lead-in"))
     lead = "Branches that split the grid in two, and whose survivors cannot carry what the burnt lines did."

@@ -14,7 +14,7 @@ from dash.development.base_component import Component
 class _Own(Component):
     _namespace = "emberline"
     _children_props: Sequence[str] = ()  # type: ignore[assignment]
-    _base_nodes = ("children",)
+    _base_nodes = ["children"]  # noqa: RUF012
 
     def __init__(self, type_: str, **props: Any) -> None:
         self._type = type_

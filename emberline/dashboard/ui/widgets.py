@@ -28,8 +28,8 @@ def section(title: str, *children: Any, lead: str = "") -> html.Section:
     return html.Section([html.H2(title), html.P(lead, className="lead-in") if lead else None, *children])
 
 
-def folded(title: str, *children: Any) -> html.Details:
-    return html.Details([html.Summary(title), *children], className="folded")
+def folded(title: str, *children: Any, is_open: bool = False) -> html.Details:
+    return html.Details([html.Summary(title), *children], className="folded", open=is_open)
 
 
 def note(text: str, tone: str = "") -> html.P:
