@@ -75,7 +75,7 @@ RECORDS: dict[type, dict[str, Any]] = {
     StabilityLimits: {
         **dict.fromkeys(("critical_machines", "offline_offer"), ("*", "unit")),
         **dict.fromkeys(("shift_mw", "corridor_relief_mw", "estimate_mw"), float),
-        "holds": bool,
+        **dict.fromkeys(("holds", "holds_adverse"), bool),
         "simulations": int,
     },
     Predictor: {
@@ -163,7 +163,7 @@ def _read(value: Any, kind: Any, rows: dict[str, dict[str, int]]) -> Any:
         case str():
             return rows[kind][value]
     if kind in RECORDS:
-        return kind(**{key: _read(value[key], inner, rows) for key, inner in RECORDS[kind].items()})
+        return kind(**{key: _read(value[key], inner, rows) for key, inner in RECORDS[kind].items() if key in value})
     return kind(value)
 
 

@@ -56,8 +56,8 @@ def plan_day_ahead(
     )
     if not (patterns and case.dynamics and fire.outages):
         return found
-    if not found.limits.holds:
-        return _without_predictor(found, "no relief holds the grid at the forecast load")
+    if not (found.limits.holds and found.limits.holds_adverse):
+        return _without_predictor(found, "no relief is sure to hold the grid at the forecast load")
     if on_decided:
         on_decided(found)
     study = Study(found.case, fire, settings, found.preparation)

@@ -50,7 +50,10 @@ def train_predictor(study: Study, count: int, scheduler: str | None, progress: P
 
 def margins_mw(found: Sequence[StabilityLimits], machines: tuple[int, ...]) -> Floats:
     """As `Predictor.simulated_mw`."""
-    alike = [each.holds and (each.shift_mw == 0 or each.critical_machines == machines) for each in found]
+    alike = [
+        each.holds and each.holds_adverse and (each.shift_mw == 0 or each.critical_machines == machines)
+        for each in found
+    ]
     return np.where(np.array(alike)[:, None], [(each.shift_mw, each.corridor_relief_mw) for each in found], np.nan)
 
 

@@ -1,6 +1,6 @@
 import json
 import os
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from emberline import engine
 from emberline.dashboard.day_ahead_records import day_ahead_record
 from emberline.dashboard.records import json_text
 from emberline.engine.day_ahead.file import _checksum
+from emberline.engine.day_ahead.schema import RECORDS
 from tests.engine.day_ahead.samples import GAS_OFF, PEAK
 
 TEXT = PEAK.read_text(encoding="utf-8")
@@ -30,8 +31,14 @@ def test_the_kept_samples_open(peak, gas_off):
 def test_saving_again_loses_nothing(wecc, sample):
     before = json.loads(sample.read_bytes())["content"]
     after = json.loads(engine.day_ahead_text(engine.open_day_ahead(sample, wecc)))["content"]
-    assert after.pop("settings").items() >= before.pop("settings").items()
-    assert after == before
+    for key, value in before.items():
+        assert after[key].items() >= value.items() if isinstance(value, dict) else after[key] == value
+
+
+def test_every_field_of_a_result_is_saved():
+    """Beyond the name of the day, which is spelled out, and the source of the margins, which is always simulation."""
+    unsaved = {each.name for kind, keys in RECORDS.items() for each in fields(kind) if each.name not in keys}
+    assert unsaved == {"name", "source"}
 
 
 def test_a_file_follows_its_equipment_when_the_rows_are_in_another_order(wecc, gas_off):
