@@ -3,40 +3,19 @@
 import os
 import statistics
 import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from unittest import mock
 
 import numpy as np
-import psutil
 
-from benchmarks.timing import Row, in_own_process, row, timed
+from benchmarks.timing import Row, in_own_process, row, timed, watched_memory
 from emberline import engine
 from emberline.engine.day_ahead.commitment import commit_units
-
-
-@contextmanager
-def watched_family() -> Iterator[list[float]]:
-    """Yields a list that fills with the resident GB of this process and its workers together."""
-    own, done, samples = psutil.Process(), threading.Event(), [0.0]
-
-    def watch() -> None:
-        while not done.wait(0.1):
-            with suppress(psutil.NoSuchProcess):
-                samples.append(sum(each.memory_info().rss for each in (own, *own.children(recursive=True))) / 1e9)
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield samples
-    finally:
-        done.set()
 
 
 def stage(name: str) -> tuple[float, float, engine.DayAhead]:
     """Seconds and peak GB, in a process that has loaded nothing yet."""
     case = engine.load_case()
-    with watched_family() as memory:
+    with watched_memory(workers=True) as memory:
         seconds, found = timed(
             lambda: engine.plan_day_ahead(case, engine.named_fire(case, "path26"), day=engine.Day(name))
         )

@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 import psutil
@@ -44,14 +44,16 @@ def row(
 
 
 @contextmanager
-def watched_memory() -> Iterator[list[float]]:
-    """Yields a list that fills with this process's resident GB, every 10 ms."""
+def watched_memory(workers: bool = False) -> Iterator[list[float]]:
+    """Yields a list that fills with this process's resident GB. Looking for its workers too is slower."""
     process, done = psutil.Process(), threading.Event()
     samples = [process.memory_info().rss / 1e9]
 
     def watch() -> None:
-        while not done.wait(0.01):
-            samples.append(process.memory_info().rss / 1e9)
+        while not done.wait(0.1 if workers else 0.01):
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *(process.children(recursive=True) if workers else ())]
+                samples.append(sum(each.memory_info().rss for each in family) / 1e9)
 
     threading.Thread(target=watch, daemon=True).start()
     try:

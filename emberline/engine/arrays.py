@@ -21,3 +21,7 @@ class Frozen:
             value = getattr(self, column.name)
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
+
+
+def phasor(size: Floats, angle_deg: Floats) -> Complexes:
+    return np.asarray(size * np.exp(1j * np.radians(angle_deg)), np.complex128)

@@ -49,7 +49,8 @@ class Planner:
         change_mw = plan.redispatch_mw
         if scenario is not None:
             column = int(checked_number("The scenario", scenario, 0, self.scenario_count - 1))
-            change_mw = self.dispatcher.realised_mw(plan, self.dispatcher.uncertainty.scenarios.error_mw[:, column])
+            error_mw = self.dispatcher.uncertainty.scenarios.error_mw[:, column].astype(float)
+            change_mw = self.dispatcher.realised_mw(plan, error_mw)
         return dispatched(self.case, change_mw, plan.shed_mw)
 
     @property

@@ -24,7 +24,9 @@ def register(add: options.AddCommand) -> None:
         "--fault", action="append", default=[], metavar="BUS@S+S", help="such as 3803@2.0+0.25; repeats"
     )
     parser.add_argument("--until", type=float, default=20.0, metavar="S", help="default: %(default)s")
-    parser.add_argument("--loads", choices=("case", "impedance", "current", "power"), default="case", help="the load model")
+    parser.add_argument(
+        "--loads", choices=("case", "impedance", "current", "power"), default="case", help="the load model"
+    )
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rotor angles and bus voltages")
     options.add_json(parser)
     options.add_case(parser)

@@ -42,7 +42,7 @@ def curve_figure(points: Sequence[engine.SweepPoint], risk: float, lowest: float
         line("Static risk", [percent(each.static_risk) for each in points], 1, color=palette.cut),
         line("Transient risk", [percent(each.transient_risk) for each in points], 1, color=palette.down, dash="dash"),
     ]
-    uprights = [Mark(risk, "Current setting", palette.accent, risk > 0.25)]
+    uprights = [Mark(risk, "Current setting", palette.accent, risk > 0.25, 0.63 if risk > 0.6 else 1.0)]
     if lowest is not None:
         uprights.append(Mark(lowest, f"Lowest that survives: {lowest:.2f}", palette.good, lowest > 0.5, 0.53, "dot"))
     costless = all(abs(each.cost_per_h or 0) < 1 for each in points)

@@ -96,7 +96,7 @@ class Dispatcher:
         )
 
     def realised_mw(self, plan: Plan, error_mw: Floats) -> Floats:
-        """Every unit's change once the plants miss their forecasts by this much, and the regulating units make it up."""
+        """Every unit's change once the plants miss their forecasts by this much and the others make it up."""
         plants, change_mw = self.uncertainty.plants, plan.redispatch_mw.copy()
         left_running = 1 + change_mw[plants] / self.groundwork.case.output_mw[plants]
         change_mw[plants] += error_mw * left_running

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy import sparse
 
-from emberline.engine.arrays import Bools, Complexes
+from emberline.engine.arrays import Bools, Complexes, phasor
 from emberline.engine.grid.case import BASE_MVA, Branches, Case
 
 
 def branch_admittances(branches: Branches) -> tuple[Complexes, Complexes, Complexes, Complexes]:
     """Each branch's two-port, in service or not: from-from, from-to, to-from, to-to."""
     series: Complexes = np.reciprocal(branches.r_pu + 1j * branches.x_pu, dtype=complex)
-    ratio: Complexes = np.exp(1j * np.radians(branches.shift_deg), dtype=complex) * branches.tap
+    ratio = phasor(branches.tap, branches.shift_deg)
     end = series + 0.5j * branches.b_pu
     return (
         end / branches.tap**2 + branches.from_shunt_pu,

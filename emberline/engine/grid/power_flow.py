@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from emberline.engine.arrays import Bools, Complexes, Floats, Frozen
+from emberline.engine.arrays import Bools, Complexes, Floats, Frozen, phasor
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.admittance import branch_admittances, bus_admittance
 from emberline.engine.grid.case import BASE_MVA, Case
@@ -51,7 +51,7 @@ def solve_power_flow(case: Case, slack_shares: Floats | None = None) -> PowerFlo
     regulated = case.per_bus(units.bus, holds.astype(float)) > 0
     vm_pu = case.buses.vm_pu.copy()
     vm_pu[units.bus[holds]] = units.v_set_pu[holds]
-    voltage: Complexes = np.exp(1j * np.radians(case.buses.va_deg), dtype=complex) * vm_pu
+    voltage = phasor(vm_pu, case.buses.va_deg)
     unit_q = np.where(units.online, units.q_mvar, 0.0)
     q_low, q_high = (case.per_bus(units.bus[holds], q[holds]) for q in (units.q_min_mvar, units.q_max_mvar))
     admittance = bus_admittance(case)
