@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME ...]` measures and prints one Markdown table. Run it on a machine that is otherwise idle."""
+"""`python -m benchmarks [NAME ...]` measures and prints one Markdown table. Run it on an idle machine."""
 
 import os
 import platform

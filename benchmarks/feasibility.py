@@ -43,7 +43,7 @@ def with_networkx(case: engine.Case, flow_mw: Floats) -> list[float]:
 
 
 def measure() -> list[Row]:
-    case = engine.bundled_case()
+    case = engine.load_case()
     flow_mw = DcNetwork(case).scheduled_flow_mw
     margins = ours(case, flow_mw)
     seconds = [timed(ours, case, flow_mw)[0] for _ in range(20)]

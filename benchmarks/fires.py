@@ -22,7 +22,7 @@ def first_plan(case: engine.Case, lines: tuple[int, ...]) -> str:
 
 
 def measure() -> list[Row]:
-    case = engine.bundled_case()
+    case = engine.load_case()
     engine.Planner(engine.assess(case, engine.named_fire(case, "path26"))).solve()
     seconds, endings = zip(*(timed(first_plan, case, each.burnt) for each in find_corridors(case)), strict=True)
     detail = f"{len(seconds)} corridors: " + "; ".join(

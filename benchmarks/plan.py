@@ -12,7 +12,7 @@ BASELINE_POINTS = ((0.3, 0.90), (0.5, 0.95), (0.9, 0.95))
 
 
 def path26_planner(scenarios: int) -> engine.Planner:
-    case = engine.bundled_case()
+    case = engine.load_case()
     return engine.Planner(engine.assess(case, engine.named_fire(case, "path26"), engine.Settings(scenarios=scenarios)))
 
 
@@ -42,6 +42,7 @@ def measure() -> list[Row]:
         for (_, (cost, _)), point in zip(baseline, BASELINE_POINTS, strict=True)
     )
     median, ratio = statistics.median(seconds), statistics.median(ratios)
+    baseline_proven = sum(done for _, (_, done) in baseline)
     growth = statistics.median(more_s) / median
     return [
         row(
@@ -50,8 +51,8 @@ def measure() -> list[Row]:
             seconds,
             proven and median <= 0.2 and max(seconds) <= 1 and ratio >= 500,
             f"{len(SLIDERS)} slider positions, gap {'proven at all' if proven else 'not always proven'}. "
-            f"{ratio:,.0f} times the baseline at {len(baseline)} of them, costs within {apart:.2%}; the baseline proved its "
-            f"gap at {sum(done for _, (_, done) in baseline)}, with {SECONDS_PER_ROUND:g} s a round",
+            f"{ratio:,.0f} times the baseline at {len(baseline)} of them, costs within {apart:.2%}; "
+            f"the baseline proved its gap at {baseline_proven}, with {SECONDS_PER_ROUND:g} s a round",
             "Big-M with lazy rows",
             [theirs for theirs, _ in baseline],
         ),

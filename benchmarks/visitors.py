@@ -13,7 +13,7 @@ import psutil
 
 from benchmarks.timing import Row, row
 from emberline import engine
-from emberline.dashboard.ui.words import whole
+from emberline.dashboard.words import whole
 from tests.dashboard.driver import running_server
 
 VISITORS = 8
@@ -117,7 +117,7 @@ def _visit(url: str, seed: int, until: float, errors: list[str]) -> list[Answer]
 
 def _wrong(answers: list[Answer]) -> int:
     """Each answer against the engine, in this process and one at a time."""
-    case = engine.bundled_case()
+    case = engine.load_case()
     planner = engine.Planner(engine.assess(case, engine.named_fire(case, "path26")))
     costs = {
         pair: whole(planner.solve(*pair).cost_per_h) for pair in {(each.risk, each.confidence) for each in answers}

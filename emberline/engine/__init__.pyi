@@ -5,7 +5,6 @@ from .assessment.results import Recording as Recording
 from .assessment.results import Replay as Replay
 from .assessment.results import StabilityLimits as StabilityLimits
 from .assessment.strike import balanced_power_flow as balanced_power_flow
-from .bundled import bundled_case as bundled_case
 from .bundled import outlines as outlines
 from .contingency.area_fire import fire_in_area as fire_in_area
 from .contingency.cut_sets import CutSet as CutSet
@@ -56,7 +55,6 @@ from .settings import DEFAULT_RISK as DEFAULT_RISK
 from .settings import Settings as Settings
 from .settings import check_sliders as check_sliders
 from .storage.atomic import write_atomically as write_atomically
-from .storage.cache import cache_folder as cache_folder
 from .studies.fits import Histogram as Histogram
 from .studies.fits import ScenarioPoint as ScenarioPoint
 from .studies.fits import histograms as histograms

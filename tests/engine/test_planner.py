@@ -17,7 +17,7 @@ from tests.dense_dc import at_buses, flow_matrix, schedule_mw
 
 @pytest.fixture(scope="module")
 def assessment():
-    case = engine.bundled_case()
+    case = engine.load_case()
     return engine.assess(case, engine.named_fire(case, "path26"))
 
 
@@ -86,7 +86,7 @@ def test_plans_pass_when_each_outage_is_solved_as_a_power_flow(planner):
 
 @pytest.mark.parametrize("error_cap", [0.0, 0.1])
 def test_with_no_fire_there_are_no_orders(error_cap):
-    case = engine.bundled_case()
+    case = engine.load_case()
     calm = engine.assess(case, engine.named_fire(case, "none"), engine.Settings(error_cap=error_cap))
     plan = engine.Planner(calm).solve()
     assert calm.harmless

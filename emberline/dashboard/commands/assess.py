@@ -4,7 +4,7 @@ import argparse
 
 from emberline.dashboard.commands import options, output
 from emberline.dashboard.commands.outcome import print_damage, stability_text
-from emberline.dashboard.records import assessment_record
+from emberline.dashboard.records.plans import assessment_record
 
 
 def register(add: options.AddCommand) -> None:

@@ -4,10 +4,10 @@ import argparse
 from collections.abc import Generator, Sequence
 from typing import TypeVar
 
-from emberline.dashboard import study_records
 from emberline.dashboard.commands import output
-from emberline.dashboard.records import Record
-from emberline.dashboard.spreadsheet import csv_text
+from emberline.dashboard.records import studies
+from emberline.dashboard.records.plans import Record
+from emberline.dashboard.records.spreadsheet import csv_text
 
 T = TypeVar("T")
 
@@ -25,7 +25,7 @@ def gather(results: Generator[T, None, None], expected: int, noun: str) -> tuple
             printed.add(int(10 * share))
             output.show_progress(share, step)
 
-    return study_records.gather(results, expected, noun, progress)
+    return studies.gather(results, expected, noun, progress)
 
 
 def report(arguments: argparse.Namespace, rows: Sequence[Record], **more: object) -> bool:

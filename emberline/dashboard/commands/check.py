@@ -6,7 +6,7 @@ import numpy as np
 
 from emberline import engine
 from emberline.dashboard.commands import options, output
-from emberline.dashboard.records import case_record
+from emberline.dashboard.records.plans import case_record
 
 
 def register(add: options.AddCommand) -> None:

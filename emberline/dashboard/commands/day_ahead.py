@@ -6,7 +6,7 @@ from pathlib import Path
 
 from emberline import engine
 from emberline.dashboard.commands import batches, options, output
-from emberline.dashboard.day_ahead_records import day_ahead_record, violation_rows
+from emberline.dashboard.records.day_ahead import day_ahead_record, violation_rows
 
 
 def register(add: options.AddCommand) -> None:

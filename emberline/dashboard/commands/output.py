@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from emberline import engine
-from emberline.dashboard.records import json_text
+from emberline.dashboard.records.plans import json_text
 
 
 def show_progress(share: float, step: str) -> None:

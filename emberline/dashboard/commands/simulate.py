@@ -9,7 +9,7 @@ import numpy as np
 
 from emberline import engine
 from emberline.dashboard.commands import options, output
-from emberline.dashboard.spreadsheet import csv_text
+from emberline.dashboard.records.spreadsheet import csv_text
 
 SAMPLE_S = 0.01
 LONGEST_S = 300.0

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from emberline import engine
-from emberline.dashboard import study_records as records
 from emberline.dashboard.commands import batches, options, output
+from emberline.dashboard.records import studies as records
 
 MOST_VALUES = 101
 

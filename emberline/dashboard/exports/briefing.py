@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures import grid_map
 from emberline.dashboard.figures.fire_areas import area_traces, fire_frame
 from emberline.dashboard.figures.plan_map import map_figure
+from emberline.dashboard.figures.summary import plan_stats
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
-from emberline.dashboard.page.summary import plan_stats
-from emberline.dashboard.page.verdict import verdict
-from emberline.dashboard.records import order_rows
-from emberline.dashboard.ui import words
+from emberline.dashboard.records.plans import order_rows
+from emberline.dashboard.records.verdict import verdict
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import LIGHT, css_variables
 

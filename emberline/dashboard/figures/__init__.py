@@ -1,1 +1,1 @@
-"""Pure functions from results to Plotly figures."""
+"""Pure functions from results to Plotly figures and headline numbers."""

@@ -7,13 +7,13 @@ from typing import Any
 
 from emberline import engine
 from emberline.dashboard.figures.panels import axis, on, percent, stacked
-from emberline.dashboard.records import Record
+from emberline.dashboard.records.plans import Record
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette
 
 
 def methods_figure(rows: Sequence[Record], palette: Palette) -> Figure:
-    """From `study_records.shown_method_rows`. Each scenario has its own scale, since a cascade dwarfs the rest."""
+    """From `studies.shown_method_rows`. Each scenario has its own scale, since a cascade dwarfs the rest."""
     hatched = {"shape": "/", "fgcolor": palette.surface, "bgcolor": palette.series[1], "size": 6, "solidity": 0.2}
     parts = {
         "Generation": ("generation_cost_per_h", {"color": palette.series[0]}),
@@ -46,7 +46,7 @@ def methods_figure(rows: Sequence[Record], palette: Palette) -> Figure:
 
 
 def counts_figure(rows: Sequence[Record], confidence: float, palette: Palette) -> Figure:
-    """From `study_records.count_rows`. The reliability has its 95% interval."""
+    """From `studies.count_rows`. The reliability has its 95% interval."""
     traces: list[Trace] = []
     modes = ((False, "Sample average", "dot", "diamond"), (True, "Tightened", "solid", "circle"))
     for (tightened, name, dash, symbol), colour in zip(modes, palette.series[1::-1], strict=True):

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures.geometry import Array, branch_paths, geometry, xy
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.graphs import Figure, Trace, figure, plain
 from emberline.dashboard.ui.theme import Palette
 

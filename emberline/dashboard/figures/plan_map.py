@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures.geometry import Array, geometry, xy
 from emberline.dashboard.figures.grid_map import fire_shading, grid_layer, line_trace, map_frame
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.graphs import Figure, Trace, plain
 from emberline.dashboard.ui.theme import Palette, translucent
 

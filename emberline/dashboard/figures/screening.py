@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures.panels import axis, wrapped
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette
 

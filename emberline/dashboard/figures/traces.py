@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures.geometry import Array
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.graphs import Figure, Trace, empty_figure, figure, plain
 from emberline.dashboard.ui.theme import Palette, translucent
 

@@ -10,8 +10,8 @@ from itertools import product
 from typing import Any
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures.panels import Mark, axis, marked, on, percent, stacked, wrapped
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette
 

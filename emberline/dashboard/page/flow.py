@@ -12,9 +12,9 @@ from typing import Any
 from dash import Input, Output, State, callback, no_update
 
 from emberline import engine
+from emberline.dashboard.figures import summary
 from emberline.dashboard.figures.plan_map import failure_layer, plan_layer
-from emberline.dashboard.page import summary
-from emberline.dashboard.page.verdict import verdict
+from emberline.dashboard.records.verdict import verdict
 from emberline.dashboard.state.jobs import Job, Lane
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf

@@ -5,7 +5,8 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, dcc, html
 
-from emberline.dashboard.page import controls, flow, map_pane, registry, summary  # noqa: F401 (flow has callbacks)
+from emberline.dashboard.figures import summary
+from emberline.dashboard.page import controls, flow, map_pane, registry  # noqa: F401 (flow has callbacks)
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui import wiring
 from emberline.dashboard.ui.job_panel import job_panel

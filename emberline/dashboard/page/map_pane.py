@@ -8,6 +8,7 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures import grid_map
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.plan_map import fire_layer
@@ -15,7 +16,6 @@ from emberline.dashboard.page import playback
 from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.components import slider
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette

@@ -10,16 +10,16 @@ from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
 from emberline import engine
-from emberline.dashboard.page import summary
-from emberline.dashboard.page.verdict import Verdict, verdict
-from emberline.dashboard.records import order_rows
+from emberline.dashboard import words
+from emberline.dashboard.figures import summary
+from emberline.dashboard.records.plans import order_rows
+from emberline.dashboard.records.verdict import Verdict, verdict
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import PLAN, WhatIf
 from emberline.dashboard.tools.pinning import PINS
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.actions import Action, action_button
 from emberline.dashboard.ui.components import Column, Stat, table
 from emberline.dashboard.ui.job_panel import Pulse, Status, job_input, job_output, job_panel, run_job, status

@@ -9,12 +9,12 @@ from typing import Any
 from dash import Input, State, callback, dcc, html
 
 from emberline import engine
-from emberline.dashboard import study_records as records
+from emberline.dashboard import words
 from emberline.dashboard.figures.screening import screening_figure
+from emberline.dashboard.records import studies as records
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID, WhatIf
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, study_tab

@@ -8,7 +8,7 @@ import numpy as np
 from dash import Output, callback, html
 
 from emberline import engine
-from emberline.dashboard.ui import words
+from emberline.dashboard import words
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import empty_state, folded, note, section
 from emberline.dashboard.ui.wiring import Tab, Ticket, tab_input, view_of

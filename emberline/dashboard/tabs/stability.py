@@ -8,11 +8,11 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import PLAN, PROBLEM
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.job_panel import Pulse, job_input, job_output, job_panel, run_job, status

@@ -9,10 +9,10 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures.distributions import histogram_figure, risk_figure, scenarios_figure
+from emberline.dashboard.records.studies import histogram_rows
 from emberline.dashboard.state.whatif import PROBLEM
-from emberline.dashboard.study_records import histogram_rows
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import Figure, graph
 from emberline.dashboard.ui.study_panel import csv_download

@@ -9,9 +9,9 @@ from dash import Input, Output, State, callback, ctx, dcc, html
 from dash.exceptions import PreventUpdate
 
 from emberline.dashboard.exports.briefing import briefing_html
-from emberline.dashboard.exports.names import download_name
-from emberline.dashboard.records import ORDER_COLUMNS, json_text, order_rows, plan_record
-from emberline.dashboard.spreadsheet import csv_text
+from emberline.dashboard.records.file_names import download_name
+from emberline.dashboard.records.plans import ORDER_COLUMNS, json_text, order_rows, plan_record
+from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import button, dialog, note

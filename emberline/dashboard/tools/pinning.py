@@ -6,8 +6,8 @@ from typing import Any
 
 from dash import Input, Output, State, callback, dcc
 
+from emberline.dashboard import words
 from emberline.dashboard.state import pins
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.widgets import button
 from emberline.dashboard.ui.wiring import TICKETS, Ticket, notify, view_of
 

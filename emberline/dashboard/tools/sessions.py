@@ -8,14 +8,14 @@ from typing import Any
 from dash import Input, Output, State, callback, dcc, html, set_props
 
 from emberline import engine
-from emberline.dashboard.exports.names import download_name
+from emberline.dashboard import words
 from emberline.dashboard.exports.session import SUFFIX, Session, open_session, pack_session
+from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.tools.pinning import PINS
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, section

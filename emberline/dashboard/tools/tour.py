@@ -8,11 +8,11 @@ from typing import Any
 from dash import Input, Output, callback, dcc, html
 
 from emberline import engine
-from emberline.dashboard.page.verdict import threat, verdict
+from emberline.dashboard.records.verdict import threat, verdict
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import aria, button
 from emberline.dashboard.ui.wiring import view_of
-from emberline.dashboard.ui.words import count, day, duration, name_only, whole
+from emberline.dashboard.words import count, day, duration, name_only, whole
 
 _WAITING = "Working it out…"
 

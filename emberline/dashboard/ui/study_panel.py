@@ -9,14 +9,14 @@ from typing import Any, Generic, TypeVar
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
-from emberline.dashboard.exports.names import download_name
-from emberline.dashboard.records import Record
-from emberline.dashboard.spreadsheet import csv_text
+from emberline.dashboard.records.file_names import download_name
+from emberline.dashboard.records.plans import Record
+from emberline.dashboard.records.spreadsheet import csv_text
+from emberline.dashboard.records.studies import gather
 from emberline.dashboard.state.jobs import Job, Lane
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import PROBLEM
-from emberline.dashboard.study_records import gather
 from emberline.dashboard.ui import wiring
 from emberline.dashboard.ui.job_panel import PATIENCE_S, Pulse, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.theme import Palette

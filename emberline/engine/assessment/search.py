@@ -82,7 +82,10 @@ class MarginSearch:
                 after = judge_stability(simulate_fire(_shifted(self._case, machines, shift_mw), self._fire, horizon_s))
             except SolveError:
                 return None
-            return after.stable or not (set(after.critical_machines) & set(machines) or after.slip_time_s is None)
+            # If most of the grid is ahead with them, it is another group that has fallen behind.
+            ahead, others = set(after.critical_machines), traces.machines.size - len(machines)
+            again = bool(ahead & set(machines)) and len(ahead - set(machines)) <= others / 2
+            return after.stable or not (again or after.slip_time_s is None)
 
         # Where no shift is enough alone, the corridor is limited too, and the estimate is the shift to go with it.
         shift_mw = least_relief(trial, 0.0, estimate_mw, most_mw) or min(estimate_mw, most_mw)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from emberline.dashboard.cli import main
-from emberline.dashboard.spreadsheet import csv_text
+from emberline.dashboard.records.spreadsheet import csv_text
 from tests.reference import shared
 
 

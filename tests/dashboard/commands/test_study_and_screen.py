@@ -45,7 +45,7 @@ def test_plain_turns_tightening_off(study):
     tightened, plain = (
         study(f"study sweep --risks 0.5 --confidences 0.95 {flag}")["rows"][0] for flag in ("", "--plain")
     )
-    case = engine.bundled_case()
+    case = engine.load_case()
     alone = engine.Planner(
         engine.assess(case, engine.named_fire(case, "path26"), engine.Settings(tighten=False))
     ).solve()

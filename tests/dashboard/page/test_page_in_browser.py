@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from emberline import engine
-from emberline.dashboard.ui.words import whole
+from emberline.dashboard.words import whole
 
 expect.set_options(timeout=60_000)
 SIZES = ((1366, 768), (1440, 900), (1920, 1080), (820, 1180))
@@ -22,7 +22,7 @@ def either(request):
 
 @functools.cache
 def planner():
-    case = engine.bundled_case()
+    case = engine.load_case()
     return engine.Planner(engine.assess(case, engine.named_fire(case, "path26")))
 
 

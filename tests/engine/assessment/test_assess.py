@@ -82,7 +82,7 @@ def test_the_cache_answers_for_the_same_inputs_only(tmp_path, monkeypatch):
 
 
 def test_a_diverging_power_flow_is_one_message():
-    case = engine.bundled_case()
+    case = engine.load_case()
     case = replace(case, loads=case.loads.changed(power_mva=3 * case.loads.current_mva, current_mva=0))
     with pytest.raises(engine.SolveError, match="AC power flow of WECC 240 diverges"):
         engine.assess(case, engine.named_fire(case, "path26"))

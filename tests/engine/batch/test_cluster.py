@@ -55,7 +55,7 @@ def figures(points):
 
 
 def test_a_sweep_equals_the_local_one_also_when_a_worker_is_stopped(tmp_path):
-    case = engine.bundled_case()
+    case = engine.load_case()
     assessment = engine.assess(case, engine.named_fire(case, "path26"))
     expected = figures(engine.sweep(assessment, RISKS, CONFIDENCES))
     assert None not in expected

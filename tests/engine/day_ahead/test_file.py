@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emberline import engine
-from emberline.dashboard.day_ahead_records import day_ahead_record
-from emberline.dashboard.records import json_text
+from emberline.dashboard.records.day_ahead import day_ahead_record
+from emberline.dashboard.records.plans import json_text
 from emberline.engine.day_ahead.file import _checksum
 from emberline.engine.day_ahead.schema import RECORDS
 from tests.engine.day_ahead.samples import GAS_OFF, PEAK
@@ -106,7 +106,7 @@ def test_any_value_under_a_right_checksum_is_refused_or_usable(tmp_path_factory,
     document["checksum"] = _checksum(document["content"])
     (path := tmp_path_factory.getbasetemp() / "changed.json").write_text(json.dumps(document), encoding="utf-8")
     try:
-        found = engine.open_day_ahead(path, engine.bundled_case())
+        found = engine.open_day_ahead(path, engine.load_case())
     except engine.InputError as error:
         assert str(error).startswith("changed.json ")
     else:

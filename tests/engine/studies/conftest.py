@@ -11,5 +11,5 @@ def in_this_process(monkeypatch):
 
 @pytest.fixture(scope="session")
 def path26():
-    case = engine.bundled_case()
+    case = engine.load_case()
     return engine.assess(case, engine.named_fire(case, "path26"))

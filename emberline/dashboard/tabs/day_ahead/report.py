@@ -9,9 +9,9 @@ import numpy as np
 from dash import html
 
 from emberline import engine
-from emberline.dashboard.day_ahead_records import violation_rows
+from emberline.dashboard import words
 from emberline.dashboard.figures.predictor import predictor_figure
-from emberline.dashboard.ui import words
+from emberline.dashboard.records.day_ahead import violation_rows
 from emberline.dashboard.ui.components import Column, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette

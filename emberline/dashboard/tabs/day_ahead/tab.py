@@ -10,7 +10,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
-from emberline.dashboard.exports.names import download_name
+from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.day_ahead import problem_of, set_up_for
 from emberline.dashboard.state.jobs import Job

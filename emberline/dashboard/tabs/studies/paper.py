@@ -8,7 +8,7 @@ from typing import Any
 from dash import html
 
 from emberline import engine
-from emberline.dashboard import study_records as records
+from emberline.dashboard.records import studies as records
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.study_panel import Asked, Study, Work
 from emberline.dashboard.ui.widgets import section

@@ -10,9 +10,9 @@ from dash import Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.components import _Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import aria, button, dialog, icon, labelled

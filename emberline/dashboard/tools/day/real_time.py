@@ -7,8 +7,8 @@ from typing import Any
 from dash import Input, Output, callback, dcc, html
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.state.view import View
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.components import slider
 from emberline.dashboard.ui.wiring import Ticket, bound, view_of
 

@@ -9,6 +9,7 @@ from dash import Input, Output, State, callback, ctx, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.figures.fire_areas import area_traces, candidate_traces, fire_frame, picked_traces
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.areas import area_to_draw, fires_in_file
@@ -17,7 +18,6 @@ from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.tools.fire import panel
 from emberline.dashboard.tools.fire.panel import ACTION, DRAFT, MODES, NUMBERS
-from emberline.dashboard.ui import words
 from emberline.dashboard.ui.file_picker import picked_input
 from emberline.dashboard.ui.widgets import button, note
 from emberline.dashboard.ui.wiring import (

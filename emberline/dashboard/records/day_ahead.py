@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.records import Record
+from emberline.dashboard.records.plans import Record
 
 
 def day_ahead_record(found: engine.DayAhead) -> Record:

@@ -93,6 +93,9 @@ def plan_record(assessment: engine.Assessment, plan: engine.Plan, replay: engine
     return {
         "format_version": PLAN_FORMAT_VERSION,
         "case": case.name,
+        "case_notes": list(case.notes),  # they name the day and the real-time load
+        "load_mw": case.load_mw.sum(),
+        "started": [case.unit_keys[unit] for unit in assessment.preparation.started],
         "fire": assessment.fire.name,
         "lines": [case.branch_keys[each] for each in assessment.fire.branches],
         **{key: getattr(plan, key) for key in (*copied, "solve_s")},

@@ -8,8 +8,8 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 from emberline import engine
-from emberline.dashboard.records import Record
-from emberline.dashboard.ui.words import listed
+from emberline.dashboard.records.plans import Record
+from emberline.dashboard.words import listed
 
 T = TypeVar("T")
 _SHOWN_SCENARIOS = 3

@@ -6,10 +6,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from emberline import engine
-from emberline.dashboard.page.verdict import Verdict
+from emberline.dashboard.records.verdict import Verdict
 from emberline.dashboard.ui.components import Stat, stats
 from emberline.dashboard.ui.widgets import icon
-from emberline.dashboard.ui.words import count, whole
+from emberline.dashboard.words import count, whole
 
 _SYMBOLS = {
     "good": "shield-check",

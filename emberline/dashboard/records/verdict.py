@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from emberline import engine
-from emberline.dashboard.ui import words
+from emberline.dashboard import words
 
 Tone = Literal["good", "warn", "bad", "pending"]
 

@@ -1,0 +1,87 @@
+"""What programs may rely on. `public_surface.txt` has a line for each owner, with the names that it has promised."""
+
+import argparse
+import dataclasses
+import inspect
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from emberline import engine
+from emberline.dashboard.cli import build_parser, main
+from emberline.dashboard.page.registry import TABS
+from emberline.dashboard.state.whatif import WhatIf
+
+LINES = Path(__file__).with_name("public_surface.txt").read_text(encoding="utf-8").splitlines()
+PROMISED = {owner: set(names.split()) for owner, _, names in (line.partition(":") for line in LINES)}
+QUICK_RUNS = {
+    "check": "",
+    "assess": "",
+    "solve": "--risk 1",
+    "simulate": "--until 3",
+    "screen": "",
+    "study sweep": "--risks 0.5 --confidences 0.9",
+    "study paper": "",
+}
+
+
+def assert_kept(kind, found):
+    promised, now = (
+        {(owner, name) for owner, names in each.items() if re.match(rf"{kind}\b", owner) for name in {"", *names}}
+        for each in (PROMISED, found)
+    )
+    assert not promised - now, "These were promised, and are gone"
+    assert not now - promised, "Add these to public_surface.txt, if they are meant to be kept for good"
+
+
+def names_of(thing):
+    """A function's parameters, numbered where their place matters, or a class's fields and methods."""
+    if inspect.isclass(thing):
+        fields = [each.name for each in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+        return [name for name in dict.fromkeys([*fields, *vars(thing)]) if not name.startswith("_")]
+    parameters = inspect.signature(thing).parameters.values() if inspect.isfunction(thing) else ()
+    return [each.name if each.kind is each.KEYWORD_ONLY else f"{at}={each.name}" for at, each in enumerate(parameters)]
+
+
+def python_names():
+    return {f"engine.{name}": names_of(getattr(engine, name)) for name in engine.__all__}
+
+
+def flags(parser):
+    found = {parser.prog: [flag for action in parser._actions for flag in action.option_strings]}
+    for action in (each for each in parser._actions if isinstance(each, argparse._SubParsersAction)):
+        for command in action.choices.values():
+            found |= flags(command)
+    return found
+
+
+def address_keys():
+    return {"address keys": list(WhatIf().values()), "address tabs": [tab.id for tab in TABS]}
+
+
+def json_keys(value, path=""):
+    """Nested keys, joined by dots. Those that name a bus or a unit are data."""
+    if isinstance(value, list):
+        return list(dict.fromkeys(key for each in value for key in json_keys(each, path)))
+    named = [key for key in value if not key[0].isdigit()] if isinstance(value, dict) else []
+    return [found for key in named for found in (path + key, *json_keys(value[key], f"{path}{key}."))]
+
+
+def test_the_python_api():
+    assert_kept("engine", python_names())
+
+
+def test_the_commands_and_their_flags():
+    assert_kept("emberline", flags(build_parser()))
+
+
+def test_the_pages_address():
+    assert_kept("address", address_keys())
+
+
+@pytest.mark.parametrize("command", QUICK_RUNS)
+def test_the_json_keys(command, capsys):
+    assert main([*command.split(), *QUICK_RUNS[command].split(), "--json"]) == 0
+    assert_kept(f"json {command}", {f"json {command}": json_keys(json.loads(capsys.readouterr().out))})
