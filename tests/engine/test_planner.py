@@ -156,11 +156,11 @@ def test_a_scenario_is_replayed_with_its_errors_absorbed(planner):
     assert windy.sum() == pytest.approx(forecast.sum())
 
 
-def test_limits_after_the_fire_can_be_enforced(assessment, planner):
-    def worst_loading(each):
-        overloads = each.replay(each.solve(1.0)).overloads
-        return max(overload.loading for overload in overloads if overload.caused_by_fire)
+def test_limits_after_the_fire_can_be_enforced(assessment):
+    def worst_loading(guarded):
+        settings = engine.Settings(post_fire_limits=guarded, horizon_s=5)
+        limits = replace(assessment.limits, corridor_relief_mw=0.0)  # that limit alone would nearly do
+        planner = engine.Planner(engine.assess(assessment.case, assessment.fire, settings, limits=limits))
+        return max(each.loading for each in planner.replay(planner.solve(1.0)).overloads if each.caused_by_fire)
 
-    settings = engine.Settings(post_fire_limits=True, horizon_s=5)
-    guarded = engine.assess(assessment.case, assessment.fire, settings, limits=assessment.limits)
-    assert worst_loading(engine.Planner(guarded)) <= 1.2 < worst_loading(planner)
+    assert worst_loading(True) <= 1.2 < worst_loading(False)

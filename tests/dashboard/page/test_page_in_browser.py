@@ -158,7 +158,7 @@ def test_the_keyboard_alone_reaches_a_plan_a_tab_and_a_row(dashboard):
     dashboard.settle()
     tab_to("#cut-sets tr[data-key]")
     page.keyboard.press("Enter")
-    expect(page.locator("#map-selection")).to_contain_text("Harry Allen")
+    expect(page.locator("#map-selection")).to_have_text(page.locator(":focus > td").first.inner_text())
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from emberline import engine
+from emberline.engine.storage.cache import cache_folder
 from tests.dashboard.driver import Dashboard, running_server
 from tests.engine.day_ahead.samples import GAS_OFF, PEAK
 
@@ -85,7 +86,7 @@ def test_a_day_is_picked_and_a_bad_one_changes_nothing(dashboard, page):
 def kundur(tmp_path_factory):
     """A server with no results cached, so that its training is seen under way."""
     cache = tmp_path_factory.mktemp("cache")
-    if (kernels := engine.cache_folder() / "kernels").exists():
+    if (kernels := cache_folder() / "kernels").exists():
         shutil.copytree(kernels, cache / "kernels")
     own = os.environ | {"EMBERLINE_CACHE": str(cache), "EMBERLINE_WORKERS": "1"}
     files = ["--case", KUNDUR / "kundur.raw", "--dynamics", KUNDUR / "kundur_full.dyr", "--lines", "7-8-1,7-8-2"]

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from emberline.engine import bundled_case, named_fire
+from emberline.engine import named_fire
+from emberline.engine.bundled import bundled_case
 from emberline.engine.contingency.cut_sets import FeasibilityTest, saturated_cut_sets
 from emberline.engine.grid.linear import DcNetwork
 from tests.grids import random_case

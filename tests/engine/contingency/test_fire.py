@@ -1,7 +1,8 @@
 import pytest
 
 from emberline import engine
-from emberline.engine import FireTiming, InputError, bundled_case, fire_on_lines, named_fire
+from emberline.engine import FireTiming, InputError, fire_on_lines, named_fire
+from emberline.engine.bundled import bundled_case
 
 LINES = ["3896-3897", "3894-3895", "3892-3893"]
 

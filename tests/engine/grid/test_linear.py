@@ -3,7 +3,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emberline.engine import bundled_case, named_fire
+from emberline.engine import named_fire
+from emberline.engine.bundled import bundled_case
 from emberline.engine.dispatch import outage_pairs
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.topology import bridges

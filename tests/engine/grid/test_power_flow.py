@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from emberline.engine import InputError, SolveError, bundled_case, find_branch, find_unit, solve_power_flow
+from emberline.engine import InputError, SolveError, find_branch, find_unit, solve_power_flow
+from emberline.engine.bundled import bundled_case
 from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
 from tests.grids import random_case
 

@@ -4,7 +4,8 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from emberline.engine import InputError, bundled_case
+from emberline.engine import InputError
+from emberline.engine.bundled import bundled_case
 from emberline.engine.schedule.computed import with_assumed_costs, with_usable_schedule
 from tests.dense_dc import at_buses, flow_matrix
 from tests.grids import random_case

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from emberline.engine import Settings, bundled_case, named_fire
+from emberline.engine import Settings, named_fire
+from emberline.engine.bundled import bundled_case
 from emberline.engine.uncertainty.distributions import Beta
 from emberline.engine.uncertainty.fire_risk import ASSUMED, fit_fire_risk
 from emberline.engine.uncertainty.scenarios import Uncertainty
