@@ -37,6 +37,12 @@ _TIME_ONE_MOVE = """async (risk) => {
     return Promise.all(times);
 }"""
 
+# The page notes this itself, because asking it from outside has to wait for Plotly to load.
+_NOTE_FIRST_PAGE = """(function look() {
+    if (document.getElementById("risk-slider")) setTimeout(() => (window.firstPageAt = Date.now() / 1000));
+    else requestAnimationFrame(look);
+})()"""
+
 
 def measure(moves: int = MOVES, warm_starts: int = WARM_STARTS, first_run: bool = True) -> list[Row]:
     with sync_playwright() as playwright, launch_chromium(playwright) as browser:
@@ -84,14 +90,13 @@ def _first_run(browser: Any) -> Row:
 def _start(browser: Any, env: dict[str, str] | None = None) -> tuple[float, float, bool]:
     """Seconds from the command to the page and to its plan, in a browser with an empty cache."""
     visitor = Dashboard(browser, "")
-    started = time.perf_counter()
+    visitor.page.add_init_script(_NOTE_FIRST_PAGE)
+    started = time.time()
     with running_server(env=env) as server:
         visitor.page.goto(server.url, wait_until="commit")
-        visitor.page.wait_for_selector("#risk-slider")
-        page_s = time.perf_counter() - started
         visitor.page.wait_for_selector("html[data-plan=fresh], #plan-job.running")
         progress = visitor.page.locator("#plan-job.running").count() > 0
         visitor.page.wait_for_selector("html[data-plan=fresh]", timeout=SLOW_MS)
-        plan_s = time.perf_counter() - started
+        plan_s, page_s = time.time() - started, visitor.page.evaluate("firstPageAt") - started
         visitor.context.close()
     return page_s, plan_s, progress

@@ -48,7 +48,7 @@ class Page:
         self._finish("plan")
         seconds = time.perf_counter() - started
         self._finish("replay")
-        ticket = self.values['{"tab-ticket":"stability"}.data'] = self.values["replay-ticket.data"]
+        ticket = self.values['{"tab-ticket":"stability"}.data'] = self.values["replayed.data"]["ticket"]
         self._finish("scenario")
         cost = self.values["figures.children"]["props"]["figures"][0]
         if ticket["query"] != query or cost["detail"] != f"at λ* {risk:.2f}, ε {confidence:.2f}":

@@ -79,6 +79,7 @@ window.emberline = window.dash_clientside.emberline = {};
 
   function showTab(id) {
     tab = id;
+    emberline.markOpened(id);
     for (const each of Object.keys(constants.tabs)) {
       const button = document.getElementById(`tab-${each}`);
       button.setAttribute("aria-selected", each === id);
@@ -202,6 +203,11 @@ window.emberline = window.dash_clientside.emberline = {};
       ids.forEach((id, at) => {
         if (!same(values[at], valueOf(id.bound))) dash_clientside.set_props(id, { value: valueOf(id.bound) });
       });
+    },
+
+    announceReplay({ ticket, failures }) {
+      put({ "map-layer": "failures" }, failures);
+      if (ticket) put("replay-ticket", ticket);
     },
 
     /* Only the visible tab is told of a new result, so a hidden one costs nothing. */

@@ -2,6 +2,7 @@
 (() => {
   const h = (...parts) => React.createElement(...parts);
   const listeners = new Set();
+  const opened = new Set();
   let selected = null;
 
   const subscribe = (listener) => {
@@ -174,12 +175,19 @@
     );
   }
 
+  const OnceOpened = ({ tab, children }) => (React.useSyncExternalStore(subscribe, () => opened.has(tab)) ? children : null);
+
   Object.assign(emberline, {
+    OnceOpened,
     Table,
     Stats,
     Slider,
     JobStatus,
     toggleSelected: (key) => emberline.put("selected", key === selected ? null : key),
+    markOpened(tab) {
+      opened.add(tab);
+      listeners.forEach((listener) => listener());
+    },
     markSelectedRows(key) {
       selected = key ?? null;
       listeners.forEach((listener) => listener());

@@ -1,5 +1,7 @@
 """Serve the dashboard until Ctrl-C."""
 
+from __future__ import annotations
+
 import contextlib
 import ctypes
 import errno

@@ -1,5 +1,7 @@
 """`emberline day-ahead`."""
 
+from __future__ import annotations
+
 import argparse
 import math
 from pathlib import Path

@@ -1,5 +1,7 @@
 """The flags that several commands share, and the inputs that they name."""
 
+from __future__ import annotations
+
 import argparse
 from collections.abc import Callable
 from dataclasses import fields, replace

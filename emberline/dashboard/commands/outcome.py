@@ -1,5 +1,7 @@
 """A replay, as the commands print it."""
 
+from __future__ import annotations
+
 from emberline import engine
 from emberline.dashboard.commands import output
 

@@ -1,5 +1,7 @@
 """`emberline simulate`."""
 
+from __future__ import annotations
+
 import argparse
 import io
 import re

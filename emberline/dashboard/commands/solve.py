@@ -1,5 +1,7 @@
 """`emberline solve`."""
 
+from __future__ import annotations
+
 import argparse
 from pathlib import Path
 

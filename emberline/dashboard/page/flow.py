@@ -19,8 +19,21 @@ from emberline.dashboard.state.jobs import Job, Lane
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
 from emberline.dashboard.ui.job_panel import PATIENCE_S, Pulse, drop_job, job_input, job_output, run_job, status
-from emberline.dashboard.ui.wiring import QUERY, SETUP, THEME, TICKETS, Ticket, layer_id, palette_of, view_of
+from emberline.dashboard.ui.wiring import (
+    QUERY,
+    SETUP,
+    THEME,
+    TICKETS,
+    Ticket,
+    in_browser,
+    layer_id,
+    palette_of,
+    view_of,
+)
 
+REPLAYED = "replayed"
+"""The browser passes this store on to the replay's ticket and map layer. Were those outputs of `show_replay`, Dash
+would hold back the plan's map and tab until the replay had ended."""
 _REPLAY_PATIENCE_S = 3.0
 
 
@@ -74,9 +87,8 @@ def show_plan(
 
 @callback(
     job_output("replay"),
-    Output(TICKETS["replay"], "data"),
+    Output(REPLAYED, "data"),
     Output("replay-verdict", "children"),
-    Output(layer_id("failures"), "data"),
     Input(TICKETS["plan"], "data"),
     job_input("replay"),
     prevent_initial_call=True,
@@ -85,13 +97,16 @@ def show_replay(ticket: Ticket, pulse: Pulse) -> tuple[Any, ...]:
     view = view_of(ticket)
     job = _replay_job(view, pulse, _REPLAY_PATIENCE_S)
     if job.state == "running":
-        return status(job), no_update, no_update, no_update
+        return status(job), no_update, no_update
     assessment, plan = view.assessment(), view.plan()
     if job.state != "done":
-        return status(job), no_update, no_update, []
+        return status(job), {"failures": []}, no_update
     replay = view.replay()
     said = summary.verdict_block(verdict(assessment, plan, replay))
-    return status(job), ticket, said, failure_layer(assessment, replay, palette_of(ticket))
+    return status(job), {"ticket": ticket, "failures": failure_layer(assessment, replay, palette_of(ticket))}, said
+
+
+in_browser("announceReplay", Input(REPLAYED, "data"), prevent_initial_call=True)
 
 
 def _setup(ticket: Ticket | None) -> object:

@@ -6,9 +6,10 @@ from typing import Any
 from dash import ALL, Input, Output, State, dcc, html
 
 from emberline.dashboard.figures import summary
-from emberline.dashboard.page import controls, flow, map_pane, registry  # noqa: F401 (flow has callbacks)
+from emberline.dashboard.page import controls, flow, map_pane, registry
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui import wiring
+from emberline.dashboard.ui.components import once_opened
 from emberline.dashboard.ui.job_panel import job_panel
 from emberline.dashboard.ui.widgets import aria, button, icon
 from emberline.dashboard.ui.wiring import (
@@ -49,7 +50,7 @@ def _stores() -> list[dcc.Store]:
         "settings": list(asdict(WhatIf().settings)),
         "tabs": {tab.id: {"needs": tab.needs, "wide": tab.wide} for tab in registry.TABS},
     }
-    empty = (QUERY, THEME, TAB, *TICKETS.values(), SETUP, SELECTED, MAP_CLICK, EDITS, NOTICE)
+    empty = (QUERY, THEME, TAB, *TICKETS.values(), SETUP, SELECTED, MAP_CLICK, EDITS, NOTICE, flow.REPLAYED)
     per_tab = (dcc.Store(id=wiring.tab_store(tab.id)) for tab in registry.TABS)
     return [dcc.Store(id="constants", data=constants), *(dcc.Store(id=each) for each in empty), *per_tab]
 
@@ -79,7 +80,7 @@ def _side_pane() -> html.Section:
     widen = button("widen", "Widen or narrow this pane", "arrows-angle-expand", kind="icon")
     panels = (
         html.Div(
-            tab.layout(),
+            once_opened(tab.id, tab.layout()),
             id=f"panel-{tab.id}",
             className=f"panel of-{tab.needs}",
             role="tabpanel",

@@ -1,5 +1,7 @@
 """Results as plain data. These keys are what `--json` prints and what exports hold, so they only ever grow."""
 
+from __future__ import annotations
+
 import json
 import math
 from dataclasses import asdict

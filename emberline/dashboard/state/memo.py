@@ -1,5 +1,7 @@
 """A bounded cache in which each value is computed once, however many threads ask for it."""
 
+from __future__ import annotations
+
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable

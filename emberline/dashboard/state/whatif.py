@@ -1,5 +1,7 @@
 """Everything that a page's results depend on, as one value that the URL's query holds."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
@@ -101,7 +103,7 @@ class WhatIf:
         settings: dict[str, Any] = values.pop("settings")
         return values | settings
 
-    def edits(self, since: "WhatIf") -> dict[str, str | None]:
+    def edits(self, since: WhatIf) -> dict[str, str | None]:
         """What to change in the query of `since` to get this one's. None removes a key."""
         before, default = since.values(), WhatIf().values()
         changed = {key: value for key, value in self.values().items() if value != before[key]}
@@ -130,7 +132,7 @@ class WhatIf:
     def with_files(self, references: Mapping[str, Any]) -> Self:
         return replace(self, **references)
 
-    def with_fire_of(self, other: "WhatIf") -> Self:
+    def with_fire_of(self, other: WhatIf) -> Self:
         return replace(self, **{key: getattr(other, key) for key in (*PLACE_KEYS, *TIMING_KEYS)})
 
     @property

@@ -81,6 +81,11 @@ def job_status(id_: str, pulse: dict[str, str]) -> Component:
     return _Own("JobStatus", id=id_, pulse=pulse, status=None)
 
 
+def once_opened(tab_id: str, content: Any) -> Component:
+    """Not drawn until its tab is first shown. Each component that is drawn adds to the delay of every slider move."""
+    return _Own("OnceOpened", tab=tab_id, children=content)
+
+
 def player(id_: str) -> Component:
     """Asks for a `run` of the fire, and plays the `film` that it is given."""
     return _Own("Player", id=id_, run=None, film=None)

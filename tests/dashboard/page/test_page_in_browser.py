@@ -50,6 +50,21 @@ def test_each_slider_changes_the_cost_the_orders_the_map_and_the_traces(dashboar
     assert "With this plan the grid holds" in dashboard.verdict
 
 
+def test_the_plan_does_not_wait_for_its_replay(dashboard):
+    page, held = dashboard.open().page, []
+    page.route(
+        "**/_dash-update-component*",
+        lambda route: held.append(route) if "replayed" in route.request.post_data_json["output"] else route.continue_(),
+    )
+    page.locator("#risk-slider").fill("0.95")
+    lowered = f"{-planner().solve(0.95).orders[0].change_mw:,.1f}"
+    expect(page.locator("#orders")).to_contain_text(lowered)
+    page.wait_for_function("text => JSON.stringify(emberline.map.plot().data).includes(text)", arg=lowered)
+    assert "Simulating the plan" in dashboard.verdict
+    held.pop().continue_()
+    assert "the grid holds" in dashboard.settle().verdict
+
+
 def test_the_last_position_of_a_dragged_slider_wins(either):
     page, slider = either.page, either.page.locator("#risk-slider")
     either.tab("Stability").settle()
