@@ -86,10 +86,6 @@ def notify(text: str, tone: str = "bad") -> None:
     set_props(NOTICE, {"data": {"text": text, "tone": tone, "nonce": secrets.token_hex(4)}})
 
 
-def show_tab(tab_id: str) -> None:
-    set_props(TAB, {"data": tab_id})
-
-
 def bound(key: Any) -> dict[str, Any]:
     """The id of a control whose `value` is kept equal to this key of the query, both ways."""
     return {"bound": key}

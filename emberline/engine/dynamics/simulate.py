@@ -70,18 +70,6 @@ def simulate(
     return replace(traces, notes=notes)
 
 
-def warm_up() -> None:
-    """Load the step loop and the bundled case's models from the disk cache, or compile them into it."""
-    from emberline.engine.bundled import bundled_case
-
-    case = bundled_case()
-    voltage = np.asarray(case.buses.vm_pu * np.exp(1j * np.radians(case.buses.va_deg)), complex)
-    unused = np.zeros(len(case.branches), complex)
-    output = case.output_mw + 1j * case.units.q_mvar
-    # The stored voltages spare loading the power flow's solver.
-    simulate(case, PowerFlow(voltage, case.buses.va_deg, output, unused, unused, voltage != 0), (), (), 0.02)
-
-
 class _Run:
     """One simulation, advanced from event to event."""
 
