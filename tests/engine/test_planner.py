@@ -10,6 +10,7 @@ from emberline import engine
 from emberline.engine.contingency.cut_sets import FeasibilityTest
 from emberline.engine.contingency.overloads import monitored_branches
 from emberline.engine.dispatch.constraints import margin_rows
+from emberline.engine.dispatch.mixing import MixingModel
 from emberline.engine.uncertainty.distributions import Beta
 from emberline.engine.uncertainty.fire_risk import RiskFit
 from tests.dense_dc import at_buses, flow_matrix, schedule_mw
@@ -124,6 +125,11 @@ def test_the_confidence_holds_on_fresh_samples(assessment, confidence):
         tested = with_settings(assessment, seed=seed, scenarios=100).solve(0.5, confidence).reliability
         assert tested.low < tested.out_of_sample < tested.high
         assert tested.out_of_sample >= confidence - 0.005
+
+
+def test_thousands_of_scenarios_at_a_low_confidence_need_no_branching(assessment, monkeypatch):
+    monkeypatch.setattr(MixingModel, "branch", lambda *_: pytest.fail("it branched"))
+    assert with_settings(assessment, scenarios=5000).solve(0.2, 0.8).status == "optimal"
 
 
 def test_a_plan_depends_on_its_inputs_alone(assessment, planner):

@@ -9,11 +9,13 @@ from emberline.engine.arrays import Bools, Floats
 from emberline.engine.dispatch.constraints import Constraints
 from emberline.engine.dispatch.mixing import MixingModel, Relaxed, drop_by_score, quantile_bounds
 from emberline.engine.dispatch.program import Program, Solution
+from emberline.engine.dispatch.rows import Rows
 from emberline.engine.errors import InfeasibleError, SolveError
 from emberline.engine.settings import Settings
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 BRANCHING_SECONDS = 30.0
+LEAST_PRICE = 0.05  # $/MWh put on a row that does not bind yet
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,11 @@ def cover(program: Program, constraints: Constraints, outcomes: Outcomes, swing_
             break
         program.add(rows, rows.tightest_mw(outcomes))
     return solution
+
+
+def cost_to_cover(rows: Rows, x: Floats, prices: Floats, outcomes: Outcomes) -> Floats:
+    """For each outcome, roughly what moving from x to meet it would cost at these prices of the rows."""
+    return (prices + LEAST_PRICE) @ np.maximum((rows.a @ x)[:, None] - rows.bounds_mw(outcomes), 0)
 
 
 class ChanceProblem:
@@ -60,7 +67,9 @@ class ChanceProblem:
                     raise self._infeasible(self._bounds_mw.min(axis=1), f"a confidence of {confidence:g}")
                 return ChanceSolution(*self._best, max(bound, self._cutoff(settings)), True)
             bound, rows_before = max(bound, relaxed.bound_per_h), len(self._program.rows)
-            self._round(relaxed)
+            self._round(relaxed.dropped)
+            if bound < self._cutoff(settings):
+                self._round_by_price(relaxed)
             if self._best and bound >= self._cutoff(settings):
                 return ChanceSolution(*self._best, bound, True)
             model.catch_up(self._quantile_mw)
@@ -91,9 +100,19 @@ class ChanceProblem:
         self._bounds_mw = np.vstack([self._bounds_mw, bounds])
         self._quantile_mw = np.r_[self._quantile_mw, quantile_bounds(bounds, self._weights, self._budget)]
 
-    def _round(self, relaxed: Relaxed) -> None:
-        """Drop the scenarios that the relaxation drops most, and solve for the rest."""
-        covered = ~drop_by_score(relaxed.dropped, self._weights, self._budget)
+    def _round_by_price(self, relaxed: Relaxed) -> None:
+        """Drop all that the relaxation mostly drops, then take back those that are cheapest to cover.
+
+        A limit that is held to no worse has one bound in many scenarios, and dropping only some of those gains nothing.
+        """
+        program, outcomes = self._program, self._outcomes
+        if generous := cover(program, self._constraints, outcomes[:, relaxed.dropped <= 0.5], self._swing_mw):
+            self._round(cost_to_cover(program.rows, generous.x, generous.marginal_cost, outcomes))
+        self._learn_rows()
+
+    def _round(self, score: Floats) -> None:
+        """Drop the scenarios that score highest, and solve for the rest."""
+        covered = ~drop_by_score(score, self._weights, self._budget)
         solution = cover(self._program, self._constraints, self._outcomes[:, covered], self._swing_mw)
         if solution is not None and (self._best is None or solution.cost_per_h < self._best[0].cost_per_h):
             self._best = solution, covered

@@ -4,14 +4,13 @@ import numpy as np
 from scipy import special
 
 from emberline.engine.arrays import Floats
-from emberline.engine.dispatch.chance import cover
+from emberline.engine.dispatch.chance import cost_to_cover, cover
 from emberline.engine.dispatch.constraints import Constraints
 from emberline.engine.dispatch.program import Program, Solution
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 CERTAINTY = 0.999
 MOST_ATTEMPTS = 4
-LEAST_PRICE = 0.05  # $/MWh put on a row that does not bind yet
 
 
 def reliability_interval(passed: int, samples: int, certainty: float) -> tuple[float, float]:
@@ -44,10 +43,8 @@ def tighten(
     negligible_per_h = max(settings.gap * abs(plain.cost_per_h), settings.gap_per_h)
     prices, best, left_out = plain.marginal_cost, None, failing
     for attempt in range(1, MOST_ATTEMPTS + 1):
-        rows = program.rows
-        shortfall_mw = np.maximum((rows.a @ plain.x)[:, None] - rows.bounds_mw(failed), 0)
-        cost_to_cover = (_padded(prices, len(rows)) + LEAST_PRICE) @ shortfall_mw
-        previous, left_out = left_out, np.sort(failing[np.argsort(-cost_to_cover, kind="stable")[:allowed]])
+        cost = cost_to_cover(program.rows, plain.x, _padded(prices, len(program.rows)), failed)
+        previous, left_out = left_out, np.sort(failing[np.argsort(-cost, kind="stable")[:allowed]])
         if np.array_equal(previous, left_out):
             break
         outcomes = np.hstack([scenarios, np.delete(samples, left_out, axis=1)])
