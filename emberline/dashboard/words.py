@@ -18,6 +18,11 @@ def listed(names: Sequence[str], most: int = 2) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def split_names(text: str) -> tuple[str, ...]:
+    """A list as it is typed, with commas or semicolons."""
+    return tuple(name.strip() for name in text.replace(";", ",").split(",") if name.strip())
+
+
 def duration(minutes: float) -> str:
     if minutes < 1:
         return "under a minute"

@@ -10,6 +10,7 @@ from typing import Any
 
 from emberline import engine
 from emberline.dashboard.commands.output import show_progress
+from emberline.dashboard.words import split_names
 
 AddCommand = Callable[[str, str, Callable[[argparse.Namespace], None]], argparse.ArgumentParser]
 
@@ -47,7 +48,7 @@ def add_case(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--day", metavar="NAME", help=f"{' or '.join(engine.NAMED_DAYS)}, on the bundled case")
     group.add_argument("--load-scale", type=float, metavar="X", help="the load, as a multiple of the case's")
     group.add_argument("--hour", metavar="TIME", help="or that of a real hour, such as '2020-06-15 23:00' (UTC)")
-    units: dict[str, Any] = {"action": "extend", "type": _names, "metavar": "A,B"}
+    units: dict[str, Any] = {"action": "extend", "type": split_names, "metavar": "A,B"}
     group.add_argument("--off", help="units that are off, each BUS-ID; the day-ahead stage may start them", **units)
     group.add_argument("--unavailable", help="units that are off and cannot be started", **units)
 
@@ -141,7 +142,7 @@ def fire(arguments: argparse.Namespace, grid: engine.Case) -> engine.Fire:
     check_fire_sources(arguments)
     edits = {field: value for name, (field, *_) in _TIMING.items() if (value := getattr(arguments, name)) is not None}
     if arguments.lines is not None:
-        return engine.fire_on_lines(grid, _names(arguments.lines), engine.FireTiming(**edits))
+        return engine.fire_on_lines(grid, split_names(arguments.lines), engine.FireTiming(**edits))
     if ground := area(arguments):
         return engine.fire_in_area(grid, ground, arguments.buffer, engine.FireTiming(**edits))
     try:
@@ -189,13 +190,9 @@ def _real_time_load(text: str) -> float | dict[int, float]:
     try:
         if "=" not in text:
             return float(text)
-        pairs = [(int(area), float(load)) for area, load in (each.split("=") for each in _names(text))]
+        pairs = [(int(area), float(load)) for area, load in (each.split("=") for each in split_names(text))]
     except ValueError:
         pairs = []
     if not pairs or len(dict(pairs)) < len(pairs):
         raise engine.InputError(f"--real-time-load takes 1.02, or each area once as in 1=1.02,2=0.99, not '{text}'.")
     return dict(pairs)
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.replace(";", ",").split(",") if name.strip()]

@@ -11,7 +11,7 @@ from emberline.dashboard.ui.components import Stat, stats
 from emberline.dashboard.ui.widgets import icon
 from emberline.dashboard.words import count, whole
 
-_SYMBOLS = {
+SYMBOLS = {
     "good": "shield-check",
     "warn": "shield-exclamation",
     "bad": "shield-x",
@@ -32,7 +32,7 @@ def verdict_block(verdict: Verdict) -> html.Div:
     outcome = html.Strong(verdict.outcome, className="good" if verdict.holds else verdict.tone)
     headline = html.P([verdict.threat, " ", outcome], className="headline")
     caveats = html.P(" ".join(verdict.caveats), className="caveats")
-    return html.Div([icon(_SYMBOLS[verdict.tone]), html.Div([headline, caveats])], className=f"verdict {verdict.tone}")
+    return html.Div([icon(SYMBOLS[verdict.tone]), html.Div([headline, caveats])], className=f"verdict {verdict.tone}")
 
 
 def no_verdict() -> html.Div:

@@ -9,6 +9,7 @@ from typing import Any, Self
 from urllib.parse import parse_qsl, urlencode
 
 from emberline import engine
+from emberline.dashboard.words import split_names
 
 GRID, PROBLEM, PLAN, DISPLAY = range(4)
 """The first stage that a field changes: the case, its assessment, the plan, or only what is drawn."""
@@ -35,10 +36,6 @@ def _whole(text: str) -> float:
     return int(number) if (number := _number(text)).is_integer() else number
 
 
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.replace(";", ",").split(",") if name.strip())
-
-
 def _place(text: str) -> tuple[float, float]:
     lat, lon = map(_number, text.split(","))
     return lat, lon
@@ -59,7 +56,7 @@ class WhatIf:
     confidence: float = _key(engine.DEFAULT_CONFIDENCE, PLAN, _number)
     date: str = _key("", DISPLAY)  # of the fire index; empty is the corridor's worst day
     fire: str = _key("", PROBLEM)  # a named fire, or the title of `lines`; empty is Path 26 where the case has it
-    lines: tuple[str, ...] = _key((), PROBLEM, _names)  # FROM-TO-CIRCUIT, in the order in which they are lost
+    lines: tuple[str, ...] = _key((), PROBLEM, split_names)  # FROM-TO-CIRCUIT, in the order in which they are lost
     point: tuple[float, float] | None = _key(None, PROBLEM, _place)  # the fire's area: latitude and longitude,
     radius: float = _key(10.0, PROBLEM, _number)  # km
     perimeter: str = _key("", PROBLEM)  # or a reference from `uploads`,
@@ -72,8 +69,8 @@ class WhatIf:
     day: str = _key("", GRID)  # the fields of `engine.Day`
     load_scale: float | None = _key(None, GRID, _number)
     hour: str = _key("", GRID)
-    off: tuple[str, ...] = _key((), GRID, _names)
-    unavailable: tuple[str, ...] = _key((), GRID, _names)
+    off: tuple[str, ...] = _key((), GRID, split_names)
+    unavailable: tuple[str, ...] = _key((), GRID, split_names)
     real_time_load: float = _key(1.0, PROBLEM, _number)  # times the day's forecast
     case: str = _key("", GRID)  # each of FILE_ROLES is a reference from `uploads`, never a path
     dynamics: str = _key("", GRID)

@@ -29,7 +29,6 @@ from emberline.dashboard.ui.wiring import Tab, Ticket, go_to, tab_input, visitor
 
 _ACTION = "compare-action"
 _IN_HEADING = ("risk", "confidence", "date", "fire", "lines", "point", "radius", "perimeter", "area", "buffer")
-_SYMBOLS = {"good": "shield-check", "warn": "shield-exclamation", "bad": "shield-x"}
 
 
 @dataclass(frozen=True)
@@ -177,7 +176,7 @@ def _threat(said: Verdict) -> str:
 
 
 def _verdict(said: Verdict) -> html.Strong:
-    symbol = icon(_SYMBOLS.get(said.tone, "hourglass-split"))
+    symbol = icon(summary.SYMBOLS[said.tone])
     return html.Strong([symbol, said.outcome], className=f"pin-verdict {said.tone}")
 
 
