@@ -21,9 +21,11 @@ QUICK_RUNS = {
     "assess": "",
     "solve": "--risk 1",
     "simulate": "--until 3",
+    "day-ahead": "--patterns 0",
     "screen": "",
     "study sweep": "--risks 0.5 --confidences 0.9",
     "study paper": "",
+    "study uncertainty": "",
 }
 
 
