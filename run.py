@@ -19,6 +19,12 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / "python"
+SOURCES = ("cli", "engine", "dashboard", "assets", "geodata")
+# A strict editable install is a tree of links in build/, which editors and checkers can follow.
+PIP_INSTALL = (
+    *(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"),
+    *("--config-settings", "editable_mode=strict", "--editable"),
+)
 TASKS = {
     "test": [["python", "-m", "pytest", "-n", "2", "--dist", "worksteal"]],
     "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
@@ -39,16 +45,31 @@ def call(*words: str | Path, folder: Path | None = ROOT) -> None:
 
 
 def install(extra: str) -> None:
-    """Once for each state of pyproject.toml."""
-    stamp = VENV / f"installed-{extra}"
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    if stamp.exists() and stamp.read_text(encoding="utf-8") == digest:
-        return
-    print("Installing Emberline and its libraries into .venv. This takes a few minutes, once.", file=sys.stderr)
-    if not (PROGRAMS / "pip").exists() and not (PROGRAMS / "pip.exe").exists():
-        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
-    call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".[{extra}]")
-    stamp.write_text(digest, encoding="utf-8")
+    """The libraries once for each state of pyproject.toml, and the links again whenever a file comes or goes."""
+    project = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    libraries, links = stamp(f"installed-{extra}", project), stamp("linked", project + source_listing())
+    if not libraries.exists():
+        print("Installing Emberline and its libraries into .venv. This takes a few minutes, once.", file=sys.stderr)
+        if not (PROGRAMS / "pip").exists() and not (PROGRAMS / "pip.exe").exists():
+            venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+        call(*PIP_INSTALL, f".[{extra}]")
+    elif not (links.exists() and any(ROOT.glob("build/__editable__*/emberline"))):
+        call(*PIP_INSTALL, ".", "--no-deps")
+    for current in (libraries, links):
+        for older in VENV.glob(f"{current.stem}.*"):
+            older.unlink(missing_ok=True)
+        current.touch()
+
+
+def stamp(name: str, state: bytes) -> Path:
+    """A file that exists once this step has been done for this state."""
+    return VENV / f"{name}.{hashlib.sha256(state).hexdigest()[:16]}"
+
+
+def source_listing() -> bytes:
+    """The names of the source files. Where links cannot be symbolic, an edited file needs a new link too."""
+    files = sorted(path for folder in SOURCES for path in (ROOT / folder).rglob("*.*") if path.suffix != ".pyc")
+    return repr([(path, os.name == "nt" and path.stat().st_mtime_ns) for path in files]).encode()
 
 
 def install_chromium() -> None:

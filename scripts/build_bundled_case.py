@@ -23,7 +23,7 @@ from scripts.wecc240.geography import SITS_AT, daily_risk, outline_points, with_
 from scripts.wecc240.names import with_names
 from scripts.wecc240.workbook import with_workbook
 
-PACKAGE = Path(__file__).parents[1] / "emberline"
+ROOT = Path(__file__).parents[1]
 
 
 def corrected_case(folder: Path) -> Case:
@@ -96,7 +96,7 @@ def main() -> None:
         lon, lat = outline_points(arguments.outlines).T
         tables["geodata/outlines.csv"] = _csv({"lon": lon, "lat": lat})
     for path, text in tables.items():
-        (PACKAGE / path).write_text(text, encoding="utf-8", newline="\n")
+        (ROOT / path).write_text(text, encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

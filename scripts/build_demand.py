@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-TABLES = Path(__file__).parents[1] / "emberline/engine/schedule"
+TABLES = Path(__file__).parents[1] / "engine/schedule"
 REGIONS = {"WESTERN_IC": "west", "CAL": "california", "NW": "northwest", "SW": "southwest"}
 QUANTILES = 200
 CREDIT = "# EIA-930, cleaned by Ruggles et al., Scientific Data 7, 155 (2020). CC BY 4.0.\n"

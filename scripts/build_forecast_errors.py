@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-TABLE = Path(__file__).parents[1] / "emberline/engine/uncertainty/forecast_errors.csv"
+TABLE = Path(__file__).parents[1] / "engine/uncertainty/forecast_errors.csv"
 QUANTILES = 2000
 CREDIT = (
     "# Quantiles of (actual - forecast) / forecast, over hours forecast above a tenth of the plant's peak.\n"

@@ -10,6 +10,7 @@ install, which may therefore be read-only.
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -26,7 +27,9 @@ def install(source: str, folder: Path) -> Path:
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     pip = [str(programs / "python"), "-m", "pip", "--quiet", "--disable-pip-version-check"]
     if source == "wheel":
-        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, ROOT], check=True)
+        # From a copy, because setuptools would add whatever an earlier build left in the checkout.
+        copy = shutil.copytree(ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "build", "*.egg-info"))
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, copy], check=True)
     target = next(folder.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
     subprocess.run([*pip, "install", target], check=True)
     return programs / "emberline"
@@ -56,6 +59,14 @@ def serve(program: Path, cache: Path) -> None:
             server.terminate()
 
 
+def import_folders(program: Path) -> None:
+    """The top-level folders of the checkout must not be installed under their own names."""
+    for name in ("engine", "dashboard", "cli", "assets", "geodata", "tests"):
+        words = [str(program.with_name("python")), "-c", f"import {name}"]
+        printed = subprocess.run(words, cwd=program.parents[2], capture_output=True, text=True).stderr
+        require("ModuleNotFoundError" in printed, f"'import {name}' works")
+
+
 def require(condition: object, problem: str) -> None:
     if not condition:
         sys.exit(f"Install check failed: {problem}.")
@@ -66,6 +77,7 @@ def main(source: str) -> None:
         folder = Path(name)
         program = install(source, folder)
         installed = {path: path.stat().st_mtime_ns for path in (folder / "env").rglob("*")}
+        import_folders(program)
         cache = folder / "caches" / "new"
         cost = solve(program, cache)
         for path in filter(Path.is_file, cache.rglob("*")):

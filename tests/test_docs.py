@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from emberline.dashboard.cli import main
+from emberline.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CREDITS.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from emberline import engine
-from emberline.dashboard.cli import build_parser, main
+from emberline.cli import build_parser, main
 from emberline.dashboard.page.registry import TABS
 from emberline.dashboard.state.whatif import WhatIf
 

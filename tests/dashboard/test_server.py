@@ -10,7 +10,7 @@ import urllib.request
 import psutil
 import pytest
 
-from emberline.dashboard.cli import main
+from emberline.cli import main
 from tests.dashboard.driver import Dashboard, running_server
 from tests.reference import shared
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from emberline import engine
-from emberline.dashboard.cli import INTERRUPTED, main
+from emberline.cli import INTERRUPTED, main
 from emberline.engine.day_ahead import training
 from tests.engine.day_ahead.test_commitment import small_problem
 

@@ -9,7 +9,7 @@ from importlib import metadata
 from typing import NoReturn
 
 from emberline import engine
-from emberline.dashboard.commands import assess, check, day_ahead, screen, serve, simulate, solve, study
+from emberline.commands import assess, check, day_ahead, screen, serve, simulate, solve, study
 
 COMMANDS = (serve, check, assess, solve, simulate, day_ahead, study, screen)
 """Each module has `register(add)`, which calls `add(name, help, run)` and adds its flags to the parser it returns."""

@@ -2,8 +2,8 @@
 
 import argparse
 
-from emberline.dashboard.commands import options, output
-from emberline.dashboard.commands.outcome import print_damage, stability_text
+from emberline.commands import options, output
+from emberline.commands.outcome import print_damage, stability_text
 from emberline.dashboard.records.plans import assessment_record
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from emberline import engine
-from emberline.dashboard.commands import batches, options, output
+from emberline.commands import batches, options, output
 from emberline.dashboard.records import studies as records
 
 MOST_VALUES = 101

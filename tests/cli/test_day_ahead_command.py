@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from emberline.dashboard.cli import main
+from emberline.cli import main
 from tests.engine.day_ahead.samples import GAS_OFF, PEAK
 
 

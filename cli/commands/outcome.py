@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from emberline import engine
-from emberline.dashboard.commands import output
+from emberline.commands import output
 
 
 def stability_text(case: engine.Case, replay: engine.Replay) -> str:

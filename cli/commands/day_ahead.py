@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 
 from emberline import engine
-from emberline.dashboard.commands import batches, options, output
+from emberline.commands import batches, options, output
 from emberline.dashboard.records.day_ahead import day_ahead_record, violation_rows
 
 

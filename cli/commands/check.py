@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.commands import options, output
+from emberline.commands import options, output
 from emberline.dashboard.records.plans import case_record
 
 

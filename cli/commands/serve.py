@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import parse_qsl
 
 from emberline import engine
-from emberline.dashboard.commands import options
+from emberline.commands import options
 from emberline.dashboard.state.day_ahead import set_up_for
 from emberline.dashboard.state.whatif import FILE_ROLES, TIMING_KEYS, WhatIf
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from emberline.dashboard.cli import main
+from emberline.cli import main
 from tests.dashboard import made_up
 
 FILES = {

@@ -5,7 +5,7 @@ import socket
 import pytest
 
 from emberline import engine
-from emberline.dashboard.cli import main
+from emberline.cli import main
 from emberline.engine.batch import cluster
 from tests.dashboard import made_up
 from tests.grid_files import DYR

@@ -6,8 +6,8 @@ import argparse
 from pathlib import Path
 
 from emberline import engine
-from emberline.dashboard.commands import options, output
-from emberline.dashboard.commands.outcome import print_damage, stability_text
+from emberline.commands import options, output
+from emberline.commands.outcome import print_damage, stability_text
 from emberline.dashboard.records.plans import ORDER_COLUMNS, order_rows, plan_record
 from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.records.verdict import verdict

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.commands import batches, options, output
+from emberline.commands import batches, options, output
 from emberline.dashboard.records import studies as records
 
 _COLUMNS = "rank name fire_index at_stake_mw flow_mw margin_mw overloads load_cut_off_mw"

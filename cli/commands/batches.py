@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Generator, Sequence
 from typing import TypeVar
 
-from emberline.dashboard.commands import output
+from emberline.commands import output
 from emberline.dashboard.records import studies
 from emberline.dashboard.records.plans import Record
 from emberline.dashboard.records.spreadsheet import csv_text

@@ -1,6 +1,6 @@
 """`python -m emberline`."""
 
-from emberline.dashboard.cli import main
+from emberline.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 
-from emberline.dashboard.cli import main
+from emberline.cli import main
 from emberline.dashboard.records.spreadsheet import csv_text
 from tests.reference import shared
 

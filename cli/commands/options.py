@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from emberline import engine
-from emberline.dashboard.commands.output import show_progress
+from emberline.commands.output import show_progress
 from emberline.dashboard.words import split_names
 
 AddCommand = Callable[[str, str, Callable[[argparse.Namespace], None]], argparse.ArgumentParser]

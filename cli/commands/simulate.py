@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.commands import options, output
+from emberline.commands import options, output
 from emberline.dashboard.records.spreadsheet import csv_text
 
 SAMPLE_S = 0.01
