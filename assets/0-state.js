@@ -27,7 +27,7 @@ window.emberline = window.dash_clientside.emberline = {};
     return given.toString();
   }
 
-  const isCurrent = (ticket) => without(ticket.query, ["date"]) === without(query, ["date"]);
+  const isCurrent = (signal) => without(signal.query, ["date"]) === without(query, ["date"]);
 
   function markStale() {
     for (const stage of ["plan", "replay"]) {
@@ -205,13 +205,13 @@ window.emberline = window.dash_clientside.emberline = {};
       });
     },
 
-    announceReplay({ ticket, failures }) {
+    announceReplay({ signal, failures }) {
       put({ "map-layer": "failures" }, failures);
-      if (ticket) put("replay-ticket", ticket);
+      if (signal) put("replay-signal", signal);
     },
 
     /* Only the visible tab is told of a new result, so a hidden one costs nothing. */
-    passTickets(id, grid, plan, replay, passed) {
+    passSignals(id, grid, plan, replay, passed) {
       Object.assign(shown, { case: grid, plan, replay });
       markStale();
       followers.forEach((follow) => follow());

@@ -144,9 +144,9 @@
     );
   }
 
-  function JobStatus({ id, status, pulse, setProps }) {
+  function JobStatus({ id, status, poll, setProps }) {
     const [stopping, setStopping] = React.useState(false);
-    const ask = (action) => setProps({ pulse: { slot: pulse.slot, action, count: (pulse.count ?? 0) + 1 } });
+    const ask = (action) => setProps({ poll: { slot: poll.slot, action, count: (poll.count ?? 0) + 1 } });
     React.useEffect(() => {
       if (status?.state !== "running") return setStopping(false);
       const timer = setTimeout(() => ask(stopping ? "cancel" : "poll"), 30);

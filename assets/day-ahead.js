@@ -1,6 +1,6 @@
 /* The browser's part of the day's dialog, the real-time load and the day-ahead tab. */
 (() => {
-  const send = emberline.sender("real-time-ticket");
+  const send = emberline.sender("real-time-signal");
   const h = (...parts) => React.createElement(...parts);
   const MOST_LISTED = 200;
   const STATES = { "": "As in the case", off: "Off", unavailable: "Unavailable" };

@@ -34,7 +34,7 @@
 
   /* The last good plan stays on the map, but not on the map of another grid. */
   function planIsOnThisGrid() {
-    const file = (ticket, role) => new URLSearchParams(ticket?.query).get(role);
+    const file = (signal, role) => new URLSearchParams(signal?.query).get(role);
     return ["case", "positions"].every((role) => file(emberline.shown.plan, role) === file(emberline.shown.case, role));
   }
 
@@ -103,10 +103,10 @@
   function requestGrid() {
     const { case: grid, plan, replay } = emberline.shown;
     if (!grid) return;
-    const setup = (ticket, ...others) => emberline.without(ticket.query, ["risk", "confidence", ...others]);
-    const ticket = { before: plan, after: replay }[colouring];
-    const known = ticket && setup(ticket, "date") === setup(grid, "date");
-    send(known ? { ...ticket, colouring } : { ...grid, query: setup(grid), colouring: "fire" });
+    const setup = (signal, ...others) => emberline.without(signal.query, ["risk", "confidence", ...others]);
+    const signal = { before: plan, after: replay }[colouring];
+    const known = signal && setup(signal, "date") === setup(grid, "date");
+    send(known ? { ...signal, colouring } : { ...grid, query: setup(grid), colouring: "fire" });
   }
   emberline.onResults(requestGrid);
 

@@ -38,13 +38,13 @@
   });
 
   Object.assign(emberline, {
-    /* What to ask the server for, and whether the study is hidden. Only the chosen study hears of a new ticket. */
-    askStudy(ticket, ...rest) {
+    /* What to ask the server for, and whether the study is hidden. Only the chosen study hears of a new signal. */
+    askStudy(signal, ...rest) {
       const { inputs_list: inputs, outputs_list: outputs } = dash_clientside.callback_context;
       const valueOf = (suffix) => inputs.slice(1).find(({ id }) => id.endsWith(suffix))?.value;
       const hidden = Boolean(valueOf("-choice")) && outputs[0].id !== `${valueOf("-choice")}-asked`;
       const option = valueOf("-option") ?? "";
-      const asked = ticket && { ...ticket, option, webgl: option === "3d" && (webgl ??= emberline.hasWebGL()) };
+      const asked = signal && { ...signal, option, webgl: option === "3d" && (webgl ??= emberline.hasWebGL()) };
       return [hidden || !asked || emberline.same(asked, rest.at(-1)) ? dash_clientside.no_update : asked, hidden];
     },
 

@@ -39,7 +39,7 @@ class Page:
         self.opener = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
         self.callbacks = self._request("_dash-dependencies")
         slots = re.findall(r'"slot": "(([\w-]+)-\w+)"', json.dumps(self._request("_dash-layout")))
-        self.values: dict[str, Any] = {f"{name}-job.pulse": {"slot": slot} for slot, name in slots}
+        self.values: dict[str, Any] = {f"{name}-job.poll": {"slot": slot} for slot, name in slots}
         self.values["theme.data"] = "light"
 
     def move(self, risk: float, confidence: float) -> Answer:
@@ -48,11 +48,11 @@ class Page:
         self._finish("plan")
         seconds = time.perf_counter() - started
         self._finish("replay")
-        ticket = self.values['{"tab-ticket":"stability"}.data'] = self.values["replayed.data"]["ticket"]
+        signal = self.values['{"tab-signal":"stability"}.data'] = self.values["replayed.data"]["signal"]
         self._finish("scenario")
         cost = self.values["figures.children"]["props"]["figures"][0]
-        if ticket["query"] != query or cost["detail"] != f"at λ* {risk:.2f}, ε {confidence:.2f}":
-            raise RuntimeError(f"Asked for {query}, and was shown {ticket['query']} {cost['detail']}")
+        if signal["query"] != query or cost["detail"] != f"at λ* {risk:.2f}, ε {confidence:.2f}":
+            raise RuntimeError(f"Asked for {query}, and was shown {signal['query']} {cost['detail']}")
         return Answer(risk, confidence, seconds, cost["value"])
 
     def _finish(self, job: str) -> None:

@@ -19,9 +19,9 @@ from emberline.dashboard.ui.wiring import (
     QUERY,
     SELECTED,
     SETUP,
+    SIGNALS,
     TAB,
     THEME,
-    TICKETS,
     Tab,
     in_browser,
 )
@@ -50,7 +50,7 @@ def _stores() -> list[dcc.Store]:
         "settings": list(asdict(WhatIf().settings)),
         "tabs": {tab.id: {"needs": tab.needs, "wide": tab.wide} for tab in registry.TABS},
     }
-    empty = (QUERY, THEME, TAB, *TICKETS.values(), SETUP, SELECTED, MAP_CLICK, EDITS, NOTICE, flow.REPLAYED)
+    empty = (QUERY, THEME, TAB, *SIGNALS.values(), SETUP, SELECTED, MAP_CLICK, EDITS, NOTICE, flow.REPLAYED)
     per_tab = (dcc.Store(id=wiring.tab_store(tab.id)) for tab in registry.TABS)
     return [dcc.Store(id="constants", data=constants), *(dcc.Store(id=each) for each in empty), *per_tab]
 
@@ -103,17 +103,17 @@ def _notice() -> html.Div:
     return html.Div([icon("info-circle"), html.Span(id="notice-text"), close], id="notice-box", role="alert")
 
 
-_tickets = [Input(each, "data") for each in TICKETS.values()]
+_signals = [Input(each, "data") for each in SIGNALS.values()]
 _later: dict[str, Any] = {"prevent_initial_call": True}
 in_browser("start", Input("constants", "data"))
 in_browser("applyEdits", Input(EDITS, "data"), **_later)
 in_browser("controlsToQuery", Input(wiring.bound(ALL), "value"), **_later)
 in_browser("queryToControls", Input(QUERY, "data"), Input(wiring.bound(ALL), "id"), State(wiring.bound(ALL), "value"))
 in_browser(
-    "passTickets",
+    "passSignals",
     Output(wiring.tab_store(ALL), "data"),
     Input(TAB, "data"),
-    *_tickets,
+    *_signals,
     State(wiring.tab_store(ALL), "data"),
     **_later,
 )

@@ -22,7 +22,7 @@ from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria, button, choice, icon
 from emberline.dashboard.ui.wiring import (
     SELECTED,
-    Ticket,
+    Signal,
     in_browser,
     layer_id,
     map_layer,
@@ -90,7 +90,7 @@ def layout(panels: list[Any]) -> html.Section:
     State("map-ground-key", "data"),
     prevent_initial_call=True,
 )
-def draw_grid(request: Ticket, drawn: dict[str, Any] | None) -> tuple[Any, ...]:
+def draw_grid(request: Signal, drawn: dict[str, Any] | None) -> tuple[Any, ...]:
     view, palette = view_of(request), palette_of(request)
     case, corridor, shape = view.case(), view.corridor(), geometry(view.case())
     shading = _shading(view, request["colouring"])

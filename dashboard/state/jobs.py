@@ -10,12 +10,12 @@ from typing import Any, Generic, Literal, TypeVar
 from emberline import engine
 
 T = TypeVar("T")
-Lane = Literal["plan", "replay", "assess", "batch"]
+Pool = Literal["plan", "replay", "assess", "batch"]
 State = Literal["running", "done", "failed", "cancelled"]
 
-WORKERS: dict[Lane, int] = {"plan": 2, "replay": 2, "assess": 2, "batch": 2}
-"""Each lane has its own workers, so a slider never queues behind a study."""
-MOST_JOBS_IN_LANE = 48
+WORKERS: dict[Pool, int] = {"plan": 2, "replay": 2, "assess": 2, "batch": 2}
+"""Each pool has its own workers, so a slider never queues behind a study."""
+MOST_JOBS_IN_POOL = 48
 MOST_SLOTS = 256
 ABANDONED_S = 120.0  # a page asks after its jobs about twice a second for as long as it is open
 
@@ -71,17 +71,17 @@ class Jobs:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._slots: OrderedDict[Hashable, Job[Any]] = OrderedDict()
-        self._workers = {lane: threading.Semaphore(count) for lane, count in WORKERS.items()}
-        self._threads: dict[Lane, set[threading.Thread]] = {lane: set() for lane in WORKERS}
+        self._workers = {pool: threading.Semaphore(count) for pool, count in WORKERS.items()}
+        self._threads: dict[Pool, set[threading.Thread]] = {pool: set() for pool in WORKERS}
 
-    def ensure(self, slot: Hashable, key: Hashable, work: Callable[[Job[T]], T], lane: Lane) -> Job[T]:
+    def ensure(self, slot: Hashable, key: Hashable, work: Callable[[Job[T]], T], pool: Pool) -> Job[T]:
         """The slot's job if it has this key, however it ended. Else a new one, and the old one is cancelled."""
         with self._lock:
             job = self._slots.pop(slot, None)
             if job is None or job.key != key:
                 if job:
                     job.end("cancelled")
-                job = self._start(Job(key), work, lane)
+                job = self._start(Job(key), work, pool)
             job.asked_at = time.monotonic()
             self._slots[slot] = job
             while len(self._slots) > MOST_SLOTS:
@@ -102,30 +102,30 @@ class Jobs:
         for slot in list(self._slots):
             self.forget(slot)
         with self._lock:
-            threads = [thread for lane in self._threads.values() for thread in lane]
+            threads = [thread for pool in self._threads.values() for thread in pool]
         deadline = time.monotonic() + within_s
         for thread in threads:
             thread.join(max(deadline - time.monotonic(), 0))
         return not any(thread.is_alive() for thread in threads)
 
-    def _start(self, job: Job[T], work: Callable[[Job[T]], T], lane: Lane) -> Job[T]:
-        if len(self._threads[lane]) >= MOST_JOBS_IN_LANE:
+    def _start(self, job: Job[T], work: Callable[[Job[T]], T], pool: Pool) -> Job[T]:
+        if len(self._threads[pool]) >= MOST_JOBS_IN_POOL:
             job.end("failed", "The server is busy with other work. Try again in a moment.")
             return job
-        thread = threading.Thread(target=self._run, args=(job, work, lane), name=f"emberline-{lane}", daemon=True)
-        self._threads[lane].add(thread)
+        thread = threading.Thread(target=self._run, args=(job, work, pool), name=f"emberline-{pool}", daemon=True)
+        self._threads[pool].add(thread)
         thread.start()
         return job
 
-    def _run(self, job: Job[T], work: Callable[[Job[T]], T], lane: Lane) -> None:
+    def _run(self, job: Job[T], work: Callable[[Job[T]], T], pool: Pool) -> None:
         try:
-            while not self._workers[lane].acquire(timeout=0.25):
+            while not self._workers[pool].acquire(timeout=0.25):
                 job.progress(0.0, "")
             try:
                 job.progress(0.0, "Working")
                 job.result = work(job)
             finally:
-                self._workers[lane].release()
+                self._workers[pool].release()
             job.end("done")
         except engine.Cancelled:
             job.end("cancelled")
@@ -133,7 +133,7 @@ class Jobs:
             job.end("failed", message_for(error))
         finally:
             with self._lock:
-                self._threads[lane].discard(threading.current_thread())
+                self._threads[pool].discard(threading.current_thread())
 
 
 JOBS = Jobs()

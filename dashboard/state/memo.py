@@ -11,13 +11,13 @@ from typing import Generic, TypeVar
 from emberline import engine
 
 T = TypeVar("T")
-_GLANCE_S = 0.1
+_POLL_S = 0.1
 
 
 @dataclass
-class _Flight:
-    landed: threading.Event = field(default_factory=threading.Event)
-    at: tuple[float, str] = (0.0, "")
+class _Pending:
+    done: threading.Event = field(default_factory=threading.Event)
+    progress: tuple[float, str] = (0.0, "")
 
 
 class Memo(Generic[T]):
@@ -27,7 +27,7 @@ class Memo(Generic[T]):
         self._size, self._weigh = size, weigh
         self._lock = threading.Lock()
         self._values: OrderedDict[Hashable, T] = OrderedDict()
-        self._flights: dict[Hashable, _Flight] = {}
+        self._pending: dict[Hashable, _Pending] = {}
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._values
@@ -40,14 +40,14 @@ class Memo(Generic[T]):
                 if key in self._values:
                     self._values.move_to_end(key)
                     return self._values[key]
-                if (flight := self._flights.get(key)) is None:
-                    flight = self._flights[key] = _Flight()
+                if (pending := self._pending.get(key)) is None:
+                    pending = self._pending[key] = _Pending()
                     break
-            while not flight.landed.wait(_GLANCE_S):
-                report(*flight.at)
+            while not pending.done.wait(_POLL_S):
+                report(*pending.progress)
 
         def shared_progress(share: float, step: str) -> None:
-            flight.at = share, step
+            pending.progress = share, step
             report(share, step)
 
         try:
@@ -59,5 +59,5 @@ class Memo(Generic[T]):
             return value
         finally:
             with self._lock:
-                del self._flights[key]
-            flight.landed.set()
+                del self._pending[key]
+            pending.done.set()

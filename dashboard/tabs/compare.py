@@ -22,10 +22,10 @@ from emberline.dashboard.state.whatif import PLAN, WhatIf
 from emberline.dashboard.tools.pinning import PINS
 from emberline.dashboard.ui.actions import Action, action_button
 from emberline.dashboard.ui.components import Column, Stat, table
-from emberline.dashboard.ui.job_panel import Pulse, Status, job_input, job_output, job_panel, run_job, status
+from emberline.dashboard.ui.job_panel import Poll, Status, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.widgets import aria, empty_state, icon, section
 from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
-from emberline.dashboard.ui.wiring import Tab, Ticket, go_to, tab_input, visitor
+from emberline.dashboard.ui.wiring import Signal, Tab, go_to, tab_input, visitor
 
 _ACTION = "compare-action"
 _IN_HEADING = ("risk", "confidence", "date", "fire", "lines", "point", "radius", "perimeter", "area", "buffer")
@@ -81,14 +81,14 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
     Input(VISIBLE_TAB, "data"),
     prevent_initial_call=True,
 )
-def draw(ticket: Ticket | None, kept: pins.StoredPins, pulse: Pulse, visible: str) -> tuple[Any, Status]:
+def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str) -> tuple[Any, Status]:
     if visible != TAB.id:
         raise PreventUpdate
     pinned, who = pins.restored(kept), visitor()
     if not pinned:
         hint = "Pin a plan with Pin, at the top. Then change the fire or the sliders, and compare the two here."
         return empty_state(hint), status()
-    columns, now = list(pinned), WhatIf.from_query(ticket["query"]) if ticket else None
+    columns, now = list(pinned), WhatIf.from_query(signal["query"]) if signal else None
     if now and not pins.is_pinned(pinned, now):
         columns.append(pins.Pin(_fire_name(View.of(now, who)), now))
 
@@ -103,7 +103,7 @@ def draw(ticket: Ticket | None, kept: pins.StoredPins, pulse: Pulse, visible: st
             job.publish(list(done))
         return done
 
-    job = run_job(pulse, tuple(pin.whatif.up_to(PLAN) for pin in columns), work)
+    job = run_job(poll, tuple(pin.whatif.up_to(PLAN) for pin in columns), work)
     outcomes = job.result or job.partial or []
     waiting = Outcome(Verdict("pending", "", "Solving…" if job.state == "running" else "Not solved.", ()))
     outcomes = [*outcomes, *[waiting] * (len(columns) - len(outcomes))]

@@ -19,7 +19,7 @@ from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, study_tab
 from emberline.dashboard.ui.widgets import empty_state, note
-from emberline.dashboard.ui.wiring import TICKETS, Ticket, go_to, in_browser, view_of
+from emberline.dashboard.ui.wiring import SIGNALS, Signal, go_to, in_browser, view_of
 
 Corridors = tuple["engine.Screened", ...]
 _PICKED = "corridor-picked"
@@ -121,10 +121,10 @@ _tab = study_tab(
 TAB = replace(_tab, layout=lambda: [_tab.layout(), dcc.Store(id=_PICKED)])
 
 
-@callback(Input(_PICKED, "data"), State(TICKETS["case"], "data"), prevent_initial_call=True)
-def open_as_fire(picked: dict[str, Any], ticket: Ticket) -> None:
+@callback(Input(_PICKED, "data"), State(SIGNALS["case"], "data"), prevent_initial_call=True)
+def open_as_fire(picked: dict[str, Any], signal: Signal) -> None:
     """The date is pinned, since otherwise it would follow the new fire and reorder the list."""
-    view = view_of(ticket)
+    view = view_of(signal)
     case, whatif, day = view.case(), view.whatif, view.day()
     if corridor := next((each for each in _static(view) if each.branches[0] == picked["branch"]), None):
         fire = WhatIf(lines=tuple(case.branch_keys[each] for each in corridor.branches))

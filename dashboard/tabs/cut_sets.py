@@ -12,7 +12,7 @@ from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import empty_state, folded, section
-from emberline.dashboard.ui.wiring import Tab, Ticket, tab_input, view_of
+from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
 
 _RELIEFS = (
     Column("name", "Margin"),
@@ -45,8 +45,8 @@ TAB = Tab("cut-sets", "Cut-sets", layout, needs="replay")
 
 
 @callback(Output("cut-sets", "children"), tab_input("cut-sets"))
-def draw(ticket: Ticket) -> list[Any]:
-    view = view_of(ticket)
+def draw(signal: Signal) -> list[Any]:
+    view = view_of(signal)
     assessment, replay = view.assessment(), view.replay()
     if not assessment.fire.outages:
         return [empty_state("No fire is set, so there is no cut-set to test.")]

@@ -11,7 +11,7 @@ from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import empty_state, folded, note, section
-from emberline.dashboard.ui.wiring import Tab, Ticket, tab_input, view_of
+from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
 
 _ORDERS = (
     Column("name", "Unit"),
@@ -37,8 +37,8 @@ TAB = Tab("orders", "Orders", layout)
 
 
 @callback(Output("orders", "children"), tab_input("orders"))
-def draw(ticket: Ticket) -> list[Any]:
-    view = view_of(ticket)
+def draw(signal: Signal) -> list[Any]:
+    view = view_of(signal)
     planner, plan = view.planner(), view.plan()
     assessment = planner.assessment
     return [

@@ -15,10 +15,10 @@ from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import PLAN, PROBLEM
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
-from emberline.dashboard.ui.job_panel import Pulse, job_input, job_output, job_panel, run_job, status
+from emberline.dashboard.ui.job_panel import Poll, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, empty_state, folded, icon, labelled, note, section
-from emberline.dashboard.ui.wiring import SELECTED, Tab, Ticket, in_browser, palette_of, tab_input, tab_store, view_of
+from emberline.dashboard.ui.wiring import SELECTED, Signal, Tab, in_browser, palette_of, tab_input, tab_store, view_of
 
 RUNS = {"without": "Without action", "with": "With the plan"}
 _QUANTITIES = {"angles": "Rotor angles", "voltages": "Inverter voltages"}
@@ -80,8 +80,8 @@ TAB = Tab("stability", "Stability", layout, needs="replay")
     inputs=[tab_input("stability"), Input("scenario", "value"), job_input("scenario")],
     state=[State("traces-drawn", "data")],
 )
-def draw(ticket: Ticket, scenario: Any, pulse: Pulse, drawn: list[str] | None) -> dict[str, Any]:
-    view, palette = view_of(ticket), palette_of(ticket)
+def draw(signal: Signal, scenario: Any, poll: Poll, drawn: list[str] | None) -> dict[str, Any]:
+    view, palette = view_of(signal), palette_of(signal)
     assessment = view.assessment()
     parts = ("details", "drawn", *RUNS, *(f"outcome_{run}" for run in RUNS))
     answer: dict[str, Any] = dict.fromkeys(parts, no_update) | {
@@ -91,7 +91,7 @@ def draw(ticket: Ticket, scenario: Any, pulse: Pulse, drawn: list[str] | None) -
     if not assessment.case.dynamics:
         said = "This case has no dynamic data, so nothing is simulated. Load its DYR file to test stability."
         return answer | {"details": empty_state(said)}
-    if drawn != (key := [view.whatif.up_to(PROBLEM).query, ticket["theme"]]):
+    if drawn != (key := [view.whatif.up_to(PROBLEM).query, signal["theme"]]):
         unaided = assessment.no_action
         answer |= {
             "drawn": key,
@@ -99,7 +99,7 @@ def draw(ticket: Ticket, scenario: Any, pulse: Pulse, drawn: list[str] | None) -
             "outcome_without": _outcome(unaided),
         }
     if scenario is not None:
-        job = _scenario_job(view, scenario, pulse)
+        job = _scenario_job(view, scenario, poll)
         if job.state != "done":
             return answer | {"status": status(job), "outcome_with": html.Span("Showing the previous replay")}
     replay = view.replay(scenario)
@@ -116,20 +116,20 @@ def draw(ticket: Ticket, scenario: Any, pulse: Pulse, drawn: list[str] | None) -
     State(tab_store("stability"), "data"),
     prevent_initial_call=True,
 )
-def pick_worst(_: int, ticket: Ticket) -> int:
-    if not (uncovered := view_of(ticket).plan().uncovered):
+def pick_worst(_: int, signal: Signal) -> int:
+    if not (uncovered := view_of(signal).plan().uncovered):
         raise engine.InputError("This plan covers every scenario. Type a number to replay one.")
     return uncovered[0].scenario
 
 
-def _scenario_job(view: View, scenario: Any, pulse: Pulse) -> Job[None]:
+def _scenario_job(view: View, scenario: Any, poll: Poll) -> Job[None]:
     def simulate(job: Job[None]) -> None:
         if scenario != int(scenario):
             raise engine.InputError(f"The scenario must be a whole number, not {scenario}.")
         job.progress(0.0, f"Replaying scenario {scenario}")
         view.replay(scenario)
 
-    return run_job(pulse, (view.whatif.up_to(PLAN), scenario), simulate, "replay")
+    return run_job(poll, (view.whatif.up_to(PLAN), scenario), simulate, "replay")
 
 
 def _figures(assessment: engine.Assessment, replay: engine.Replay, palette: Palette) -> list[Any]:

@@ -18,7 +18,7 @@ from emberline.dashboard.ui.graphs import Figure, graph
 from emberline.dashboard.ui.study_panel import csv_download
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, empty_state, folded, note
-from emberline.dashboard.ui.wiring import Tab, Ticket, in_browser, palette_of, tab_input, tab_store, view_of
+from emberline.dashboard.ui.wiring import Signal, Tab, in_browser, palette_of, tab_input, tab_store, view_of
 
 _TITLES = {"solar": "Solar forecast error", "wind": "Wind forecast error", "index": "The corridor's fire index"}
 _KS_AT_5_PERCENT = 1.36  # over the root of the sample's size
@@ -61,13 +61,13 @@ TAB = Tab("uncertainty", "Uncertainty", layout)
     State("fits-drawn", "data"),
     prevent_initial_call=True,
 )
-def draw(ticket: Ticket, drawn: list[str] | None) -> tuple[Any, ...]:
-    view, palette = view_of(ticket), palette_of(ticket)
+def draw(signal: Signal, drawn: list[str] | None) -> tuple[Any, ...]:
+    view, palette = view_of(signal), palette_of(signal)
     planner, plan = view.planner(), view.plan()
     *fitted, risk = engine.histograms(planner, plan.risk)
     mapping = f"Centred on λ* = {plan.risk:.2f}; effective risk {plan.effective_risk:.2f}"
     moving = _card("risk", "Fire risk", mapping, risk_figure(risk, plan, palette)), _uncovered(planner, plan, palette)
-    if drawn == (key := [view.whatif.up_to(PROBLEM).query, ticket["theme"]]):
+    if drawn == (key := [view.whatif.up_to(PROBLEM).query, signal["theme"]]):
         return *moving, no_update, no_update, no_update
     cards = [
         html.Div(_card(each.quantity, _TITLES[each.quantity], _goodness(each), histogram_figure(each, palette)))

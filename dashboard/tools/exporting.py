@@ -15,7 +15,7 @@ from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import button, dialog, note
-from emberline.dashboard.ui.wiring import QUERY, TICKETS, Ticket, in_browser, view_of
+from emberline.dashboard.ui.wiring import QUERY, SIGNALS, Signal, in_browser, view_of
 
 
 def _briefing(view: View) -> str:
@@ -62,26 +62,26 @@ def tool() -> list[Any]:
     Output("export-which", "children"),
     *[Output(f"export-{kind}", "disabled") for kind in _KINDS],
     Input("export-dialog", "is_open"),
-    State(TICKETS["plan"], "data"),
+    State(SIGNALS["plan"], "data"),
     State(QUERY, "data"),
     prevent_initial_call=True,
 )
-def say_which(is_open: bool, ticket: Ticket | None, query: str) -> tuple[Any, ...]:
+def say_which(is_open: bool, signal: Signal | None, query: str) -> tuple[Any, ...]:
     if not is_open:
         raise PreventUpdate
-    if not ticket:
+    if not signal:
         return note("There is no plan to export yet.", "warn"), *[True] * len(_KINDS)
-    view = view_of(ticket)
+    view = view_of(signal)
     whatif = view.whatif
     which = f"{view.fire().name} on {view.case().name}, at λ* {whatif.risk:.2f} and ε {whatif.confidence:.2f}."
     stale = note(f"This is the last good plan, not one for the present inputs: {which}", "warn")
-    return note(which) if ticket["query"] == query else stale, *[False] * len(_KINDS)
+    return note(which) if signal["query"] == query else stale, *[False] * len(_KINDS)
 
 
 @callback(
     Output("export-download", "data"),
     *[Input(f"export-{kind}", "n_clicks") for kind in _KINDS],
-    State(TICKETS["plan"], "data"),
+    State(SIGNALS["plan"], "data"),
     prevent_initial_call=True,
 )
 def export(*given: Any) -> Any:

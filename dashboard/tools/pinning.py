@@ -9,7 +9,7 @@ from dash import Input, Output, State, callback, dcc
 from emberline.dashboard import words
 from emberline.dashboard.state import pins
 from emberline.dashboard.ui.widgets import button
-from emberline.dashboard.ui.wiring import TICKETS, Ticket, notify, view_of
+from emberline.dashboard.ui.wiring import SIGNALS, Signal, notify, view_of
 
 PINS = "pins"
 
@@ -24,15 +24,15 @@ def tool() -> list[Any]:
 @callback(
     Output(PINS, "data"),
     Input("pin", "n_clicks"),
-    State(TICKETS["plan"], "data"),
+    State(SIGNALS["plan"], "data"),
     State(PINS, "data"),
     prevent_initial_call=True,
 )
-def pin(_: int, ticket: Ticket | None, kept: pins.StoredPins) -> pins.StoredPins:
-    if not ticket:
+def pin(_: int, signal: Signal | None, kept: pins.StoredPins) -> pins.StoredPins:
+    if not signal:
         notify("There is no plan to pin yet.", "warn")
         return kept
-    view, before = view_of(ticket), pins.restored(kept)
+    view, before = view_of(signal), pins.restored(kept)
     name, whatif = view.fire().name, view.whatif
     after = pins.with_pin(before, pins.Pin(name, whatif))
     done = "is already pinned" if after == before else "is pinned"

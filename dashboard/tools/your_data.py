@@ -17,7 +17,7 @@ from emberline.dashboard.state.whatif import GRID, WhatIf
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, note, section
-from emberline.dashboard.ui.wiring import QUERY, SETUP, TICKETS, Ticket, go_to, in_browser, view_of
+from emberline.dashboard.ui.wiring import QUERY, SETUP, SIGNALS, Signal, go_to, in_browser, view_of
 
 ROLES = {
     "case": ("Grid", "PSS/E RAW (with its DYR, if you like), MATPOWER, PSLF, PowerWorld or pandapower JSON"),
@@ -85,17 +85,17 @@ def with_file(whatif: WhatIf, role: str, reference: str) -> WhatIf:
     inputs={
         "picked": {role: picked_input(f"data-{role}") for role in ROLES},
         "buttons": [Input("data-bundled", "n_clicks"), *(Input(f"data-{role}-remove", "n_clicks") for role in ROLES)],
-        "ticket": State(TICKETS["case"], "data"),
+        "signal": State(SIGNALS["case"], "data"),
         "query": State(QUERY, "data"),
     },
     prevent_initial_call=True,
 )
-def ask(picked: dict[str, Picked], buttons: Any, ticket: Ticket | None, query: str) -> None:
-    """Without a ticket no case has loaded, as when the address names files that the server no longer has."""
-    whatif = WhatIf.from_query(ticket["query"] if ticket else "")
+def ask(picked: dict[str, Picked], buttons: Any, signal: Signal | None, query: str) -> None:
+    """Without a signal no case has loaded, as when the address names files that the server no longer has."""
+    whatif = WhatIf.from_query(signal["query"] if signal else "")
     role = str(ctx.triggered_id).split("-")[1]
     references = picked[role]["references"] if role in ROLES and ctx.triggered_id == f"data-{role}" else []
-    if references and not ticket and set(references) <= {value for _, value in parse_qsl(query)}:
+    if references and not signal and set(references) <= {value for _, value in parse_qsl(query)}:
         start_loading("data", query)
     elif role in ("case", "bundled"):
         start_loading("data", with_grid(whatif, references).query)
@@ -121,10 +121,10 @@ register_loader("data", _read, go_to)
     Input("data-dialog", "is_open"),
     prevent_initial_call=True,
 )
-def describe(ticket: Ticket | None, is_open: bool) -> tuple[Any, ...]:
+def describe(signal: Signal | None, is_open: bool) -> tuple[Any, ...]:
     if not is_open:
         raise PreventUpdate
-    view = view_of(ticket)
+    view = view_of(signal)
     given = [view.whatif.files.get(role, "") for role in ROLES]
     is_bundled = view.whatif.up_to(GRID) == WhatIf()
     return _report(view), is_bundled, *map(uploads.name_of, given), *(not each for each in given)

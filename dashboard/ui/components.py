@@ -76,9 +76,9 @@ def slider(
     return _Own("Slider", id=id_, label=label, value=value, help=help_, digits=digits, names=list(names), **limits)
 
 
-def job_status(id_: str, pulse: dict[str, str]) -> Component:
-    """Shows its `status`, and changes its `pulse` to ask for the next one, to cancel or to try again."""
-    return _Own("JobStatus", id=id_, pulse=pulse, status=None)
+def job_status(id_: str, poll: dict[str, str]) -> Component:
+    """Shows its `status`, and changes its `poll` to ask for the next one, to cancel or to try again."""
+    return _Own("JobStatus", id=id_, poll=poll, status=None)
 
 
 def once_opened(tab_id: str, content: Any) -> Component:

@@ -10,14 +10,14 @@ from typing import Any, TypeVar
 
 from dash import Input, Output, ctx, html
 
-from emberline.dashboard.state.jobs import JOBS, Job, Lane
+from emberline.dashboard.state.jobs import JOBS, Job, Pool
 from emberline.dashboard.ui.components import job_status
 from emberline.dashboard.ui.wiring import visitor
 
 T = TypeVar("T")
-Pulse = dict[str, Any]
+Poll = dict[str, Any]
 Status = dict[str, Any]
-PATIENCE_S = 0.6
+WAIT_S = 0.6
 
 
 def job_panel(name: str) -> html.Div:
@@ -26,7 +26,7 @@ def job_panel(name: str) -> html.Div:
 
 
 def job_input(name: str) -> Input:
-    return Input(_id(name), "pulse")
+    return Input(_id(name), "poll")
 
 
 def job_output(name: str) -> Output:
@@ -34,14 +34,14 @@ def job_output(name: str) -> Output:
 
 
 def run_job(
-    pulse: Pulse, key: Hashable, work: Callable[[Job[T]], T], lane: Lane = "batch", wait_s: float = PATIENCE_S
+    poll: Poll, key: Hashable, work: Callable[[Job[T]], T], pool: Pool = "batch", wait_s: float = WAIT_S
 ) -> Job[T]:
     """Start `work(job)` unless the panel's job already has this key, obey its buttons, and wait a moment for it."""
-    slot = visitor(), pulse["slot"]
-    action = pulse.get("action") if _pulsed(pulse) else None
+    slot = visitor(), poll["slot"]
+    action = poll.get("action") if _was_polled(poll) else None
     if action == "retry":
         JOBS.forget(slot)
-    job = JOBS.ensure(slot, key, work, lane)
+    job = JOBS.ensure(slot, key, work, pool)
     if action == "cancel":
         job.end("cancelled")
     job.wait(wait_s)
@@ -49,9 +49,9 @@ def run_job(
     return job if JOBS.holds(slot, job) else Job(key)
 
 
-def drop_job(pulse: Pulse) -> None:
+def drop_job(poll: Poll) -> None:
     """Cancel the panel's job, whose result is no longer wanted."""
-    JOBS.forget((visitor(), pulse["slot"]))
+    JOBS.forget((visitor(), poll["slot"]))
 
 
 def status(job: Job[Any] | None = None, error: str = "") -> Status:
@@ -65,6 +65,6 @@ def _id(name: str) -> str:
     return f"{name}-job"
 
 
-def _pulsed(pulse: Pulse) -> bool:
-    """A button's action stays in the pulse, but counts only in the call that it caused."""
-    return f"{_id(pulse['slot'].rpartition('-')[0])}.pulse" in ctx.triggered_prop_ids
+def _was_polled(poll: Poll) -> bool:
+    """A button's action stays in the poll, but counts only in the call that it caused."""
+    return f"{_id(poll['slot'].rpartition('-')[0])}.poll" in ctx.triggered_prop_ids

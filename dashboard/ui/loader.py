@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from dash import Input, Output, callback, dcc, html, no_update, set_props
 
 from emberline import engine
-from emberline.dashboard.ui.job_panel import Pulse, Status, drop_job, job_input, job_output, job_panel, run_job, status
+from emberline.dashboard.ui.job_panel import Poll, Status, drop_job, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.widgets import note
 from emberline.dashboard.ui.wiring import notify, visitor
 
@@ -39,15 +39,15 @@ def register_loader(name: str, read: Callable[[str, str, engine.Progress], T], u
         Input(f"{name}-dialog", "is_open"),
         prevent_initial_call=True,
     )
-    def load(wanted: Wanted | None, pulse: Pulse, is_open: bool) -> tuple[Status, Any]:
+    def load(wanted: Wanted | None, poll: Poll, is_open: bool) -> tuple[Status, Any]:
         if not wanted:
             return status(), no_update if is_open else None
         if is_open:
             who = visitor()
-            job = run_job(pulse, wanted["nonce"], lambda job: read(wanted["what"], who, job.progress), "assess")
+            job = run_job(poll, wanted["nonce"], lambda job: read(wanted["what"], who, job.progress), "assess")
             if job.state == "running":
                 return status(job), None
-        drop_job(pulse)
+        drop_job(poll)
         set_props(f"{name}-wanted", {"data": None})
         if not is_open:
             notify("The file was still being read, so nothing has changed.", "warn")

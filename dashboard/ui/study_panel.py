@@ -13,17 +13,17 @@ from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.records.plans import Record
 from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.records.studies import gather
-from emberline.dashboard.state.jobs import Job, Lane
+from emberline.dashboard.state.jobs import Job, Pool
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import PROBLEM
 from emberline.dashboard.ui import wiring
-from emberline.dashboard.ui.job_panel import PATIENCE_S, Pulse, job_input, job_output, job_panel, run_job, status
+from emberline.dashboard.ui.job_panel import WAIT_S, Poll, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, choice, note
 
 T = TypeVar("T")
-_GLANCE_S = 0.1  # the first answer comes at once, so that an earlier result is never left standing
+_SHORT_WAIT_S = 0.1  # the first answer comes at once, so that an earlier result is never left standing
 _finished: Memo[tuple[Any, ...]] = Memo(64, lambda results: len(results) / 1000)
 
 
@@ -42,7 +42,7 @@ class Work(Generic[T]):
 
     key: Hashable
     run: Callable[[engine.Progress, Callable[[tuple[T, ...]], None]], tuple[T, ...]]  # with progress and publish
-    lane: Lane = "batch"
+    pool: Pool = "batch"
 
 
 @dataclass(frozen=True)
@@ -115,14 +115,14 @@ def _asked(request: dict[str, Any]) -> Asked:
     return Asked(view, palette, str(request["option"]), bool(request["webgl"]), wiring.scheduler())
 
 
-def _job(study: Study[T], asked: Asked, pulse: Pulse, wait_s: float) -> Job[tuple[T, ...]]:
+def _job(study: Study[T], asked: Asked, poll: Poll, wait_s: float) -> Job[tuple[T, ...]]:
     work = study.work(asked)
     key = study.name, work.key
 
     def run(job: Job[tuple[T, ...]]) -> tuple[T, ...]:
         return _finished.get(key, lambda progress: work.run(progress, job.publish), job.progress)
 
-    return run_job(pulse, key, run, "plan" if key in _finished else work.lane, wait_s)
+    return run_job(poll, key, run, "plan" if key in _finished else work.pool, wait_s)
 
 
 def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
@@ -150,9 +150,9 @@ def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
         State(*hidden_id),
         **later,
     )
-    def show(request: dict[str, Any], pulse: Pulse, drawn: Any, tab: str, hidden: bool) -> tuple[Any, ...]:
+    def show(request: dict[str, Any], poll: Poll, drawn: Any, tab: str, hidden: bool) -> tuple[Any, ...]:
         asked, seen = _asked(request), bool(drawn) and drawn[0] == request
-        job = _job(study, asked, pulse, PATIENCE_S if seen else _GLANCE_S)
+        job = _job(study, asked, poll, WAIT_S if seen else _SHORT_WAIT_S)
         report = status(job)  # read before the results, which may move on
         state, drawing = report["state"], [request, report["state"], report["step"]]
         if drawing == drawn or (seen and state == "running" and (hidden or tab != tab_id)):
@@ -165,11 +165,11 @@ def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
         Output(f"{name}-download", "data"),
         Input(f"{name}-csv", "n_clicks"),
         State(*request_id),
-        State(job_input(name).component_id, "pulse"),
+        State(job_input(name).component_id, "poll"),
         **later,
     )
-    def download(_: int, request: dict[str, Any], pulse: Pulse) -> Any:
+    def download(_: int, request: dict[str, Any], poll: Poll) -> Any:
         asked = _asked(request)
-        if not (results := _job(study, asked, pulse, PATIENCE_S).result):
+        if not (results := _job(study, asked, poll, WAIT_S).result):
             raise engine.InputError("The study has not finished yet.")
         return csv_download(study.rows(asked, results), name, "")

@@ -1,7 +1,7 @@
 """How a view hears of the page's state, and how it changes it.
 
 The query in the address is the only state. As its case, plan and replay become ready, each is announced by a
-*ticket*, `{"query": ..., "theme": ...}`, from which a callback gets the results without waiting.
+*signal*, `{"query": ..., "theme": ...}`, from which a callback gets the results without waiting.
 """
 
 import secrets
@@ -17,14 +17,14 @@ from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui.theme import PALETTES, Palette
 
-Ticket = dict[str, str]
+Signal = dict[str, str]
 Stage = Literal["case", "plan", "replay"]
 
 # The ids of stores. Each has its value in "data".
 QUERY = "query"  # the address's query, at once; it may be invalid, or never reach a plan
 THEME = "theme"
-TICKETS: dict[Stage, str] = {"case": "case-ticket", "plan": "plan-ticket", "replay": "replay-ticket"}
-SETUP = "setup-ticket"  # the case's ticket, but it stays as it is when only a slider or the date has moved
+SIGNALS: dict[Stage, str] = {"case": "case-signal", "plan": "plan-signal", "replay": "replay-signal"}
+SETUP = "setup-signal"  # the case's signal, but it stays as it is when only a slider or the date has moved
 TAB = "tab"  # the id of the visible tab
 SELECTED = "selected"  # a key such as "unit:12", "branch:40" or "bus:7", by row of the case; or None
 MAP_CLICK = "map-click"  # {"lon", "lat", "key"} for each click on the map; the key is None on empty ground
@@ -37,16 +37,16 @@ class Tab:
     id: str
     title: str
     layout: Callable[[], Any]
-    needs: Stage = "plan"  # the ticket that `tab_input` passes on
+    needs: Stage = "plan"  # the signal that `tab_input` passes on
     wide: bool = False  # takes room from the map while it is open
 
 
 def tab_store(tab_id: Any) -> dict[str, Any]:
-    return {"tab-ticket": tab_id}
+    return {"tab-signal": tab_id}
 
 
 def tab_input(tab_id: str) -> Input:
-    """The ticket that the tab needs. It changes only while the tab is visible."""
+    """The signal that the tab needs. It changes only while the tab is visible."""
     return Input(tab_store(tab_id), "data")
 
 
@@ -61,15 +61,15 @@ def scheduler() -> str | None:
     return address
 
 
-def view_of(ticket: Ticket | None) -> View:
-    """Ends the callback without an update if there is no ticket yet."""
-    if not ticket:
+def view_of(signal: Signal | None) -> View:
+    """Ends the callback without an update if there is no signal yet."""
+    if not signal:
         raise PreventUpdate
-    return View.of(WhatIf.from_query(ticket["query"]), visitor())
+    return View.of(WhatIf.from_query(signal["query"]), visitor())
 
 
-def palette_of(ticket: Ticket) -> Palette:
-    return PALETTES[ticket["theme"]]
+def palette_of(signal: Signal) -> Palette:
+    return PALETTES[signal["theme"]]
 
 
 def go_to(whatif: WhatIf, since: WhatIf | None = None) -> None:

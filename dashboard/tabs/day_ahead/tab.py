@@ -18,12 +18,12 @@ from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.tabs.day_ahead.report import report
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
-from emberline.dashboard.ui.job_panel import Pulse, drop_job, job_input, job_output, job_panel, run_job, status
+from emberline.dashboard.ui.job_panel import Poll, drop_job, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.widgets import aria, button, empty_state, icon, note
 from emberline.dashboard.ui.wiring import (
     QUERY,
+    Signal,
     Tab,
-    Ticket,
     go_to,
     palette_of,
     scheduler,
@@ -72,8 +72,8 @@ TAB = Tab(_NAME, "Day ahead", layout, needs="case")
     State(tab_store(_NAME), "data"),
     prevent_initial_call=True,
 )
-def ask(_: int, patterns: str, ticket: Ticket) -> Stored:
-    problem = problem_of(view_of(ticket).whatif).query
+def ask(_: int, patterns: str, signal: Signal) -> Stored:
+    problem = problem_of(view_of(signal).whatif).query
     return {"problem": problem, "patterns": int(patterns), "nonce": secrets.token_hex(4)}
 
 
@@ -89,19 +89,19 @@ def ask(_: int, patterns: str, ticket: Ticket) -> Stored:
     state=[State("day-ahead-drawn", "data"), State(QUERY, "data")],
     prevent_initial_call=True,
 )
-def draw(ticket: Ticket, wanted: Stored, pulse: Pulse, drawn: Stored, query: str) -> dict[str, Any]:
+def draw(signal: Signal, wanted: Stored, poll: Poll, drawn: Stored, query: str) -> dict[str, Any]:
     """Shows what was planned here for this day and fire, or else the file in use."""
-    view, job = view_of(ticket), None
+    view, job = view_of(signal), None
     if wanted and wanted["problem"] == problem_of(view.whatif).query:
-        job = _job(view, wanted, pulse)
+        job = _job(view, wanted, poll)
     else:
-        drop_job(pulse)
+        drop_job(poll)
     planned = (job and (job.result or job.partial)) or ""
     misfit = view.day_ahead_misfit()
     now: dict[str, Any] = {
         "file": planned or ("" if misfit else view.whatif.day_ahead),
         "training": bool(planned and job and job.state == "running"),
-        "theme": ticket["theme"],
+        "theme": signal["theme"],
         "in_use": view.whatif.day_ahead,
         "misfit": misfit,
     }
@@ -112,11 +112,11 @@ def draw(ticket: Ticket, wanted: Stored, pulse: Pulse, drawn: Stored, query: str
         _hand_over(WhatIf.from_query(query), job.partial, job.result)
     if not drawn or any(now[key] != drawn[key] for key in ("file", "training", "theme")):
         found = view.day_ahead(now["file"]) if now["file"] else None
-        answer["report"] = report(found, palette_of(ticket), now["training"]) if found else empty_state(_ABOUT)
+        answer["report"] = report(found, palette_of(signal), now["training"]) if found else empty_state(_ABOUT)
     return answer | {"use": _use(now["file"], now["in_use"], misfit), "no_file": not now["file"], "drawn": now}
 
 
-def _job(view: View, wanted: dict[str, Any], pulse: Pulse) -> Job[str]:
+def _job(view: View, wanted: dict[str, Any], poll: Poll) -> Job[str]:
     address = scheduler()
 
     def kept(found: engine.DayAhead) -> str:
@@ -136,7 +136,7 @@ def _job(view: View, wanted: dict[str, Any], pulse: Pulse) -> Job[str]:
         )
         return kept(found)
 
-    return run_job(pulse, wanted["nonce"], work)
+    return run_job(poll, wanted["nonce"], work)
 
 
 def _hand_over(whatif: WhatIf, untrained: str, trained: str) -> None:
@@ -164,9 +164,9 @@ def _use(shown: str, in_use: str, misfit: str) -> list[html.Div]:
     State(tab_store(_NAME), "data"),
     prevent_initial_call=True,
 )
-def open_file(picked: Picked, ticket: Ticket) -> None:
+def open_file(picked: Picked, signal: Signal) -> None:
     """A file that is refused raises before anything changes."""
-    view, reference = view_of(ticket), picked["references"][0]
+    view, reference = view_of(signal), picked["references"][0]
     go_to(replace(set_up_for(view.whatif, view.day_ahead(reference)), day_ahead=reference), since=view.whatif)
 
 
@@ -177,5 +177,5 @@ def open_file(picked: Picked, ticket: Ticket) -> None:
     State(tab_store(_NAME), "data"),
     prevent_initial_call=True,
 )
-def save(_: int, drawn: dict[str, Any], ticket: Ticket) -> Any:
-    return dcc.send_file(uploads.path(view_of(ticket).visitor, drawn["file"]), uploads.name_of(drawn["file"]))
+def save(_: int, drawn: dict[str, Any], signal: Signal) -> Any:
+    return dcc.send_file(uploads.path(view_of(signal).visitor, drawn["file"]), uploads.name_of(drawn["file"]))

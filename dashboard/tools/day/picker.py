@@ -16,7 +16,7 @@ from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui.components import _Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import aria, button, dialog, icon, labelled
-from emberline.dashboard.ui.wiring import SETUP, TICKETS, Ticket, go_to, view_of
+from emberline.dashboard.ui.wiring import SETUP, SIGNALS, Signal, go_to, view_of
 
 _OUT = ("off", "unavailable")
 _OWN = "own"
@@ -43,8 +43,8 @@ def day_label(day: engine.Day) -> str:
 
 
 @callback(Output("day-label", "children"), Output("day-open", "title"), Input(SETUP, "data"), prevent_initial_call=True)
-def name_day(ticket: Ticket) -> tuple[str, str]:
-    day = view_of(ticket).whatif.chosen_day
+def name_day(signal: Signal) -> tuple[str, str]:
+    day = view_of(signal).whatif.chosen_day
     return day_label(day), f"Change the day, now {day.description}"
 
 
@@ -55,8 +55,8 @@ def name_day(ticket: Ticket) -> tuple[str, str]:
     State(SETUP, "data"),
     prevent_initial_call=True,
 )
-def open_form(_: int, ticket: Ticket) -> tuple[bool, list[Any]]:
-    view = view_of(ticket)
+def open_form(_: int, signal: Signal) -> tuple[bool, list[Any]]:
+    view = view_of(signal)
     whatif, grid = view.whatif, view.grid()
     named: Any = [{"value": value, "label": label} for value, label in _NAMES.items()]
     name = dbc.Select(
@@ -99,17 +99,17 @@ def _unit_states(grid: engine.Case, whatif: WhatIf) -> Component:
 
 @callback(
     Input("day-apply", "n_clicks"),
-    State(TICKETS["case"], "data"),
+    State(SIGNALS["case"], "data"),
     *(State(f"day-{part}", "value") for part in ("name", "scale", "hour", "units")),
     prevent_initial_call=True,
 )
 def ask(
-    clicks: int | None, ticket: Ticket, name: str, scale: float | None, hour: str | None, marked: dict[str, str]
+    clicks: int | None, signal: Signal, name: str, scale: float | None, hour: str | None, marked: dict[str, str]
 ) -> None:
     if clicks:
         out = (tuple(key for key in marked if marked[key] == state) for state in _OUT)
         day = engine.Day("" if name == _OWN else name, scale, (hour or "").strip(), *out)
-        start_loading("day", view_of(ticket).whatif.on_day(day).query)
+        start_loading("day", view_of(signal).whatif.on_day(day).query)
 
 
 def _schedule(query: str, who: str, progress: engine.Progress) -> WhatIf:

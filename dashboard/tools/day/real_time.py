@@ -10,9 +10,9 @@ from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import slider
-from emberline.dashboard.ui.wiring import Ticket, bound, view_of
+from emberline.dashboard.ui.wiring import Signal, bound, view_of
 
-_SHOWN = "real-time-ticket"  # the plan's ticket, which `assets/day-ahead.js` holds back when only λ* or ε has moved
+_SHOWN = "real-time-signal"  # the plan's signal, which `assets/day-ahead.js` holds back when only λ* or ε has moved
 
 
 def control() -> html.Div:
@@ -22,8 +22,8 @@ def control() -> html.Div:
 
 
 @callback(Output("real-time-said", "children"), Input(_SHOWN, "data"), prevent_initial_call=True)
-def describe(ticket: Ticket) -> list[Any]:
-    view = view_of(ticket)
+def describe(signal: Signal) -> list[Any]:
+    view = view_of(signal)
     assessment = view.assessment()
     load = f"{words.whole(assessment.case.load_mw.sum())} MW in real time."
     said = html.Small(f"{load} {_basis(view, assessment)}", className="warn" if view.day_ahead_misfit() else "")

@@ -23,8 +23,8 @@ from emberline.dashboard.ui.widgets import button, note
 from emberline.dashboard.ui.wiring import (
     MAP_CLICK,
     SETUP,
-    TICKETS,
-    Ticket,
+    SIGNALS,
+    Signal,
     go_to,
     in_browser,
     layer_id,
@@ -58,14 +58,14 @@ def tool() -> list[Any]:
             "action": Input(ACTION, "data"),
             "file": picked_input("fire-file"),
         },
-        "state": (State(DRAFT, "data"), State(TICKETS["case"], "data"), State("fire-mode", "value")),
+        "state": (State(DRAFT, "data"), State(SIGNALS["case"], "data"), State("fire-mode", "value")),
     },
     prevent_initial_call=True,
 )
-def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple[Any, Ticket, str]) -> tuple[Any, ...]:
+def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple[Any, Signal, str]) -> tuple[Any, ...]:
     """Dash drops the answer to a call that the next has overtaken. So each takes up all that the draft lacks."""
-    (held, ticket, mode), caused = state, set(ctx.triggered_prop_ids.values())
-    view, untouched = view_of(ticket), dict.fromkeys(_FIELDS, no_update)
+    (held, signal, mode), caused = state, set(ctx.triggered_prop_ids.values())
+    view, untouched = view_of(signal), dict.fromkeys(_FIELDS, no_update)
     if "fire-close" in caused:
         return None, None, untouched
     if held is None:
@@ -203,9 +203,9 @@ def draw_file(held: Held | None) -> tuple[Any, bool, str]:
     Input(SETUP, "data"),
     Input("fire-mode", "value"),
 )
-def draw_layer(held: Held | None, ticket: Ticket, mode: str) -> tuple[list[Any], bool]:
+def draw_layer(held: Held | None, signal: Signal, mode: str) -> tuple[list[Any], bool]:
     """The area stays on the map once the editor is closed. A draft for a grid that has since gone is dropped."""
-    view, palette = view_of(ticket), palette_of(ticket)
+    view, palette = view_of(signal), palette_of(signal)
     if held and WhatIf.from_query(held["query"]).up_to(GRID) != view.whatif.up_to(GRID):
         set_props(DRAFT, {"data": None})
         held = None

@@ -48,8 +48,8 @@ def test_a_failed_job_gives_a_message_and_the_next_one_works(queue, error, messa
     assert ended(queue.ensure("slot", "next", lambda job: 1, "plan")).state == "done"
 
 
-def test_a_full_lane_refuses_more_and_does_not_hold_up_a_slider(queue):
-    waiting = [queue.ensure(slot, 0, endless, "batch") for slot in range(jobs.MOST_JOBS_IN_LANE + 1)]
+def test_a_full_pool_refuses_more_and_does_not_hold_up_a_slider(queue):
+    waiting = [queue.ensure(slot, 0, endless, "batch") for slot in range(jobs.MOST_JOBS_IN_POOL + 1)]
     assert "busy" in waiting[-1].error and {each.state for each in waiting[:-1]} == {"running"}
     assert ended(queue.ensure("slider", 0, lambda job: 1, "plan")).state == "done"
 
