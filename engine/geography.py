@@ -1,25 +1,30 @@
 """Fires on the ground, and the lines that run through them.
 
 A line's route is the shortest one between its buses. Real routes wander, which is what a buffer is for.
+The libraries here are slow to import, so nothing on the way to the first page may import this module.
 """
 
 import difflib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+import shapely
+from geopandas import GeoSeries
+from pyproj import Geod
 
-from emberline.engine.arrays import Bools, Floats, Ints
+from emberline.engine.arrays import Floats, Ints
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
 from emberline.engine.settings import checked_number
 
 WGS84 = "EPSG:4326"
+ELLIPSOID: Any = Geod(ellps="WGS84")  # its own annotations cannot follow broadcast arrays
 MOST_RADIUS_KM = 500.0  # of a circle or a buffer
 _ROUTE_STEP_KM = 20.0
+_EDGE_STEP_DEG = 0.05
 _CIRCLE_POINTS = 180  # the polygon falls short of the circle by 0.015% of its radius
 
 
@@ -35,14 +40,10 @@ class FireArea:
         return f"{self.name} ({self.detail})" if self.detail else self.name
 
     def shape(self) -> Any:
-        import shapely
-
         return shapely.from_wkb(self.wkb_hex)
 
     def outline(self) -> tuple[Floats, Floats]:
         """Longitudes and latitudes for drawing, with NaN between rings. Holes run against their outer ring."""
-        import shapely
-
         paths = []
         for part in shapely.get_parts(shapely.normalize(self.shape())):
             for path in shapely.get_rings(part) if part.geom_type == "Polygon" else [part]:
@@ -52,12 +53,10 @@ class FireArea:
 
 
 def circle_area(lat: float, lon: float, radius_km: float) -> FireArea:
-    import shapely
-
     lat, lon = checked_number("The latitude", lat, -85, 85), checked_number("The longitude", lon, -180, 180)
     radius_km = checked_number("The radius, in km,", radius_km, 0.01, MOST_RADIUS_KM)
     bearings = np.linspace(0, 360, _CIRCLE_POINTS, endpoint=False)
-    lons, lats, _ = ellipsoid().fwd(*np.broadcast_arrays(lon, lat, bearings, radius_km * 1e3))
+    lons, lats, _ = ELLIPSOID.fwd(*np.broadcast_arrays(lon, lat, bearings, radius_km * 1e3))
     ring = shapely.Polygon(np.column_stack([lon + (lons - lon + 180) % 360 - 180, lats]))
     return FireArea(f"Fire at {place_label(lat, lon)}", f"radius {radius_km:g} km", ring.wkb_hex)
 
@@ -91,45 +90,37 @@ def lines_in_area(case: Case, area: FireArea, buffer_km: float = 0.0) -> tuple[i
     """The lines in service that come within the buffer, in the order in which a fire spreading from its middle would
     reach them. Transformers stand in cleared yards, and are left out."""
     buffer_km = checked_number("The buffer, in km,", buffer_km, 0, MOST_RADIUS_KM)
-    import shapely
-
-    lines, routes, shape = _in_metres(case, area)
-    reached = shapely.dwithin(shape, routes, buffer_km * 1e3)
-    from_middle_m = np.round(shapely.distance(shape.centroid, routes[reached]))
-    return tuple(lines[reached][np.argsort(from_middle_m, kind="stable")].tolist())
+    routes, shape = _around(case, area)
+    reached = routes.iloc[routes.sindex.query(shape, "dwithin", distance=buffer_km * 1e3, sort=True)]
+    from_middle_m = reached.distance(shape.centroid).round()
+    return tuple(from_middle_m.sort_values(kind="stable").index.tolist())
 
 
 def nearest_line(case: Case, area: FireArea) -> tuple[int, float]:
     """The line in service that comes closest to the fire's edge, and how close in km: 0 if it crosses."""
-    import shapely
-
-    lines, routes, shape = _in_metres(case, area)
-    nearest, metres = shapely.STRtree(routes).query_nearest(shape, return_distance=True)
-    return int(lines[nearest.min()]), float(metres[0] / 1e3)
+    routes, shape = _around(case, area)
+    (_, nearest), metres = routes.sindex.nearest(shape, return_distance=True)
+    return int(routes.index[nearest.min()]), float(metres[0] / 1e3)
 
 
 def distances_to_lines_km(case: Case, areas: Sequence[FireArea]) -> Floats:
     """From each fire to its nearest line, to sort many fires by. One projection serves all, so it is out by about 1%
     on a grid 3,000 km across."""
-    import shapely
-
-    _, routes, projected = _flat_map(case, float(np.median(case.buses.lat)), float(np.median(case.buses.lon)))
-    shapes = shapely.transform([each.shape() for each in areas], projected)
-    return np.asarray(shapely.STRtree(routes).query_nearest(shapes, return_distance=True, all_matches=False)[1]) / 1e3
+    routes = _flat_routes(case, float(np.median(case.buses.lat)), float(np.median(case.buses.lon)))
+    shapes = GeoSeries([each.shape() for each in areas], crs=WGS84).to_crs(routes.crs)
+    return routes.sindex.nearest(shapes, return_all=False, return_distance=True)[1] / 1e3
 
 
-def route_points(case: Case, branches: Ints, step_km: float) -> tuple[Ints, Floats, Floats]:
-    """Evenly spaced points from end to end of each route: its position in `branches`, latitude and longitude."""
+def branch_routes(case: Case, branches: Ints, step_km: float) -> GeoSeries:
+    """Each branch's route in WGS84, indexed by its row: a line through evenly spaced points from end to end."""
     buses, start, end = case.buses, case.branches.from_bus[branches], case.branches.to_bus[branches]
-    bearing, _, metres = ellipsoid().inv(buses.lon[start], buses.lat[start], buses.lon[end], buses.lat[end])
+    bearing, _, metres = ELLIPSOID.inv(buses.lon[start], buses.lat[start], buses.lon[end], buses.lat[end])
     step_m = max(step_km * 1e3, metres.sum() / 5e6)  # bounds the memory on a very large grid
     steps = np.maximum(np.ceil(metres / step_m), 1).astype(np.int64)
     route = np.repeat(np.arange(branches.size), steps + 1)
     along = (np.arange(route.size) - np.searchsorted(route, route)) / steps[route]
-    lon, lat, _ = ellipsoid().fwd(
-        buses.lon[start][route], buses.lat[start][route], bearing[route], metres[route] * along
-    )
-    return route, lat, lon
+    lon, lat, _ = ELLIPSOID.fwd(buses.lon[start][route], buses.lat[start][route], bearing[route], metres[route] * along)
+    return GeoSeries(shapely.linestrings(lon, lat, indices=route), index=branches, crs=WGS84)
 
 
 def require_places(case: Case, what: str) -> None:
@@ -140,52 +131,27 @@ def require_places(case: Case, what: str) -> None:
         )
 
 
-def is_inhabited(lat: ArrayLike, lon: ArrayLike) -> Bools:
-    """Whether these are degrees north of Antarctica and south of the Arctic ice. The Americas fail when swapped."""
-    lat, lon = np.asarray(lat), np.asarray(lon)
-    return (lat >= -56) & (lat <= 80) & (lon >= -180) & (lon <= 360)
-
-
-def distance_km(lat: Floats, lon: Floats, to_lat: float, to_lon: float) -> Floats:
-    return np.asarray(ellipsoid().inv(*np.broadcast_arrays(lon, lat, to_lon, to_lat))[2]) / 1e3
-
-
 def place_label(lat: float, lon: float) -> str:
     return f"{abs(lat):.2f}° {'S' if lat < 0 else 'N'}, {abs(lon):.2f}° {'W' if lon < 0 else 'E'}"
 
 
-def ellipsoid() -> Any:
-    from pyproj import Geod
-
-    return Geod(ellps="WGS84")
-
-
-def _in_metres(case: Case, area: FireArea) -> tuple[Ints, Any, Any]:
-    """The lines in service, their routes and the fire, on a flat map centred on the fire."""
-    import shapely
-
-    shape = area.shape()
-    centre = shape.representative_point()
-    lines, routes, projected = _flat_map(case, centre.y, centre.x)
-    shape = shapely.transform(shapely.segmentize(shape, 0.05), projected)
-    shapely.prepare(shape)
-    return lines, routes, shape
+def _around(case: Case, area: FireArea) -> tuple[GeoSeries, Any]:
+    """The routes of the lines in service, and the fire, on a flat map centred on the fire."""
+    centre = area.shape().representative_point()
+    routes = _flat_routes(case, centre.y, centre.x)
+    return routes, GeoSeries([area.shape()], crs=WGS84).segmentize(_EDGE_STEP_DEG).to_crs(routes.crs).item()
 
 
-def _flat_map(case: Case, centre_lat: float, centre_lon: float) -> tuple[Ints, Any, Callable[[Floats], Floats]]:
-    """The lines in service, their routes in metres, and the equidistant projection that took them there."""
-    import shapely
-    from pyproj import Proj
-
+def _flat_routes(case: Case, centre_lat: float, centre_lon: float) -> GeoSeries:
+    """The routes of the lines in service, in metres, on a map that is true to every distance from its centre."""
     require_places(case, "A fire's outline")
     lines = np.flatnonzero(case.branches.in_service & ~case.branches.is_transformer)
     if not lines.size:
         raise InputError(f"{case.name} has no line in service for a fire to reach.")
-    project = Proj(proj="aeqd", lat_0=centre_lat, lon_0=centre_lon, ellps="WGS84")
-    route, lat, lon = route_points(case, lines, _ROUTE_STEP_KM)
-    points = np.column_stack(project(lon, lat))
-    points[np.searchsorted(route, np.arange(lines.size))] += 1e-3  # GEOS overlooks a line of no length
-    return lines, shapely.linestrings(points, indices=route), lambda xy: np.column_stack(project(*xy.T))
+    flat = {"proj": "aeqd", "lat_0": centre_lat, "lon_0": centre_lon, "datum": "WGS84"}
+    points = branch_routes(case, lines, _ROUTE_STEP_KM).to_crs(flat).get_coordinates()
+    points[~points.index.duplicated()] += 1e-3  # moves each start, because GEOS overlooks a line of no length
+    return GeoSeries(shapely.linestrings(points, indices=lines.searchsorted(points.index)), index=lines, crs=flat)
 
 
 def _words(text: str) -> list[str]:

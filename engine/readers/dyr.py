@@ -28,13 +28,12 @@ def with_dynamics(case: Case, text: str, name: str) -> Case:
             model = unquoted(constants[0]).upper()
         if (unit := units.get(f"{bus.lstrip('0')}-{id_}")) is None:
             strays.append(f"{model} at {bus}-{id_}")
-        elif model not in MODELS:
-            records.append(DynamicRecord(unit, model, tuple(map(_constant, constants))))
+            continue
+        records.append(DynamicRecord(unit, model, tuple(map(_constant, constants))))
+        if model not in MODELS:
             problems += _swallowed_records(constants, line)
         elif bad := [field for field in constants if field and not is_number(field) and not is_quoted(field)]:
             problems.append(f"{model} on line {line} has {bad[0]} where a number or its closing / belongs")
-        else:
-            records.append(DynamicRecord(unit, model, tuple(map(_constant, constants))))
     if problems:
         raise InputError(f"{name} cannot be read as a PSS/E DYR file", problems)
     if not records:

@@ -7,13 +7,6 @@ from pathlib import Path
 from emberline.engine.errors import InputError
 from emberline.engine.limits import MOST_UPLOAD_BYTES
 
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _LINE_END = re.compile(r"\r+\n|\r")
 
 
@@ -61,9 +54,10 @@ def decode_text(data: bytes, name: str) -> str:
 
 def _wide_encoding(data: bytes) -> str | None:
     """By the byte-order mark, or by the zero byte that UTF-16 puts beside each Latin character."""
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # first: one of these begins with UTF-16's mark
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     start = data[:4096]
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:

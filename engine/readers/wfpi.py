@@ -9,7 +9,6 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.bundled import WFPI_FULL_SCALE
 from emberline.engine.errors import InputError
-from emberline.engine.geography import WGS84, require_places, route_points
 from emberline.engine.grid.case import Case, LineRisk
 from emberline.engine.limits import MOST_UNPACKED_BYTES
 from emberline.engine.readers.tables.spelling import date_readings
@@ -29,6 +28,8 @@ def is_tiff(data: bytes) -> bool:
 
 def read_wfpi_raster(case: Case, data: bytes, name: str) -> tuple[LineRisk, list[str]]:
     """Each line's mean index over the part of its route that has one, and notes on how it was read."""
+    from emberline.engine.geography import branch_routes, require_places
+
     try:
         import rasterio
     except ImportError:
@@ -36,8 +37,7 @@ def read_wfpi_raster(case: Case, data: bytes, name: str) -> tuple[LineRisk, list
     require_places(case, "A risk map")
     if other := re.search("wlfp|wfsp", name, re.IGNORECASE):
         raise InputError(f"{name} is named as a {other[0].upper()} map, which has another scale. Give the WFPI map.")
-    lines = np.flatnonzero(~case.branches.is_transformer)
-    line, lat, lon = route_points(case, lines, _STEP_KM)
+    routes = branch_routes(case, np.flatnonzero(~case.branches.is_transformer), _STEP_KM)
     try:
         # From memory and with one driver, GDAL cannot be led to other files or to the network.
         with (
@@ -45,23 +45,21 @@ def read_wfpi_raster(case: Case, data: bytes, name: str) -> tuple[LineRisk, list
             rasterio.MemoryFile(data) as file,
             file.open(driver="GTiff") as raster,
         ):
-            values = wfpi_index(_sampled(raster, lat, lon, name))
+            samples = _sampled(raster, routes, name).groupby(level=0)
     except rasterio.errors.RasterioError:
         raise InputError(f"{name} is damaged or cut off: it cannot be read as a GeoTIFF.") from None
-    rated = np.isfinite(values)
-    counts = np.bincount(line[rated], minlength=lines.size)
-    index = np.full((1, len(case.branches)), np.nan)
-    index[0, lines] = np.bincount(line[rated], values[rated], lines.size) / np.where(counts, counts, np.nan)
+    index = samples.mean().reindex(range(len(case.branches))).to_numpy()[np.newaxis]
+    rated_share = samples.count() / samples.size()
     notes = [f"{name}: a line's index is the mean WFPI along its straight route, where the map has one."]
-    if thin := np.count_nonzero((counts > 0) & (counts < np.bincount(line) / 2)):
+    if thin := np.count_nonzero((rated_share > 0) & (rated_share < 0.5)):
         notes.append(f"{name}: the map rates less than half of the route of {thin:,} of those lines.")
     stamps = re.findall(r"(?<![0-9])20[0-9]{2}-?[0-9]{2}-?[0-9]{2}(?![0-9])", name)
     day = next((each.isoformat() for stamp in stamps for each in date_readings(stamp).values()), UNDATED)
     return LineRisk((day,), index, WFPI_FULL_SCALE, name), notes
 
 
-def _sampled(raster: Any, lat: Floats, lon: Floats, name: str) -> Floats:
-    from pyproj import Transformer
+def _sampled(raster: Any, routes: Any, name: str) -> Any:
+    """The index at each point of the routes, as a series by branch."""
     from pyproj.exceptions import ProjError
 
     if raster.count != 1:
@@ -71,9 +69,10 @@ def _sampled(raster: Any, lat: Floats, lon: Floats, name: str) -> Floats:
     if raster.width * raster.height * np.dtype(raster.dtypes[0]).itemsize > MOST_UNPACKED_BYTES:
         raise InputError(f"{name} unpacks to more than the limit of {MOST_UNPACKED_BYTES / 1e6:,.0f} MB.")
     try:
-        x, y = Transformer.from_crs(WGS84, raster.crs.to_wkt(), always_xy=True).transform(lon, lat)
+        points = routes.to_crs(raster.crs.to_wkt()).get_coordinates()
     except ProjError:
         raise InputError(f"{name} has a coordinate system that is not tied to the Earth.") from None
+    x, y = points.to_numpy().T
     to_cell = ~raster.transform
     column, row = to_cell.a * x + to_cell.b * y + to_cell.c, to_cell.d * x + to_cell.e * y + to_cell.f
     inside = (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)
@@ -84,6 +83,6 @@ def _sampled(raster: Any, lat: Floats, lon: Floats, name: str) -> Floats:
         raise InputError(
             f"{name} is not a WFPI map: its values run from {cells.min():g} to {cells.max():g}, not 0-255."
         )
-    values = np.full(lat.size, np.nan)
-    values[inside] = cells[row[inside].astype(int), column[inside].astype(int)].astype(float).filled(np.nan)
-    return values
+    values = cells[row[inside].astype(int), column[inside].astype(int)].astype(float).filled(np.nan)
+    points.loc[inside, "wfpi"] = wfpi_index(values)
+    return points["wfpi"]

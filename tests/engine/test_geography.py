@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import geopandas
@@ -9,7 +11,14 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from emberline.engine.errors import InputError
-from emberline.engine.geography import FireArea, choose_fire_area, circle_area, lines_in_area, nearest_line
+from emberline.engine.geography import (
+    FireArea,
+    branch_routes,
+    choose_fire_area,
+    circle_area,
+    lines_in_area,
+    nearest_line,
+)
 from emberline.engine.grid.layout import with_layout
 from tests.grids import random_case
 
@@ -39,6 +48,31 @@ def test_a_circle_takes_the_lines_within_its_radius_nearest_first(seed, radius_k
     assert (km[lines] < radius_km + buffer_km + step_km).all()
     assert (np.diff(km[lines]) > -step_km).all()
     assert nearest_line(case, area)[1] == pytest.approx(max(km.min() - radius_km, 0), abs=step_km)
+
+
+@given(st.integers(0, 1000), st.floats(5, 500))
+def test_a_route_is_the_shortest_way_between_its_buses_in_short_steps(seed, step_km):
+    case = placed(seed)
+    routes, places = branch_routes(case, np.array([4, 1]), step_km), np.column_stack([case.buses.lon, case.buses.lat])
+    assert routes.index.tolist() == [4, 1]
+    for row, route in routes.items():
+        ends, points = places[[case.branches.from_bus[row], case.branches.to_bus[row]]], np.array(route.coords)
+        assert points[[0, -1]] == pytest.approx(ends)
+        assert GEOD.geometry_length(route) == pytest.approx(GEOD.line_length(*ends.T))
+        assert max(GEOD.line_lengths(*points.T)) <= step_km * 1e3
+
+
+def test_the_commands_the_app_and_the_bundled_case_load_without_geopandas():
+    code = """
+import contextlib, sys
+import emberline.dashboard.app
+from emberline import cli, engine
+with contextlib.suppress(SystemExit):
+    cli.main(["--help"])
+engine.named_fire(engine.load_case(), "path26")
+sys.exit("geopandas" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 def test_transformers_and_open_lines_do_not_burn_but_a_line_of_no_length_does():

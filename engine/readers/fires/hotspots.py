@@ -3,14 +3,19 @@
 from pathlib import Path
 
 import numpy as np
+import shapely
+from geopandas import GeoDataFrame
 from scipy import sparse
 from scipy.sparse import csgraph
+from scipy.spatial import KDTree
 
 from emberline.engine.arrays import Floats, Ints
 from emberline.engine.errors import InputError
-from emberline.engine.geography import FireArea, is_inhabited, place_label
+from emberline.engine.geography import FireArea, place_label
 from emberline.engine.limits import MOST_HOTSPOTS
-from emberline.engine.readers.tables.coordinates import LATITUDE, LONGITUDE, read_coordinates
+from emberline.engine.readers.fires.naming import feature_date
+from emberline.engine.readers.notes import counted
+from emberline.engine.readers.tables.coordinates import LATITUDE, LONGITUDE, is_inhabited, read_coordinates
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import Column
 
@@ -39,16 +44,22 @@ def read_hotspots(path: Path) -> list[FireArea]:
     sheet.refuse(LATITUDE, np.abs(lat) > 89, "is not the latitude of a fire")
     sheet.refuse(LONGITUDE, np.abs(lon) > 180, "is not a longitude")
     dates = sheet.dates(_DATE) if _DATE in sheet else [""] * len(sheet)
-    return hotspot_fires(lat, lon, sheet.numbers(_SCAN), sheet.numbers(_TRACK), dates, sheet.name)
+    return _fires(lat, lon, sheet.numbers(_SCAN), sheet.numbers(_TRACK), dates, sheet.name)
 
 
-def hotspot_fires(
-    lat: Floats, lon: Floats, scan_km: Floats, track_km: Floats, dates: list[str], name: str
-) -> list[FireArea]:
+def hotspots_in_layer(layer: GeoDataFrame, name: str) -> list[FireArea]:
+    """FIRMS also publishes its hotspots as a layer of points."""
+    _check_count(len(layer), name)
+    try:
+        scan_km, track_km = np.array([(each["scan"], each["track"]) for each in layer.attributes], float).T
+    except (TypeError, ValueError):
+        raise InputError(f"{name} has a pixel size ('scan' or 'track') that is not a number.") from None
+    lon, lat = shapely.get_coordinates(layer.geometry).T
+    return _fires(lat, lon, scan_km, track_km, [feature_date(each) for each in layer.itertuples()], name)
+
+
+def _fires(lat: Floats, lon: Floats, scan_km: Floats, track_km: Floats, dates: list[str], name: str) -> list[FireArea]:
     """One fire for each group of hotspots, largest first. A pixel spans `scan` east-west and `track` north-south."""
-    import shapely
-
-    _check_count(lat.size, name)
     if (np.fmax(scan_km, track_km) > _WIDEST_KM).any():
         raise InputError(f"{name} has a pixel over {_WIDEST_KM:g} km wide. Give 'scan' and 'track' in km.")
     scan_km, track_km = (np.where(each > 0, each, _PIXEL_KM) for each in (scan_km, track_km))
@@ -62,7 +73,7 @@ def hotspot_fires(
     areas = []
     for number, rows in enumerate(groups, start=1):
         days = sorted({dates[row] for row in rows} - {""})
-        count = f"{rows.size:,} detection{'s' * (rows.size > 1)} near {place_label(lat[rows].mean(), lon[rows].mean())}"
+        count = f"{counted(rows.size, 'detection')} near {place_label(lat[rows].mean(), lon[rows].mean())}"
         detail = ", ".join(filter(None, [count, " to ".join(dict.fromkeys(days[:1] + days[-1:]))]))
         areas.append(FireArea(f"Hotspots {number}", detail, shapely.union_all(pixels[rows]).wkb_hex))
     return areas
@@ -77,8 +88,6 @@ def _check_count(count: int, name: str) -> None:
 
 def _groups(lat: Floats, lon: Floats, link_km: float) -> Ints:
     """Single linkage. Points are first snapped to a lattice, so that a much-seen fire has few pairs."""
-    from scipy.spatial import KDTree
-
     north, east = np.radians(lat), np.radians(lon)
     points = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
     cells_per_link = 10

@@ -5,11 +5,13 @@ from collections import defaultdict
 from datetime import date, timedelta
 from typing import Any
 
-import numpy as np
+import shapely
+from geopandas import GeoDataFrame
 
-from emberline.engine.geography import FireArea, ellipsoid, place_label
-from emberline.engine.readers.fires.features import Feature
+from emberline.engine.geography import ELLIPSOID, FireArea, place_label
 from emberline.engine.readers.tables.spelling import date_readings, is_blank
+
+Feature = Any  # a row of a layer
 
 # The fields of NIFC, CAL FIRE, MTBS and others, best first. A shapefile cuts their names to ten characters.
 _NAME = "polyincidentname attrincidentname incidentname firename incidname polyincid attrincid incidentn name title"
@@ -23,11 +25,9 @@ _SQUARE_METRES_PER_ACRE = 4046.8564224
 _SAME_FIRE_DEG = 0.2  # about 20 km: pieces of one name and date that lie further apart are namesakes
 
 
-def named_fires(features: list[Feature], fallback_name: str) -> list[FireArea]:
+def named_fires(layer: GeoDataFrame, fallback_name: str) -> list[FireArea]:
     """One fire for each name and date, in the file's order."""
-    import shapely
-
-    fires = _gathered(features)
+    fires = _gathered(layer)
     areas: dict[str, FireArea] = {}
     for number, (feature, parts) in enumerate(fires, start=1):
         shape = shapely.union_all(parts)
@@ -40,11 +40,9 @@ def named_fires(features: list[Feature], fallback_name: str) -> list[FireArea]:
     return list(areas.values())
 
 
-def _gathered(features: list[Feature]) -> list[tuple[Feature, list[Any]]]:
+def _gathered(layer: GeoDataFrame) -> list[tuple[Feature, list[Any]]]:
     """Each fire's first feature and all its pieces. A point or line is only a label if a perimeter has its name."""
-    import shapely
-
-    named = [(each, _text(each, _NAME).casefold(), _usable_parts(each.shape)) for each in features]
+    named = [(each, _text(each, _NAME).casefold(), _usable_parts(each.geometry)) for each in layer.itertuples()]
     outlined = {key for _, name, parts in named if any(each.area for each in parts) for key in (name, "")}
     fires: list[tuple[Feature, list[Any]]] = []
     namesakes: dict[tuple[str, str], list[list[Any]]] = defaultdict(list)
@@ -52,7 +50,7 @@ def _gathered(features: list[Feature]) -> list[tuple[Feature, list[Any]]]:
         if not (parts := [each for each in parts if each.area or name not in outlined]):
             continue
         earlier = namesakes[name, feature_date(feature)] if name else []
-        near = (each for each in earlier if shapely.dwithin(feature.shape.envelope, each, _SAME_FIRE_DEG).any())
+        near = (each for each in earlier if shapely.dwithin(feature.geometry.envelope, each, _SAME_FIRE_DEG).any())
         if pieces := next(near, None):
             pieces.extend(parts)
         else:
@@ -78,8 +76,6 @@ def _text(feature: Feature, fields: str) -> str:
 
 def _usable_parts(shape: Any) -> list[Any]:
     """Valid single shapes. Perimeters often cross themselves, and one that is drawn as a closed line is an area."""
-    import shapely
-
     if hasattr(shape, "geoms"):
         return [part for each in shape.geoms for part in _usable_parts(each)]
     if shape.geom_type == "LineString" and shape.is_closed and len(shape.coords) > 3:
@@ -90,9 +86,7 @@ def _usable_parts(shape: Any) -> list[Any]:
 
 
 def _size(shape: Any) -> str:
-    import shapely
-
     if not shape.area:
         return "no perimeter"
-    acres = np.abs(ellipsoid().geometry_area_perimeter(shapely.normalize(shape))[0]) / _SQUARE_METRES_PER_ACRE
+    acres = abs(ELLIPSOID.geometry_area_perimeter(shapely.normalize(shape))[0]) / _SQUARE_METRES_PER_ACRE
     return f"{acres:,.0f} acres" if acres >= 1.5 else f"{acres:.2f} acres"

@@ -30,6 +30,11 @@ def read_coordinates(sheet: Sheet) -> tuple[Floats, Floats, Bools]:
     return lat, lon, lat_wrong
 
 
+def is_inhabited(lat: Floats, lon: Floats) -> Bools:
+    """Whether these are degrees north of Antarctica and south of the Arctic ice. The Americas fail when swapped."""
+    return (lat >= -56) & (lat <= 80) & (lon >= -180) & (lon <= 360)
+
+
 def _degrees(sheet: Sheet, column: Column) -> tuple[Floats, list[str]]:
     cells, letters = zip(*map(_split, sheet.texts(column)), strict=True)
     in_metres = [isinstance(each, str) and bool(re.fullmatch(r"-?[0-9]{5,}([.,][0-9]*)?", each)) for each in cells]

@@ -7,11 +7,10 @@ import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.errors import InputError
-from emberline.engine.geography import distance_km, is_inhabited, place_label
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.layout import SCHEMATIC_NOTE, with_layout
 from emberline.engine.readers.notes import listed
-from emberline.engine.readers.tables.coordinates import LATITUDE, LONGITUDE, read_coordinates
+from emberline.engine.readers.tables.coordinates import LATITUDE, LONGITUDE, is_inhabited, read_coordinates
 from emberline.engine.readers.tables.equipment import BUS, match_buses, picked
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import Sheet
@@ -28,6 +27,8 @@ _POSITIONS = TableKind(
 
 def with_positions(case: Case, path: str | Path) -> Case:
     """The case with its buses at these places. Any that are left without one are placed among their neighbours."""
+    from emberline.engine.geography import ELLIPSOID, place_label
+
     sheet = read_table(path, _POSITIONS)
     matches = match_buses(case, sheet)
     lat, lon, lettered = read_coordinates(sheet)
@@ -40,7 +41,7 @@ def with_positions(case: Case, path: str | Path) -> Case:
     lon = np.where(lon > 180, lon - 360, lon)
     sheet.refuse(LATITUDE, np.isfinite(lat) & ~is_inhabited(lat, lon), "with its longitude is no place for a grid")
     middle = float(np.nanmedian(lat)), float(np.nanmedian(lon))
-    away_km = distance_km(lat, lon, *middle)
+    away_km = ELLIPSOID.inv(*np.broadcast_arrays(lon, lat, middle[1], middle[0]))[2] / 1e3
     sheet.refuse(
         LATITUDE,
         away_km > max(_ASTRAY_KM, _ASTRAY_MEDIANS * np.nanmedian(away_km)),

@@ -30,7 +30,7 @@ def zipped(path, files):
 
 def saved(frame, folder, kind, without=""):
     path = folder / f"fires.{'kml' if kind == 'kmz' else kind}"
-    frame.to_file(path, driver="KML" if path.suffix == ".kml" else None)
+    frame.to_file(path, driver="LIBKML" if path.suffix == ".kml" else None)
     parts = [each for each in folder.glob("fires.*") if each.suffix != without]
     return zipped(folder / "upload.zip", parts) if kind in ("shp", "kmz") else path
 
@@ -58,6 +58,15 @@ def test_a_layer_with_no_crs_passes_only_in_degrees(tmp_path, kind):
     assert "read as degrees" in area.detail
     with pytest.raises(InputError, match="not degrees, and it has no coordinate system"):
         read_fire_areas(saved(FIRES.to_crs(3310).set_crs(None, allow_override=True), tmp_path, kind))
+
+
+def test_each_layer_of_a_geopackage_keeps_its_own_crs_and_its_local_dates(tmp_path):
+    late = pd.to_datetime(["2020-01-02T23:30:00-08:00"])
+    FIRES[:1].assign(alarm_date=late).to_file(tmp_path / "fires.gpkg", layer="first")
+    FIRES[1:].to_crs(3310).to_file(tmp_path / "fires.gpkg", layer="second")
+    first, second = read_fire_areas(tmp_path / "fires.gpkg")
+    assert first.detail.startswith("2020-01-02")
+    assert second.shape().bounds == pytest.approx(FIRES.geometry[1].bounds)
 
 
 def test_a_wrong_crs_is_refused(tmp_path):

@@ -5,15 +5,16 @@ import re
 from typing import Any
 from xml.etree import ElementTree
 
+import shapely
+from geopandas import GeoDataFrame
+from shapely.errors import ShapelyError
+
 from emberline.engine.errors import InputError
 from emberline.engine.geography import WGS84
-from emberline.engine.readers.fires.features import Feature, located
+from emberline.engine.readers.vectors.features import located
 
 
-def read_geojson(text: str, name: str) -> list[Feature]:
-    from shapely.errors import ShapelyError
-    from shapely.geometry import shape
-
+def read_geojson(text: str, name: str) -> GeoDataFrame:
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
@@ -32,7 +33,7 @@ def read_geojson(text: str, name: str) -> list[Feature]:
     for number, record in enumerate(records, start=1):
         try:
             geometry = record.get("geometry", record)
-            shapes.append(None if geometry is None else shape(geometry))
+            shapes.append(None if geometry is None else shapely.geometry.shape(geometry))
             attributes.append(dict(record.get("properties") or {}))
         except (ShapelyError, AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
             raise InputError(f"{name}: feature {number} has no valid GeoJSON geometry.") from None
@@ -49,9 +50,7 @@ def _declared_crs(member: Any, name: str) -> str:
     raise InputError(f"{name} has a coordinate system with no EPSG code. Export it in WGS84 (EPSG:4326).")
 
 
-def read_kml(text: str, name: str) -> list[Feature]:
-    import shapely
-
+def read_kml(text: str, name: str) -> GeoDataFrame:
     if "<!ENTITY" in text:
         raise InputError(f"{name} defines XML entities, which KML does not use. Export it again.")
     try:
@@ -67,7 +66,7 @@ def read_kml(text: str, name: str) -> list[Feature]:
     for number, placemark in enumerate(placemarks, start=1):
         try:
             shapes.append(shapely.GeometryCollection(_kml_shapes(placemark)))
-        except (shapely.errors.ShapelyError, LookupError, ValueError, RecursionError):
+        except (ShapelyError, LookupError, ValueError, RecursionError):
             raise InputError(f"{name}: placemark {number} has coordinates that are not longitude,latitude.") from None
         fields = {each.get("name"): each.text for each in placemark.iterfind(".//{*}SimpleData")}
         fields |= {each.get("name"): each.findtext("{*}value") for each in placemark.iterfind(".//{*}Data")}
@@ -76,8 +75,6 @@ def read_kml(text: str, name: str) -> list[Feature]:
 
 
 def _kml_shapes(placemark: ElementTree.Element) -> list[Any]:
-    import shapely
-
     polygons = [
         shapely.Polygon(_paths(each, "outerBoundaryIs")[0], _paths(each, "innerBoundaryIs"))
         for each in placemark.iterfind(".//{*}Polygon")

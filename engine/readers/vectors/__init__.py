@@ -1,0 +1,1 @@
+"""Vector layers: GeoJSON, zipped shapefiles, GeoPackages, KML and KMZ."""
