@@ -10,7 +10,8 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from emberline.engine.batch.task import Outcome, attempt, unexpected
+from emberline.engine.batch.task import Outcome, unexpected
+from emberline.engine.batch.worker import attempt_apart
 from emberline.engine.errors import InputError, SolveError
 
 CONNECT_S = 4.0
@@ -27,7 +28,7 @@ def run_on_cluster(
         # A task, not scattered data: the scheduler can make it again if the workers that hold it are lost.
         shared = client.submit(bytes, packed, key=f"{name}-shared")
         pending = {
-            client.submit(attempt, function, shared, index, item, key=f"{name}-{index}", priority=-index): index
+            client.submit(attempt_apart, function, shared, index, item, key=f"{name}-{index}", priority=-index): index
             for index, item in enumerate(items)
         }
         staffed_at = time.monotonic()
@@ -52,7 +53,7 @@ def _has_workers(client: Any, address: str) -> bool:
 def _outcome(future: Any, index: int) -> Outcome[Any]:
     try:
         outcome: Outcome[Any] = future.result()
-    except Exception as error:  # the item killed several workers, or they lack Emberline
+    except Exception as error:  # the workers lack Emberline, or several were lost while they held the item
         return unexpected(index, error)
     return outcome
 

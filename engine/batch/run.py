@@ -19,7 +19,7 @@ def run_batch(
     """Yield the outcome of `function(shared, item)` for each item, as they arrive. Closing this cancels the rest.
 
     `function` must be importable from a module. `shared` is unpickled once per worker, so a `cached_property` on it
-    holds whatever is costly to build. An item that raises gives its `failure`, and the rest go on.
+    holds whatever is costly to build. An item that raises or kills its worker fails alone, and the rest go on.
     """
     packed, listed = pickle.dumps(shared), list(items)
     if scheduler is None:

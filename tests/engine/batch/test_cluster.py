@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 from emberline import engine
 from emberline.engine.batch import cluster, run_batch
@@ -74,6 +74,21 @@ def test_a_sweep_equals_the_local_one_also_when_a_worker_is_stopped(tmp_path):
         dask.scheduler.kill()
         with pytest.raises(engine.SolveError, match="was lost"):
             list(outcomes)
+
+
+def test_an_item_that_kills_its_process_fails_alone(tmp_path):
+    """These workers have nannies, as Dask's do by default, and so are daemons."""
+    items = ["always", "once", *map(str, range(38))]
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, local_directory=tmp_path, **loopback) as dask:
+        outcomes = run_batch(work.dying, tmp_path, items, scheduler=dask.scheduler_address)
+        killer, *others = sorted(outcomes, key=lambda each: each.index)
+    assert "stopped twice" in killer.failure
+    assert [each.result for each in others] == items[1:]
 
 
 def test_a_scheduler_without_workers_is_not_waited_for_forever(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from emberline.engine.batch import local, run_batch
+from emberline.engine.batch import run_batch, worker
 from emberline.engine.errors import InputError
 from tests.engine.batch import work
 
@@ -66,7 +66,7 @@ def test_batches_that_run_together_get_their_own_results():
 
 
 def test_closing_a_batch_drops_what_waits_and_kills_what_runs_on(tmp_path, monkeypatch):
-    monkeypatch.setattr(local, "GRACE_S", 0.1)
+    monkeypatch.setattr(worker, "GRACE_S", 0.1)
     outcomes = run_batch(work.sleeping, tmp_path, [("quick", 0)] + [(f"slow{n}", 600) for n in range(20)])
     next(outcomes)
     wait_for(lambda: len(list(tmp_path.glob("slow*"))) == 2)
@@ -78,9 +78,66 @@ def test_closing_a_batch_drops_what_waits_and_kills_what_runs_on(tmp_path, monke
 
 def test_an_idle_worker_ends(tmp_path, monkeypatch):
     monkeypatch.setenv("EMBERLINE_WORKERS", "1")
-    monkeypatch.setattr(local, "IDLE_S", 0.1)
+    monkeypatch.setattr(worker, "IDLE_S", 0.1)
     (pid,) = in_order(run_batch(work.sleeping, tmp_path, [("a", 0)]))
     wait_for(lambda: gone(pid))
+    found = in_order(run_batch(work.dying, tmp_path, ["always", "b"]))
+    assert "stopped twice" in found[0] and found[1] == "b"
+
+
+def test_a_short_batch_does_not_wait_for_a_long_one_nor_suffer_when_it_is_closed(tmp_path, monkeypatch):
+    monkeypatch.setattr(worker, "GRACE_S", 0.1)
+    long = run_batch(work.sleeping, tmp_path, [("quick", 0), ("slow", 600)] + [(f"more{n}", 0) for n in range(50)])
+    next(long)
+    with ThreadPoolExecutor(1) as thread:
+        short = thread.submit(list, run_batch(work.sleeping, tmp_path, [("short", 1.5)]))
+        wait_for(lambda: list(tmp_path.glob("short*")))
+        long.close()
+        (outcome,) = short.result()
+    assert [path.name for path in tmp_path.glob("short*")] == [f"short.{outcome.result}"]
+    assert len(list(tmp_path.glob("more*"))) <= 3
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "begin()",
+        "begin(); os._exit(0)",
+        "child = multiprocessing.get_context('fork').Process(target=begin, daemon=True); child.start(); child.join()",
+    ],
+)
+def test_a_program_that_ends_in_mid_batch_neither_waits_nor_leaves_workers(tmp_path, ending):
+    script = f"""
+import multiprocessing, os, pathlib, sys, time
+sys.path[:0] = {sys.path!r}
+from emberline.engine.batch import run_batch
+from tests.engine.batch import work
+folder = pathlib.Path({str(tmp_path)!r})
+outcomes = run_batch(work.sleeping, folder, [("quick", 0)] + [("slow", 600)] * 9)
+def begin():
+    next(outcomes)
+    while len(list(folder.glob("slow*"))) < 2:
+        time.sleep(0.05)
+{ending}
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=60)
+    pids = [int(path.suffix[1:]) for path in tmp_path.glob("slow*")]
+    assert len(pids) == 2
+    wait_for(lambda: all(map(gone, pids)))
+
+
+def test_a_worker_that_dies_before_reading_a_large_item_does_not_hold_up_the_exit(tmp_path):
+    script = f"""
+import os, signal, sys, threading
+sys.path[:0] = {sys.path!r}
+from emberline.engine.batch import run_batch
+from tests.engine.batch import work
+(pid, *_) = next(run_batch(work.surroundings, [], [0])).result
+os.kill(pid, signal.SIGSTOP)
+threading.Timer(0.5, os.kill, (pid, signal.SIGKILL)).start()
+assert next(run_batch(work.surroundings, [bytes(10**6)], [0])).result
+"""
+    subprocess.run([sys.executable, "-c", script], env=os.environ | {"EMBERLINE_WORKERS": "1"}, check=True, timeout=30)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal to a process group")
