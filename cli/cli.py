@@ -9,7 +9,7 @@ from importlib import metadata
 from typing import NoReturn
 
 from emberline import engine
-from emberline.commands import assess, check, day_ahead, screen, serve, simulate, solve, study
+from emberline.commands import assess, check, day_ahead, output, screen, serve, simulate, solve, study
 
 COMMANDS = (serve, check, assess, solve, simulate, day_ahead, study, screen)
 """Each module has `register(add)`, which calls `add(name, help, run)` and adds its flags to the parser it returns."""
@@ -46,12 +46,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so extra BLAS threads only fight the solver and the batch workers for cores.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    os.environ.setdefault("PYTHONSAFEPATH", "1")  # loky's helper processes must not import from the user's folder
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that cannot show λ must not stop a result
     try:
         arguments = build_parser().parse_args(words)
-        arguments.run(arguments)
+        try:
+            arguments.run(arguments)
+        finally:
+            output.end_progress()
         sys.stdout.flush()
     except engine.EmberlineError as error:
         print(f"emberline: {error}", file=sys.stderr)

@@ -17,15 +17,7 @@ def add_scheduler(parser: argparse.ArgumentParser) -> None:
 
 
 def gather(results: Generator[T, None, None], expected: int, noun: str) -> tuple[T, ...]:
-    """Progress is printed once for each tenth."""
-    printed = set[int]()
-
-    def progress(share: float, step: str) -> None:
-        if int(10 * share) not in printed:
-            printed.add(int(10 * share))
-            output.show_progress(share, step)
-
-    return studies.gather(results, expected, noun, progress)
+    return studies.gather(results, expected, noun, output.show_progress)
 
 
 def report(arguments: argparse.Namespace, rows: Sequence[Record], **more: object) -> bool:

@@ -1,47 +1,73 @@
 """Results go to standard output, and progress and warnings to standard error."""
 
 import math
+import os
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, TextIO
 
 from emberline import engine
 from emberline.dashboard.records.plans import json_text
 
+_live: Any = None
+_logged = set[tuple[int, str]]()
+
 
 def show_progress(share: float, step: str) -> None:
-    print(f"[{share:4.0%}] {_printable(step)}", file=sys.stderr)
+    """A terminal gets one live line. A log gets each step once for each tenth, however often its count changes."""
+    global _live
+    if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        _live = _live or _start_live_line()
+        _live.update(_live.task_ids[0], completed=share, description=_printable(step))
+    elif (stage := (int(10 * share), re.sub(r"\d+", "", step))) not in _logged:
+        _logged.add(stage)
+        print(f"[{share:4.0%}] {_printable(step)}", file=sys.stderr)
+
+
+def end_progress() -> None:
+    """Take the live line away, before anything else is printed."""
+    global _live
+    if _live:
+        _live.stop()
+    _live = None
+    _logged.clear()
+
+
+def _start_live_line() -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(20), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    live = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    live.add_task("", total=1)
+    live.start()
+    return live
 
 
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        print(f"note: {_printable(note)}", file=sys.stderr)
+        _print(f"note: {_printable(note)}", sys.stderr)
 
 
 def print_json(record: object) -> None:
-    print(json_text(record))
+    _print(json_text(record), sys.stdout)
 
 
 def print_fields(fields: Mapping[str, object]) -> None:
-    width = max(map(len, fields))
-    for label, value in fields.items():
-        print(f"{label:<{width}}  {_text(value)}")
+    _print_grid([(label, _text(value)) for label, value in fields.items()], numeric=(False, False))
 
 
 def print_table(rows: Sequence[Mapping[str, object]], title: str = "") -> None:
     """Keys are the headings. Numbers are aligned right. No rows print nothing."""
     if not rows:
         return
-    columns = []
-    for key in dict.fromkeys(key for row in rows for key in row):
-        cells = [key, *(_text(row.get(key)) for row in rows)]
-        align = str.rjust if any(isinstance(row.get(key), int | float) for row in rows) else str.ljust
-        width = max(map(len, cells))
-        columns.append([align(cell, width) for cell in cells])
     if title:
-        print(f"\n{title}")
-    for line in zip(*columns, strict=True):
-        print("  ".join(line).rstrip())
+        _print(f"\n{_printable(title)}", sys.stdout)
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    numeric = [any(isinstance(row.get(key), int | float) for row in rows) for key in keys]
+    _print_grid([keys, *([row.get(key) for key in keys] for row in rows)], numeric, first_row_style="bold")
 
 
 def write_file(path: Path, text: str) -> None:
@@ -51,6 +77,27 @@ def write_file(path: Path, text: str) -> None:
         raise engine.InputError(
             f"Cannot write {path}: {getattr(error, 'strerror', 'it is not a file name')}."
         ) from None
+
+
+def _print_grid(rows: Sequence[Sequence[object]], numeric: Sequence[bool], first_row_style: str = "") -> None:
+    """A row is one line at any width, so no figure is cut or folded. rich reads no markup in a `Text`."""
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    grid = Table.grid(*(Column(justify="right" if each else "left") for each in numeric), padding=(0, 2))
+    for row in rows:
+        grid.add_row(*(Text(_text(cell)) for cell in row))
+    grid.rows[0].style = first_row_style
+    console = Console(width=sys.maxsize, height=len(rows), force_terminal=sys.stdout.isatty())
+    with console.capture() as captured:
+        console.print(grid)
+    _print("\n".join(line.rstrip() for line in captured.get().splitlines()), sys.stdout)
+
+
+def _print(text: str, stream: TextIO) -> None:
+    end_progress()
+    print(text, file=stream)
 
 
 def _text(value: object) -> str:
