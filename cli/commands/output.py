@@ -38,9 +38,11 @@ def end_progress() -> None:
 def _start_live_line() -> Any:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.table import Column
 
-    columns = BarColumn(20), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    live = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    step = TextColumn("{task.description}", markup=False, table_column=Column(ratio=1, no_wrap=True))
+    columns = BarColumn(12), TaskProgressColumn(), TimeElapsedColumn(), step
+    live = Progress(*columns, console=Console(stderr=True), transient=True, expand=True, redirect_stdout=False)
     live.add_task("", total=1)
     live.start()
     return live
