@@ -47,8 +47,8 @@ window.emberline = window.dash_clientside.emberline = {};
   }
 
   /* Change keys of the query, as one step of the history. Null removes a key. */
-  function edit(keys, afresh = false) {
-    const next = new URLSearchParams(afresh ? "" : location.search);
+  function edit(keys, afresh = false, from = afresh ? "" : location.search) {
+    const next = new URLSearchParams(from);
     for (const [key, value] of Object.entries(keys)) {
       if (value === null || value === constants.defaults[key]) next.delete(key);
       else next.set(key, value);
@@ -66,13 +66,14 @@ window.emberline = window.dash_clientside.emberline = {};
     readAddress();
   }
 
-  const open = (text) => edit(Object.fromEntries(new URLSearchParams(text)), true);
+  const open = (text) => edit({}, true, text);
 
   function valueOf(key) {
-    const [text, fallback] = [new URLSearchParams(location.search).get(key), constants.defaults[key]];
+    const texts = new URLSearchParams(location.search).getAll(key).filter(Boolean);
+    const [text, fallback] = [texts.at(-1), constants.defaults[key]];
     if (!text) return fallback;
     if (typeof fallback === "boolean") return text.toLowerCase() === "true";
-    if (Array.isArray(fallback)) return text.split(",");
+    if (Array.isArray(fallback)) return texts.join().split(",");
     if (typeof fallback === "string") return text;
     return Number.isFinite(Number(text)) ? Number(text) : fallback;
   }

@@ -6,10 +6,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import metadata
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from emberline import engine
-from emberline.commands import assess, check, day_ahead, output, screen, serve, simulate, solve, study
+from emberline.commands import assess, check, day_ahead, options, output, screen, serve, simulate, solve, study
 
 COMMANDS = (serve, check, assess, solve, simulate, day_ahead, study, screen)
 """Each module has `register(add)`, which calls `add(name, help, run)` and adds its flags to the parser it returns."""
@@ -19,6 +19,12 @@ INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **how: Any) -> None:
+        # Abbreviated flags would stop working whenever a new flag is added.
+        super().__init__(**how, allow_abbrev=False)
+        self.register("action", None, options.Recorded)
+        self.set_defaults(given=[])
+
     def error(self, message: str) -> NoReturn:
         raise engine.InputError(f"{message}. See '{self.prog} --help'.")
 
@@ -29,8 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def add(name: str, help_: str, run: object) -> argparse.ArgumentParser:
-        # Abbreviated flags would stop working whenever a new flag is added.
-        command = commands.add_parser(name, help=help_, description=help_, allow_abbrev=False)
+        command = commands.add_parser(name, help=help_, description=help_)
         command.set_defaults(run=run)
         return command
 

@@ -13,7 +13,6 @@ import socket
 import sys
 import threading
 import webbrowser
-from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -23,7 +22,7 @@ from emberline.dashboard.hosting.access import Gate, is_loopback
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import JOBS
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import FILE_ROLES, WhatIf
+from emberline.dashboard.state.whatif import WhatIf
 
 REQUEST_THREADS = 48  # most of them only wait for a job
 MOST_REQUEST_BYTES = 300_000_000  # the largest upload, in base64
@@ -32,16 +31,16 @@ _M_ARENA_MAX = -8  # from malloc.h
 
 
 def serve(
-    host: str, port: int, open_browser: bool, token: str | None, scheduler: str | None, start: Mapping[str, str] | Path
+    host: str, port: int, open_browser: bool, token: str | None, scheduler: str | None, start: WhatIf | Path
 ) -> None:
-    """`start` has keys of the page's query, with paths for its files, or is a saved session. Port 0 is any free one."""
+    """`start` is a what-if with paths for its files, or a saved session. Port 0 is any free one."""
     if not (token or is_loopback(host)):
         raise engine.InputError(
             f"Other machines could reach {host or 'every address'}, so it needs an access token. "
             "Set EMBERLINE_TOKEN or give --token."
         )
     _tune_for_threads()
-    opening = _session_view(start) if isinstance(start, Path) else _opening_view(start)
+    opening = _opening_view(start)
     with _listen(host, port) as listener:
         import waitress
 
@@ -80,21 +79,16 @@ def _tune_for_threads() -> None:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
-def _opening_view(start: Mapping[str, str]) -> View:
+def _opening_view(start: WhatIf | Path) -> View:
     """A mistake on the command line is refused there, not later on the page."""
-    files = (*FILE_ROLES, "perimeter")
-    given = {key: uploads.publish(key, Path(value)) if key in files else value for key, value in start.items()}
-    view = View.of(WhatIf.from_query(urlencode(given)), visitor="")
-    if start:
+    if isinstance(start, Path):
+        session = open_session(start, uploads.publish_copy)
+        whatif, pins.OPENING[:] = session.whatif, session.pins
+    else:
+        whatif = start.with_files({key: uploads.publish(key, Path(file)) for key, file in start.files.items()})
+    view = View(whatif, visitor="")
+    if whatif != WhatIf():
         view.fire()
-    return view
-
-
-def _session_view(file: Path) -> View:
-    session = open_session(file, uploads.publish_copy)
-    view = View.of(session.whatif, visitor="")
-    view.fire()
-    pins.OPENING[:] = session.pins
     return view
 
 

@@ -3,6 +3,7 @@
 import argparse
 
 from emberline.commands import options, output
+from emberline.commands.inputs import Inputs
 from emberline.commands.outcome import print_damage, stability_text
 from emberline.dashboard.records.plans import assessment_record
 
@@ -12,9 +13,9 @@ def register(add: options.AddCommand) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    assessment = options.assessment(arguments)
+    assessment = Inputs(arguments).assessment()
     case, record = assessment.case, assessment_record(assessment)
-    output.print_notes(record["notes"])
+    output.print_notes(assessment.no_action.notes)
     if arguments.json:
         output.print_json(record)
         return

@@ -6,21 +6,24 @@ import numpy as np
 
 from emberline import engine
 from emberline.commands import options, output
+from emberline.commands.inputs import Inputs
 from emberline.dashboard.records.plans import case_record
+from emberline.dashboard.state.whatif import TIMING_KEYS
 
 
 def register(add: options.AddCommand) -> None:
     parser = add("check", "Read a case, solve its power flow, and list what was read, assumed and skipped.", run)
     options.add_json(parser)
-    options.add_case(parser)
-    options.add_fire(parser)
+    options.add_inputs(parser, "grid", "day", "fire")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    case = options.case(arguments)
+    inputs = Inputs(arguments, dict.fromkeys(TIMING_KEYS, "check lists a fire's lines, and simulates nothing"))
+    case = inputs.case()
     record = case_record(case)
-    if options.fire_sources(arguments):
-        record["lines"] = [case.branch_keys[each] for each in options.fire(arguments, case).branches]
+    record["notes"] += inputs.notes
+    if inputs.fire_flags:
+        record["lines"] = [case.branch_keys[each] for each in inputs.fire().branches]
     try:
         voltage = np.abs(engine.balanced_power_flow(case).voltage_pu)
         record["power_flow"] = {"converged": True, "lowest_pu": voltage.min(), "highest_pu": voltage.max()}

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from emberline import engine
 from emberline.commands import batches, options, output
+from emberline.commands.inputs import Inputs
 from emberline.dashboard.records.day_ahead import day_ahead_record, violation_rows
 
 
@@ -18,16 +19,17 @@ def register(add: options.AddCommand) -> None:
         "--patterns", type=int, metavar="N", help="load patterns to simulate for the predictor (default: 50; 0: none)"
     )
     batches.add_scheduler(parser)
-    for add_flags in (options.add_json, options.add_case, options.add_fire, options.add_settings):
-        add_flags(parser)
+    options.add_json(parser)
+    options.add_inputs(parser, "grid", "day", "fire")
+    options.add_settings(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.out and (arguments.out.is_dir() or not arguments.out.parent.is_dir()):  # before minutes of work
         cause = "it is a folder" if arguments.out.is_dir() else "its folder does not exist"
         raise engine.InputError(f"Cannot write {arguments.out}: {cause}.")
-    settings, original, day = options.settings(arguments), options.loaded_case(arguments), options.day(arguments)
-    fire = options.fire(arguments, engine.case_for_day(original, day))
+    inputs = Inputs(arguments, {"scheduler": "there is no predictor to train"} if arguments.patterns == 0 else {})
+    original, fire, settings, day = inputs.grid(), inputs.fire(), inputs.whatif.settings, inputs.whatif.chosen_day
     count = {} if arguments.patterns is None else {"patterns": arguments.patterns}
     found = engine.plan_day_ahead(
         original, fire, settings, day=day, scheduler=arguments.scheduler, progress=output.show_progress, **count
@@ -36,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
         output.write_file(arguments.out, engine.day_ahead_text(found))
     output.print_notes(found.notes)
     if arguments.json:
-        output.print_json(day_ahead_record(found))
+        output.print_json(day_ahead_record(found) | {"notes": [*inputs.notes, *found.notes]})
     else:
         _print_tables(found)
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-import numpy as np
-
 from emberline import engine
 from emberline.commands import batches, options, output
+from emberline.commands.inputs import Inputs
 from emberline.dashboard.records import studies as records
+from emberline.dashboard.state.resolver import worst_day
 
 _COLUMNS = "rank name fire_index at_stake_mw flow_mw margin_mw overloads load_cut_off_mw"
 
@@ -22,13 +22,14 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write every corridor")
     batches.add_scheduler(parser)
     options.add_json(parser)
-    options.add_case(parser)
+    options.add_inputs(parser, "grid", "day")
 
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.top < 0:
         raise engine.InputError(f"--top must be 0 or more, not {arguments.top}.")
-    case = options.case(arguments)
+    idle = {} if arguments.simulate else {"scheduler": "nothing is simulated without --simulate"}
+    case = Inputs(arguments, idle | ({"top": "the JSON has every corridor"} if arguments.json else {})).case()
     day, corridors = _day(case, arguments.date), engine.screen_corridors(case)
     if arguments.simulate:
         fires = engine.simulate_corridors(case, corridors, scheduler=arguments.scheduler)
@@ -54,7 +55,7 @@ def _day(case: engine.Case, date: str | None) -> int:
         return 0
     dates = case.risk.dates
     if date is None:
-        return int(np.nan_to_num(engine.corridor_index(case, range(len(case.branches))), nan=-1).argmax())
+        return worst_day(case, range(len(case.branches))) or 0
     if date not in dates:
         raise engine.InputError(f"There is no fire index for '{date}'. The data runs from {dates[0]} to {dates[-1]}.")
     return dates.index(date)

@@ -11,7 +11,9 @@ import numpy as np
 
 from emberline import engine
 from emberline.commands import options, output
+from emberline.commands.inputs import Inputs
 from emberline.dashboard.records.spreadsheet import csv_text
+from emberline.dashboard.state.whatif import FIRE_KEYS, TIMING_KEYS
 
 SAMPLE_S = 0.01
 LONGEST_S = 300.0
@@ -31,17 +33,17 @@ def register(add: options.AddCommand) -> None:
     )
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rotor angles and bus voltages")
     options.add_json(parser)
-    options.add_case(parser)
-    options.add_fire(parser)
+    options.add_inputs(parser, "grid", "day", "fire")
 
 
 def run(arguments: argparse.Namespace) -> None:
     if not 0 < arguments.until <= LONGEST_S:
         raise engine.InputError(f"--until must be above 0 and at most {LONGEST_S:g} s, not {arguments.until:g}.")
-    case = options.case(arguments)
+    inputs = Inputs(arguments, _idle_flags(arguments))
+    case = inputs.case()
     if not case.dynamics:
         raise engine.InputError(f"{case.name} has no dynamic data to simulate. Give its DYR file with --dynamics.")
-    fire = _events(arguments, case)
+    fire = _events(arguments, inputs)
     flow, loads = engine.solve_power_flow(case), arguments.loads
     traces = engine.simulate(case, flow, fire.faults, fire.outages, arguments.until, loads=loads, sample_s=SAMPLE_S)
     if arguments.csv:
@@ -65,11 +67,19 @@ def run(arguments: argparse.Namespace) -> None:
     (output.print_json if arguments.json else output.print_fields)(record)
 
 
-def _events(arguments: argparse.Namespace, case: engine.Case) -> engine.Fire:
+def _idle_flags(arguments: argparse.Namespace) -> dict[str, str]:
+    if arguments.trip or arguments.fault:
+        unused = [key for key in FIRE_KEYS if not (key == "fault_reactance" and arguments.fault)]
+        return dict.fromkeys(unused, "--trip and --fault give the only events")
+    undisturbed = arguments.case and not (arguments.fire or arguments.lines or arguments.point or arguments.perimeter)
+    return dict.fromkeys(TIMING_KEYS, "no line burns") if undisturbed else {}
+
+
+def _events(arguments: argparse.Namespace, inputs: Inputs) -> engine.Fire:
+    case, whatif = inputs.case(), inputs.whatif
     if not (arguments.trip or arguments.fault):
-        undisturbed = arguments.case and not options.fire_sources(arguments)
-        return engine.named_fire(case, "none") if undisturbed else options.fire(arguments, case)
-    reactance_pu = FAULT_REACTANCE_PU if arguments.fault_reactance is None else arguments.fault_reactance
+        return engine.named_fire(case, "none") if whatif.case and not inputs.fire_flags else inputs.fire()
+    reactance_pu = FAULT_REACTANCE_PU if whatif.fault_reactance is None else whatif.fault_reactance
     engine.FireTiming(reactance_pu=reactance_pu)  # refuses a reactance that is out of range
     faults, outages = [], []
     for text in arguments.fault:

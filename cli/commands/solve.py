@@ -7,16 +7,17 @@ from pathlib import Path
 
 from emberline import engine
 from emberline.commands import options, output
+from emberline.commands.inputs import Inputs
 from emberline.commands.outcome import print_damage, stability_text
 from emberline.dashboard.records.plans import ORDER_COLUMNS, order_rows, plan_record
 from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.records.verdict import verdict
-from emberline.dashboard.state.view import worst_day
+from emberline.dashboard.state.resolver import worst_day
 
 
 def register(add: options.AddCommand) -> None:
     parser = add("solve", "Find the cheapest redispatch for a risk and a confidence, and replay the fire on it.", run)
-    options.add_sliders(parser)
+    options.add_inputs(parser, "sliders")
     parser.add_argument("--replay-scenario", type=int, metavar="N", help="replay this scenario instead of the forecast")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the orders")
     parser.add_argument("--briefing", type=Path, metavar="FILE", help="write the plan as one offline HTML page")
@@ -24,10 +25,10 @@ def register(add: options.AddCommand) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    engine.check_sliders(arguments.risk, arguments.confidence)
-    assessment = options.assessment(arguments)
+    inputs = Inputs(arguments)
+    assessment = inputs.assessment()
     planner = engine.Planner(assessment)
-    plan = planner.solve(arguments.risk, arguments.confidence)
+    plan = planner.solve(inputs.whatif.risk, inputs.whatif.confidence)
     replay = planner.replay(plan, arguments.replay_scenario)
     record, orders = plan_record(assessment, plan, replay), order_rows(assessment, plan)
     if arguments.csv:
@@ -35,11 +36,11 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.briefing:
         from emberline.dashboard.exports.briefing import briefing_html
 
-        day, area = worst_day(assessment.case, assessment.fire.branches), options.area(arguments)
+        day, area = worst_day(assessment.case, assessment.fire.branches), inputs.area()
         output.write_file(
             arguments.briefing, briefing_html(planner, plan, replay, day, area, arguments.replay_scenario)
         )
-    output.print_notes([*record["notes"], *replay.notes, *filter(None, [replay.failure])])
+    output.print_notes([*plan.notes, *replay.notes, *filter(None, [replay.failure])])
     if arguments.json:
         output.print_json(record)
         return

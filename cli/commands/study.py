@@ -8,7 +8,9 @@ from typing import Any
 
 from emberline import engine
 from emberline.commands import batches, options, output
+from emberline.commands.inputs import Inputs
 from emberline.dashboard.records import studies as records
+from emberline.dashboard.state.whatif import WhatIf
 
 MOST_VALUES = 101
 
@@ -18,7 +20,7 @@ def register(add: options.AddCommand) -> None:
     studies = command.add_subparsers(title="studies", metavar="STUDY", required=True)
 
     def study(name: str, help_: str, run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
-        parser = studies.add_parser(name, help=help_, description=help_, allow_abbrev=False)
+        parser = studies.add_parser(name, help=help_, description=help_)
         parser.set_defaults(study=run)
         parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rows")
         return parser
@@ -34,8 +36,8 @@ def register(add: options.AddCommand) -> None:
     methods.add_argument("--sample", type=int, metavar="N", help="scenarios to draw (default: 20)")
     uncertainty = study("uncertainty", "The fitted distributions, and the scenarios a plan leaves out.", _uncertainty)
     for parser in (scenarios, methods, uncertainty):
-        options.add_sliders(parser)
-    methods.set_defaults(risk=1.0)
+        options.add_inputs(parser, "sliders")
+    methods.set_defaults(risk=1.0, defaults=WhatIf(risk=1.0))
     for parser in (sweep, risk, scenarios, methods):
         batches.add_scheduler(parser)
     for parser in (sweep, risk, scenarios, methods, uncertainty):
@@ -49,7 +51,7 @@ def _sweep(arguments: argparse.Namespace) -> None:
     risks, confidences = arguments.risks or engine.SWEEP_RISKS, arguments.confidences or engine.SWEEP_CONFIDENCES
     engine.check_sliders(min(risks), min(confidences))
     engine.check_sliders(max(risks), max(confidences))
-    solves = engine.sweep(options.assessment(arguments), risks, confidences, scheduler=arguments.scheduler)
+    solves = engine.sweep(Inputs(arguments).assessment(), risks, confidences, scheduler=arguments.scheduler)
     rows = records.sweep_rows(batches.gather(solves, len(risks) * len(confidences), "plans"))
     if batches.report(arguments, rows):
         output.print_table(records.cost_grid(rows), "Added cost, $/h")
@@ -57,8 +59,7 @@ def _sweep(arguments: argparse.Namespace) -> None:
 
 
 def _risk(arguments: argparse.Namespace) -> None:
-    engine.check_sliders(0.0, arguments.confidence)
-    assessment = options.assessment(arguments)
+    assessment = Inputs(arguments).assessment()
     replays = engine.risk_curve(assessment, arguments.confidence, scheduler=arguments.scheduler)
     points = batches.gather(replays, engine.RISK_CURVE_POINTS, "replays")
     rows, finding = records.risk_rows(points), records.survival_finding(assessment.case, points)
@@ -68,13 +69,11 @@ def _risk(arguments: argparse.Namespace) -> None:
 
 
 def _scenarios(arguments: argparse.Namespace) -> None:
-    engine.check_sliders(arguments.risk, arguments.confidence)
-    assessment, counts = options.assessment(arguments), arguments.counts or engine.SCENARIO_COUNTS
-    solves = engine.scenario_counts(
-        assessment, arguments.risk, arguments.confidence, counts, scheduler=arguments.scheduler
-    )
+    inputs = Inputs(arguments, {"scenarios": "--counts gives the counts"})
+    assessment, whatif, counts = inputs.assessment(), inputs.whatif, arguments.counts or engine.SCENARIO_COUNTS
+    solves = engine.scenario_counts(assessment, whatif.risk, whatif.confidence, counts, scheduler=arguments.scheduler)
     points = batches.gather(solves, len(counts) * (1 + assessment.settings.tighten), "plans")
-    rows, finding = records.count_rows(points), records.counts_finding(points, arguments.confidence)
+    rows, finding = records.count_rows(points), records.counts_finding(points, whatif.confidence)
     if batches.report(arguments, rows, finding=finding):
         columns = "scenarios tightened cost_per_h solve_s cost_error redispatch_error reliability"
         batches.print_columns(rows, columns, finding)
@@ -82,11 +81,10 @@ def _scenarios(arguments: argparse.Namespace) -> None:
 
 
 def _methods(arguments: argparse.Namespace) -> None:
-    engine.check_sliders(arguments.risk, arguments.confidence)
+    inputs = Inputs(arguments)
     sample = engine.METHOD_SAMPLE if arguments.sample is None else arguments.sample
-    strikes = engine.compare_methods(
-        options.assessment(arguments), arguments.risk, arguments.confidence, sample, scheduler=arguments.scheduler
-    )
+    assessment, whatif = inputs.assessment(), inputs.whatif
+    strikes = engine.compare_methods(assessment, whatif.risk, whatif.confidence, sample, scheduler=arguments.scheduler)
     outcomes = batches.gather(strikes, sample * len(engine.METHODS), "strikes")
     rows, finding = records.method_rows(outcomes), records.methods_finding(outcomes)
     if batches.report(arguments, rows, methods=dict(engine.METHODS), finding=finding):
@@ -100,9 +98,9 @@ def _methods(arguments: argparse.Namespace) -> None:
 
 
 def _uncertainty(arguments: argparse.Namespace) -> None:
-    engine.check_sliders(arguments.risk, arguments.confidence)
-    planner = engine.Planner(options.assessment(arguments))
-    histograms, plan = engine.histograms(planner, arguments.risk), planner.solve(arguments.risk, arguments.confidence)
+    inputs = Inputs(arguments)
+    planner, whatif = engine.Planner(inputs.assessment()), inputs.whatif
+    histograms, plan = engine.histograms(planner, whatif.risk), planner.solve(whatif.risk, whatif.confidence)
     fits = records.fit_rows(histograms)
     uncovered = [asdict(each) for each in engine.scenario_points(planner, plan) if not each.covered]
     if batches.report(arguments, records.histogram_rows(histograms), fits=fits, uncovered=uncovered):
@@ -112,7 +110,7 @@ def _uncertainty(arguments: argparse.Namespace) -> None:
 
 
 def _paper(arguments: argparse.Namespace) -> None:
-    rows = engine.paper_comparison(options.settings(arguments), progress=output.show_progress)
+    rows = engine.paper_comparison(Inputs(arguments).whatif.settings, progress=output.show_progress)
     if batches.report(arguments, [asdict(row) for row in rows]):
         output.print_table(records.paper_rows(rows), "Table III is for λ* = 0.3 / 0.5 / 0.9, at ε = 0.95")
 

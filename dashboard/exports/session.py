@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlencode
 from emberline import engine
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.pins import Pin
-from emberline.dashboard.state.whatif import WhatIf
+from emberline.dashboard.state.whatif import PARSERS, WhatIf
 
 SUFFIX = ".emberline"
 _MANIFEST = "session.json"
@@ -29,11 +29,11 @@ class Session:
     def references(self) -> tuple[str, ...]:
         """Each file once, however many of the what-ifs use it."""
         whatifs = self.whatif, *(pin.whatif for pin in self.pins)
-        return tuple(dict.fromkeys(each for whatif in whatifs for each in whatif.all_files.values()))
+        return tuple(dict.fromkeys(each for whatif in whatifs for each in whatif.files.values()))
 
     def with_references(self, new: Mapping[str, str]) -> "Session":
         def renamed(whatif: WhatIf) -> WhatIf:
-            return whatif.with_files({role: new[each] for role, each in whatif.all_files.items()})
+            return whatif.with_files({role: new[each] for role, each in whatif.files.items()})
 
         return Session(renamed(self.whatif), tuple(replace(pin, whatif=renamed(pin.whatif)) for pin in self.pins))
 
@@ -88,7 +88,7 @@ def open_session(path: Path, keep: Keep) -> Session:
 
 def _check_files(pin: Pin, visitor: str) -> None:
     """A pin outlasts a restart of the server, which its files do not."""
-    for reference in pin.whatif.all_files.values():
+    for reference in pin.whatif.files.values():
         try:
             uploads.path(visitor, reference)
         except engine.InputError:
@@ -104,7 +104,7 @@ def _keys(whatif: WhatIf) -> dict[str, str]:
 
 def _whatif(keys: Mapping[str, str], name: str) -> WhatIf:
     """An address may carry keys that mean nothing. In a file, leaving one out would change the plan unseen."""
-    if unknown := [key[:40] for key in keys if key not in WhatIf().values()]:
+    if unknown := [key[:40] for key in keys if key not in PARSERS]:
         raise engine.InputError(f"{name} is damaged, or from a newer Emberline. These keys are unknown", unknown)
     try:
         return WhatIf.from_query(urlencode(keys, errors="replace"))

@@ -8,17 +8,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from typing import Any
+from urllib.parse import parse_qsl
 
-from dash import Input, Output, State, callback, no_update
+from dash import Input, Output, State, callback, ctx, no_update
 
 from emberline import engine
 from emberline.dashboard.figures import summary
 from emberline.dashboard.figures.plan_map import failure_layer, plan_layer
 from emberline.dashboard.records.verdict import verdict
 from emberline.dashboard.state.jobs import Job, Pool
+from emberline.dashboard.state.left_out import idle_keys, left_out
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
+from emberline.dashboard.state.whatif import GRID, PARSERS, PLAN, PROBLEM, WhatIf
 from emberline.dashboard.ui.job_panel import WAIT_S, Poll, drop_job, job_input, job_output, run_job, status
+from emberline.dashboard.ui.widgets import note
 from emberline.dashboard.ui.wiring import (
     QUERY,
     SETUP,
@@ -45,6 +48,7 @@ _REPLAY_WAIT_S = 3.0
         "plan": Output(SIGNALS["plan"], "data"),
         "figures": Output("figures", "children"),
         "verdict": Output("plan-verdict", "children"),
+        "left_out": Output("left-out", "children"),
         "layer": Output(layer_id("plan"), "data"),
     },
     inputs=[Input(QUERY, "data"), Input(THEME, "data"), job_input("plan")],
@@ -54,7 +58,7 @@ _REPLAY_WAIT_S = 3.0
 def show_plan(
     query: str, theme: str, poll: Poll, case_shown: Signal | None, plan_shown: Signal | None, replay_poll: Poll
 ) -> dict[str, Any]:
-    answer: dict[str, Any] = dict.fromkeys(("case", "setup", "plan", "figures", "verdict", "layer"), no_update)
+    answer: dict[str, Any] = dict.fromkeys(ctx.outputs_grouping, no_update)
     asked = {"query": query, "theme": theme}
     case_signal, plan_signal = (shown and shown | {"theme": theme} for shown in (case_shown, plan_shown))
     try:
@@ -79,6 +83,7 @@ def show_plan(
             "plan": plan_signal,
             "figures": summary.figures(plan),
             "verdict": summary.verdict_block(verdict(assessment, plan, None)),
+            "left_out": _left_out(view, plan_signal["query"]),
             "layer": plan_layer(assessment, plan, palette_of(plan_signal)),
         }
         _replay_job(view, replay_poll, wait_s=0)  # it runs while the browser draws the plan
@@ -107,6 +112,15 @@ def show_replay(signal: Signal, poll: Poll) -> tuple[Any, ...]:
 
 
 in_browser("announceReplay", Input(REPLAYED, "data"), prevent_initial_call=True)
+
+
+def _left_out(view: View, query: str) -> Any:
+    given, risk = parse_qsl(query), view.case().risk
+    idle = idle_keys(view) | {key: "there is no such key" for key, _ in given if key not in PARSERS}
+    if not (risk and view.whatif.date in risk.dates):
+        idle["date"] = "there is no fire index for that day"
+    notes = left_out(given, idle, lambda key: f"'{key[:40]}'")
+    return note(f"In the address, {' '.join(notes)}", "warn") if notes else None
 
 
 def _setup(signal: Signal | None) -> object:

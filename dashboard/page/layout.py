@@ -70,6 +70,7 @@ def _band() -> html.Section:
     parts = [
         html.Div(verdicts, id="verdict", className="of-plan", role="status"),
         html.Div(summary.no_figures(), id="figures", className="of-plan"),
+        html.Div(id="left-out", className="of-plan", role="status"),
         html.Div([job_panel("plan"), job_panel("replay"), *ways_out], className="page-jobs"),
     ]
     return html.Section(parts, className="card-like band", **aria(label="Verdict"))

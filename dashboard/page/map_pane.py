@@ -13,7 +13,6 @@ from emberline.dashboard.figures import grid_map
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.plan_map import fire_layer
 from emberline.dashboard.page import playback
-from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID
 from emberline.dashboard.ui.components import slider
@@ -161,7 +160,7 @@ def _context(view: View) -> list[html.Span]:
         *["static only"] * (not case.dynamics),
     ]
     unknown = view.whatif.lines or view.whatif.fire.lower() not in ("", "none")
-    area = area_to_draw(view.whatif, view.visitor)
+    area = view.area_to_draw()
     facts = [
         ("diagram-3", case.name, ", ".join(kinds)),
         ("fire", view.fire().name, words.count(len(corridor), "line"))

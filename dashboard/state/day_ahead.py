@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from emberline import engine
+from emberline.dashboard.state.resolver import is_named_fire
 from emberline.dashboard.state.whatif import PROBLEM, TIMING_KEYS, WhatIf
 
 
@@ -35,11 +36,8 @@ def _fire_keys(saved: engine.DayAhead) -> WhatIf:
         edits = {key: getattr(fire.timing, name) for key, name in TIMING_KEYS.items()}
         return WhatIf(**{key: value for key, value in edits.items() if value != getattr(usual, TIMING_KEYS[key])})
 
-    try:
-        if not saved.misfit(engine.named_fire(case, "path26", fire.timing)):
-            return timing_keys(engine.named_fire(case, "path26").timing)
-    except engine.InputError:
-        pass  # this grid has no Path 26
+    if is_named_fire(case, "path26") and not saved.misfit(engine.named_fire(case, "path26", fire.timing)):
+        return timing_keys(engine.named_fire(case, "path26").timing)
     if saved.misfit(engine.fire_on_lines(case, fire.branches, fire.timing)):
         raise engine.InputError(f"The page cannot show {fire.name}, whose faults were placed by a script.")
     lines = tuple(case.branch_keys[row] for row in fire.branches)

@@ -1,85 +1,90 @@
-"""Everything that a page's results depend on, as one value that the URL's query holds."""
+"""Everything that a result depends on, as one value. Flags, the page's address and a session are spellings of it."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Self
 from urllib.parse import parse_qsl, urlencode
 
 from emberline import engine
+from emberline.dashboard.state.keys import (
+    BY_TYPE,
+    EXPECTED,
+    AreaLoad,
+    Given,
+    Parser,
+    load,
+    number,
+    place,
+    text_of,
+    whole,
+)
 from emberline.dashboard.words import split_names
 
 GRID, PROBLEM, PLAN, DISPLAY = range(4)
 """The first stage that a field changes: the case, its assessment, the plan, or only what is drawn."""
 
-FILE_ROLES = ("case", "dynamics", "positions", "ratings", "costs", "history", "risk_file", "day_ahead")
-PLACE_KEYS = ("fire", "lines", "point", "radius", "perimeter", "area", "buffer")
+AREA_KEYS = ("point", "radius", "perimeter", "area", "buffer")
 TIMING_KEYS = {
     "faults": "faults",
     "fault_duration": "duration_s",
     "fault_reactance": "reactance_pu",
     "fault_interval": "interval_s",
 }
-"""From a field here, named as on the command line, to the field of `engine.FireTiming`."""
+"""From a field here to the field of `engine.FireTiming`."""
 
 
-def _number(text: str) -> float:
-    if not math.isfinite(number := float(text)):
-        raise ValueError(text)
-    return number
+def _group(group: str, stage: int) -> Callable[..., Any]:
+    """Makes fields. Each is a key of the address and, if it has `help_`, a flag of the commands that take its group."""
+
+    def key(default: Any, parse: Parser, metavar: str = "", help_: str = "") -> Any:
+        about = {"group": group, "stage": stage, "parse": parse, "metavar": metavar, "help": help_}
+        return field(default=default, metadata=about)
+
+    return key
 
 
-def _whole(text: str) -> float:
-    """A fraction is passed on, for the engine to refuse in its own words."""
-    return int(number) if (number := _number(text)).is_integer() else number
-
-
-def _place(text: str) -> tuple[float, float]:
-    lat, lon = map(_number, text.split(","))
-    return lat, lon
-
-
-def _flag(text: str) -> bool:
-    return bool(("false", "true").index(text.lower()))
-
-
-def _key(default: Any, stage: int, parse: Callable[[str], Any] = str) -> Any:
-    """A field that is one key of the query, under its own name."""
-    return field(default=default, metadata={"stage": stage, "parse": parse})
+_slider, _display = _group("sliders", PLAN), _group("display", DISPLAY)
+_grid, _day, _fire = _group("grid", GRID), _group("day", GRID), _group("fire", PROBLEM)
+_day_ahead, _real_time = _group("day ahead", PROBLEM), _group("real time", PROBLEM)
 
 
 @dataclass(frozen=True)
 class WhatIf:
-    risk: float = _key(engine.DEFAULT_RISK, PLAN, _number)
-    confidence: float = _key(engine.DEFAULT_CONFIDENCE, PLAN, _number)
-    date: str = _key("", DISPLAY)  # of the fire index; empty is the corridor's worst day
-    fire: str = _key("", PROBLEM)  # a named fire, or the title of `lines`; empty is Path 26 where the case has it
-    lines: tuple[str, ...] = _key((), PROBLEM, split_names)  # FROM-TO-CIRCUIT, in the order in which they are lost
-    point: tuple[float, float] | None = _key(None, PROBLEM, _place)  # the fire's area: latitude and longitude,
-    radius: float = _key(10.0, PROBLEM, _number)  # km
-    perimeter: str = _key("", PROBLEM)  # or a reference from `uploads`,
-    area: str = _key("", PROBLEM)  # and one of that file's fires. An area picks the lines unless they are given
-    buffer: float = _key(0.0, PROBLEM, _number)  # km
-    faults: int | None = _key(None, PROBLEM, _whole)  # the timing: None keeps the fire's own
-    fault_duration: float | None = _key(None, PROBLEM, _number)
-    fault_reactance: float | None = _key(None, PROBLEM, _number)
-    fault_interval: float | None = _key(None, PROBLEM, _number)
-    day: str = _key("", GRID)  # the fields of `engine.Day`
-    load_scale: float | None = _key(None, GRID, _number)
-    hour: str = _key("", GRID)
-    off: tuple[str, ...] = _key((), GRID, split_names)
-    unavailable: tuple[str, ...] = _key((), GRID, split_names)
-    real_time_load: float = _key(1.0, PROBLEM, _number)  # times the day's forecast
-    case: str = _key("", GRID)  # each of FILE_ROLES is a reference from `uploads`, never a path
-    dynamics: str = _key("", GRID)
-    positions: str = _key("", GRID)
-    ratings: str = _key("", GRID)
-    costs: str = _key("", GRID)
-    history: str = _key("", GRID)
-    risk_file: str = _key("", GRID)
-    day_ahead: str = _key("", PROBLEM)  # used while the day and the fire are those that it was made for
+    """A FILE is a path on the command line, and a reference from `uploads` on the page."""
+
+    risk: float = _slider(engine.DEFAULT_RISK, number, "X", "λ*, 0 to 1")
+    confidence: float = _slider(engine.DEFAULT_CONFIDENCE, number, "X", "ε, 0.5 to 1")
+    date: str = _display("", str)  # of the fire index; empty is the corridor's worst day
+    # Beside `lines`, this is their title. The flag beside --perimeter sets `area` instead.
+    fire: str = _fire("", str, "NAME", "path26 (the default) or none; with --perimeter, a fire in it")
+    lines: tuple[str, ...] = _fire((), split_names, "A,B", "the lines that burn, in order, each FROM-TO[-CIRCUIT]")
+    point: tuple[float, float] | None = _fire(None, place, "LAT,LON", "the centre of a round fire")
+    radius: float = _fire(10.0, number, "KM", "its radius")
+    perimeter: str = _fire("", str, "FILE", "GeoJSON, zipped shapefile, GeoPackage, KML, FIRMS")
+    area: str = _fire("", str)  # one of that file's fires
+    buffer: float = _fire(0.0, number, "KM", "also burn the lines this close")
+    faults: int | None = _fire(None, whole, "N", "faults in all; 0 is a planned shut-off (default: one per line)")
+    fault_duration: float | None = _fire(None, number, "S", "seconds that each fault lasts")
+    fault_reactance: float | None = _fire(None, number, "PU", "the faults' reactance")
+    fault_interval: float | None = _fire(None, number, "S", "seconds from one fault to the next")
+    day: str = _day("", str, "NAME", f"{' or '.join(engine.NAMED_DAYS)}, on the bundled case")
+    load_scale: float | None = _day(None, number, "X", "the load, as a multiple of the case's")
+    hour: str = _day("", str, "TIME", "or that of a real hour, such as '2020-06-15 23:00' (UTC)")
+    off: tuple[str, ...] = _day((), split_names, "A,B", "units that are off, each BUS-ID; the day ahead may start them")
+    unavailable: tuple[str, ...] = _day((), split_names, "A,B", "units that are off and cannot be started")
+    real_time_load: float | tuple[AreaLoad, ...] = _real_time(
+        1.0, load, "X", "the load as a multiple of its forecast: 1.02, or by area: 1=1.02,2=0.99"
+    )
+    case: str = _grid("", str, "FILE", "PSS/E RAW, MATPOWER, PSLF, PowerWorld or pandapower JSON (default: WECC 240)")
+    dynamics: str = _grid("", str, "FILE", "its PSS/E DYR file")
+    positions: str = _grid("", str, "FILE", "a table of bus latitudes and longitudes")
+    ratings: str = _grid("", str, "FILE", "a table of branch ratings")
+    costs: str = _grid("", str, "FILE", "a table of unit costs and fuels")
+    history: str = _grid("", str, "FILE", "a table of wind and solar forecasts and outcomes")
+    risk_file: str = _grid("", str, "FILE", "a WFPI GeoTIFF, a table per line, or a MATPOWER file with mpc.branch_risk")
+    day_ahead: str = _day_ahead("", str, "FILE", "apply this saved result, with its day, fire and settings")
     settings: engine.Settings = field(default=engine.Settings(), metadata={"stage": PROBLEM})
 
     def __post_init__(self) -> None:
@@ -88,11 +93,22 @@ class WhatIf:
     @classmethod
     def from_query(cls, query: str) -> Self:
         """Unknown keys are left out, so a link that a mail program has added to still opens."""
-        given = dict(parse_qsl(query.removeprefix("?")))
-        own = {each.name: each.metadata["parse"] for each in fields(cls) if "parse" in each.metadata}
-        by_kind: dict[type, Callable[[str], Any]] = {int: _whole, float: _number, bool: _flag, str: str}
-        settings = {each.name: by_kind[each.metadata["kind"]] for each in fields(engine.Settings)}
-        return cls(**_parsed(given, own), settings=engine.Settings(**_parsed(given, settings)))
+        return cls().with_given(parse_qsl(query.removeprefix("?")))
+
+    def with_given(self, given: Given, spelled: Callable[[str], str] = str) -> Self:
+        """A repeated list adds up, and of any other key the last counts. Messages name a key as `spelled` does."""
+        texts: dict[str, str] = {}
+        for key, text in given:
+            texts[key] = f"{texts[key]},{text}" if key in texts and key in LIST_KEYS else text
+        values = {}
+        for key in (key for key in texts if key in PARSERS):
+            try:
+                values[key] = PARSERS[key](texts[key])
+            except ValueError:
+                expected = EXPECTED[PARSERS[key]]
+                raise engine.InputError(f"{spelled(key)} must be {expected}, not '{texts[key][:40]}'.") from None
+        settings = {key: values.pop(key) for key in asdict(self.settings) if key in values}
+        return replace(self, **values, settings=replace(self.settings, **settings))
 
     def values(self) -> dict[str, Any]:
         """Every key of the query with its value."""
@@ -104,7 +120,7 @@ class WhatIf:
         """What to change in the query of `since` to get this one's. None removes a key."""
         before, default = since.values(), WhatIf().values()
         changed = {key: value for key, value in self.values().items() if value != before[key]}
-        return {key: None if value == default[key] else _text(value) for key, value in changed.items()}
+        return {key: None if value == default[key] else text_of(value) for key, value in changed.items()}
 
     @property
     def query(self) -> str:
@@ -113,24 +129,26 @@ class WhatIf:
 
     def up_to(self, stage: int) -> Self:
         """With the fields of later stages at their defaults: the key under which this stage's result is kept."""
-        later: dict[str, Any] = {each.name: each.default for each in fields(self) if each.metadata["stage"] > stage}
-        return replace(self, **later)
+        return self.without([each.name for each in fields(self) if each.metadata["stage"] > stage])
+
+    def without(self, keys: Iterable[str]) -> Self:
+        """With these fields at their defaults."""
+        return replace(self, **{key: getattr(WhatIf, key) for key in keys})
 
     @property
     def files(self) -> dict[str, str]:
-        """Those that the results need. A link that names the fire's lines opens without the perimeter's file."""
-        needed = FILE_ROLES if self.lines or self.fire else (*FILE_ROLES, "perimeter")
-        return {role: reference for role in needed if (reference := getattr(self, role))}
+        return {key: reference for key in FILE_KEYS if (reference := getattr(self, key))}
 
     @property
-    def all_files(self) -> dict[str, str]:
-        return self.files | ({"perimeter": self.perimeter} if self.perimeter else {})
+    def needed_files(self) -> dict[str, str]:
+        """A link that names the fire's lines opens without the perimeter's file."""
+        return replace(self, perimeter="").files if self.lines or self.fire else self.files
 
     def with_files(self, references: Mapping[str, Any]) -> Self:
         return replace(self, **references)
 
     def with_fire_of(self, other: WhatIf) -> Self:
-        return replace(self, **{key: getattr(other, key) for key in (*PLACE_KEYS, *TIMING_KEYS)})
+        return replace(self, **{key: getattr(other, key) for key in FIRE_KEYS})
 
     @property
     def chosen_day(self) -> engine.Day:
@@ -141,21 +159,17 @@ class WhatIf:
         return replace(level, off=day.off, unavailable=day.unavailable)
 
     @property
+    def load_multiples(self) -> float | dict[int, float]:
+        return dict(self.real_time_load) if isinstance(self.real_time_load, tuple) else self.real_time_load
+
+    @property
     def timing_edits(self) -> dict[str, Any]:
         return {name: value for key, name in TIMING_KEYS.items() if (value := getattr(self, key)) is not None}
 
 
-def _parsed(given: Mapping[str, str], parsers: Mapping[str, Callable[[str], Any]]) -> dict[str, Any]:
-    values = {}
-    for key in (key for key in parsers if key in given):
-        try:
-            values[key] = parsers[key](given[key])
-        except ValueError:
-            raise engine.InputError(f"The address gives {key} as '{given[key][:40]}', which it cannot be.") from None
-    return values
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, tuple):
-        return ",".join(map(str, value))
-    return str(value).lower() if isinstance(value, bool) else str(value)
+KEYS = {each.name: each.metadata for each in fields(WhatIf) if "parse" in each.metadata}
+PARSERS: dict[str, Parser] = {key: about["parse"] for key, about in KEYS.items()}
+PARSERS |= {each.name: BY_TYPE[each.metadata["kind"]] for each in fields(engine.Settings)}
+LIST_KEYS = [key for key, parse in PARSERS.items() if parse is split_names]
+FILE_KEYS = [key for key, about in KEYS.items() if about["metavar"] == "FILE"]
+FIRE_KEYS = [key for key, about in KEYS.items() if about["group"] == "fire"]

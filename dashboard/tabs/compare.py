@@ -18,7 +18,7 @@ from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import PLAN, WhatIf
+from emberline.dashboard.state.whatif import AREA_KEYS, PLAN, WhatIf
 from emberline.dashboard.tools.pinning import PINS
 from emberline.dashboard.ui.actions import Action, action_button
 from emberline.dashboard.ui.components import Column, Stat, table
@@ -28,7 +28,7 @@ from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
 from emberline.dashboard.ui.wiring import Signal, Tab, go_to, tab_input, visitor
 
 _ACTION = "compare-action"
-_IN_HEADING = ("risk", "confidence", "date", "fire", "lines", "point", "radius", "perimeter", "area", "buffer")
+_IN_HEADING = ("risk", "confidence", "date", "fire", "lines", *AREA_KEYS)
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
         return Outcome(verdict(assessment, plan, view.replay()), lines, figures, orders)
 
     try:
-        view = View.of(whatif, who)
+        view = View(whatif, who)
         return _outcomes.get(whatif.up_to(PLAN), compute, progress)
     except (engine.InputError, engine.SolveError) as error:
         return Outcome(Verdict("bad", "", "No plan.", (str(error),)))
@@ -90,7 +90,7 @@ def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str)
         return empty_state(hint), status()
     columns, now = list(pinned), WhatIf.from_query(signal["query"]) if signal else None
     if now and not pins.is_pinned(pinned, now):
-        columns.append(pins.Pin(_fire_name(View.of(now, who)), now))
+        columns.append(pins.Pin(_fire_name(View(now, who)), now))
 
     def work(job: Job[list[Outcome]]) -> list[Outcome]:
         done: list[Outcome] = []

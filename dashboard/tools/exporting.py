@@ -12,16 +12,13 @@ from emberline.dashboard.exports.briefing import briefing_html
 from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.records.plans import ORDER_COLUMNS, json_text, order_rows, plan_record
 from emberline.dashboard.records.spreadsheet import csv_text
-from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import button, dialog, note
 from emberline.dashboard.ui.wiring import QUERY, SIGNALS, Signal, in_browser, view_of
 
 
 def _briefing(view: View) -> str:
-    return briefing_html(
-        view.planner(), view.plan(), view.replay(), view.day(), area_to_draw(view.whatif, view.visitor)
-    )
+    return briefing_html(view.planner(), view.plan(), view.replay(), view.day(), view.area_to_draw())
 
 
 def _orders(view: View) -> str:

@@ -12,7 +12,6 @@ from emberline.dashboard import words
 from emberline.dashboard.exports.session import SUFFIX, Session, open_session, pack_session
 from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.state import pins, uploads
-from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.tools.pinning import PINS
@@ -53,7 +52,7 @@ def tool() -> list[Any]:
 def save(_: int, query: str, kept: pins.StoredPins) -> Any:
     def in_use(whatif: WhatIf) -> WhatIf:
         """A perimeter that neither picks the lines nor is drawn, as after a shared link, is no part of the session."""
-        needed = "perimeter" in whatif.files or area_to_draw(whatif, visitor())
+        needed = "perimeter" in whatif.needed_files or View(WhatIf().with_fire_of(whatif), visitor()).area_to_draw()
         return whatif if needed else replace(whatif, perimeter="", area="")
 
     held = tuple(pins.Pin(pin.name, in_use(pin.whatif)) for pin in pins.restored(kept))
@@ -69,7 +68,7 @@ def ask(picked: Picked) -> None:
 def _read(reference: str, who: str, progress: engine.Progress) -> Session:
     progress(0.0, "Unpacking the session")
     session = open_session(uploads.path(who, reference), lambda name, content: uploads.save(who, name, content))
-    view = View.of(session.whatif, who)
+    view = View(session.whatif, who)
     view.case(progress)
     view.fire()
     return session

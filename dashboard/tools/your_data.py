@@ -12,8 +12,8 @@ from dash.exceptions import PreventUpdate
 
 from emberline import engine
 from emberline.dashboard.state import uploads
-from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID, WhatIf
+from emberline.dashboard.state.view import View, scheduled
+from emberline.dashboard.state.whatif import AREA_KEYS, GRID, WhatIf
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, note, section
@@ -77,7 +77,7 @@ def with_file(whatif: WhatIf, role: str, reference: str) -> WhatIf:
     """No reference removes the file. A fire keeps its lines when positions change, but not an area that picked them."""
     changed = whatif.with_files({role: reference})
     if role == "positions" and (whatif.point or whatif.perimeter):
-        return replace(changed, point=None, perimeter="", area="", fire=whatif.fire if whatif.lines else "none")
+        return changed.without(AREA_KEYS) if whatif.lines else changed.with_fire_of(WhatIf(fire="none"))
     return replace(changed, date="") if role == "risk_file" else changed
 
 
@@ -103,13 +103,7 @@ def ask(picked: dict[str, Picked], buttons: Any, signal: Signal | None, query: s
         start_loading("data", with_file(whatif, role, "".join(references)).query)
 
 
-def _read(query: str, who: str, progress: engine.Progress) -> WhatIf:
-    view = View.of(WhatIf.from_query(query), who)
-    view.case(progress)
-    return view.whatif
-
-
-register_loader("data", _read, go_to)
+register_loader("data", scheduled, go_to)
 
 
 @callback(

@@ -65,7 +65,7 @@ def view_of(signal: Signal | None) -> View:
     """Ends the callback without an update if there is no signal yet."""
     if not signal:
         raise PreventUpdate
-    return View.of(WhatIf.from_query(signal["query"]), visitor())
+    return View(WhatIf.from_query(signal["query"]), visitor())
 
 
 def palette_of(signal: Signal) -> Palette:

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 
 from emberline import engine
 from emberline.dashboard import words
-from emberline.dashboard.state.view import View
+from emberline.dashboard.state.view import scheduled
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui.components import _Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
@@ -112,15 +112,9 @@ def ask(
         start_loading("day", view_of(signal).whatif.on_day(day).query)
 
 
-def _schedule(query: str, who: str, progress: engine.Progress) -> WhatIf:
-    view = View.of(WhatIf.from_query(query), who)
-    view.case(progress)
-    return view.whatif
-
-
 def _use(whatif: WhatIf) -> None:
     set_props("day-dialog", {"is_open": False})
     go_to(whatif)
 
 
-register_loader("day", _schedule, _use)
+register_loader("day", scheduled, _use)

@@ -26,6 +26,8 @@ def describe(signal: Signal) -> list[Any]:
     view = view_of(signal)
     assessment = view.assessment()
     load = f"{words.whole(assessment.case.load_mw.sum())} MW in real time."
+    if isinstance(by_area := view.whatif.real_time_load, tuple):
+        load += f" It is set by area, {', '.join(map(str, by_area))}, until the slider is moved."
     said = html.Small(f"{load} {_basis(view, assessment)}", className="warn" if view.day_ahead_misfit() else "")
     ahead = view.day_ahead_in_use()
     sunk = ahead and ahead.commitment.fixed_cost_per_h
@@ -42,7 +44,7 @@ def _basis(view: View, assessment: engine.Assessment) -> str:
         reliefs = ((limits.shift_mw, "the machines"), (limits.corridor_relief_mw, "the corridor"))
         asked = " and ".join(f"{words.whole(mw)} MW off {what}" for mw, what in reliefs if mw >= 0.5)
         return f"The predictor asks for {asked or 'no relief'}."
-    return engine.known_limits(ahead, whatif.real_time_load, whatif.settings)[1] or "The day-ahead plan is in use."
+    return engine.known_limits(ahead, whatif.load_multiples, whatif.settings)[1] or "The day-ahead plan is in use."
 
 
 def _offer(assessment: engine.Assessment) -> list[html.P]:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.state.areas import area_of, fires_in_file
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
@@ -25,15 +24,14 @@ def rows_of(draft: View) -> tuple[int, ...]:
 
 
 def cleared(draft: View) -> View:
-    return View.of(draft.whatif.with_fire_of(WhatIf(fire="none")), draft.visitor)
+    return View(draft.whatif.with_fire_of(WhatIf(fire="none")), draft.visitor)
 
 
 def with_rows(draft: View, rows: Sequence[int]) -> View:
     """Lines edited by hand. A fire keeps its area, and a named fire its timing."""
     if not rows:
         return draft.changed(lines=(), fire="none", **NO_AREA)
-    whatif, case = draft.whatif, draft.case()
-    area = area_of(whatif, draft.visitor)
+    whatif, case, area = draft.whatif, draft.case(), draft.area()
     timing = {}
     if not (whatif.lines or area) and rows_of(draft):
         own = draft.fire().timing
@@ -104,7 +102,7 @@ def matching_lines(case: engine.Case, text: str) -> list[int]:
 
 def fires_by_distance(draft: View, reference: str) -> list[tuple[engine.FireArea, float]]:
     """A file's fires, each with the km to its nearest line. Those that cross one come first, by name."""
-    areas = fires_in_file(draft.visitor, reference)
+    areas = draft.fires_in_file(reference)
 
     def measure(_: engine.Progress) -> list[tuple[engine.FireArea, float]]:
         pairs = zip(areas, engine.distances_to_lines_km(draft.case(), areas).tolist(), strict=True)

@@ -12,9 +12,9 @@ from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.figures.fire_areas import area_traces, candidate_traces, fire_frame, picked_traces
 from emberline.dashboard.state import uploads
-from emberline.dashboard.state.areas import area_to_draw, fires_in_file
+from emberline.dashboard.state.left_out import idle_keys
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
+from emberline.dashboard.state.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.tools.fire import panel
 from emberline.dashboard.tools.fire.panel import ACTION, DRAFT, MODES, NUMBERS
@@ -30,7 +30,6 @@ from emberline.dashboard.ui.wiring import (
     layer_id,
     palette_of,
     view_of,
-    visitor,
 )
 
 Held = dict[str, Any]
@@ -83,13 +82,12 @@ def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple
         draft = _after_gesture(draft, caused, given, mode, file)
         if "fire-apply" in caused:
             draft.fire()
-            go_to(view.whatif.with_fire_of(draft.whatif), since=view.whatif)
+            leftovers = idle_keys(draft).keys() & AREA_KEYS
+            go_to(view.whatif.with_fire_of(draft.whatif.without(leftovers)), since=view.whatif)
             return None, None, untouched
     except engine.InputError as error:
         return held | {"seen": given}, note(str(error), "bad"), untouched | {key: old[key] for key in _CHOICES}
-    if caused & {"fire-area", "fire-file", "fire-lat", "fire-lon"} and (
-        area := area_to_draw(draft.whatif, draft.visitor)
-    ):
+    if caused & {"fire-area", "fire-file", "fire-lat", "fire-lon"} and (area := draft.area_to_draw()):
         set_props("fire-frame", {"data": fire_frame(draft.case(), area, drafts.rows_of(draft))})
     elif "fire-file" in caused:
         set_props("fire-frame", {"data": {}})
@@ -101,7 +99,7 @@ def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple
 def _opened(view: View) -> View:
     whatif = view.whatif
     set_props("fire-search", {"value": ""})
-    if area_to_draw(whatif, view.visitor):
+    if view.area_to_draw():
         set_props("fire-mode", {"value": "point" if whatif.point else "file"})
         return view
     set_props("fire-mode", {"value": "lines"})
@@ -132,7 +130,7 @@ def _after_gesture(draft: View, caused: set[Any], given: dict[str, Any], mode: s
     if mode == "point":
         return drafts.with_area(draft, **drafts.NO_AREA | {"point": (round(lat, 3), round(lon, 3))})
     if mode == "file" and file:
-        nearest = drafts.nearest_fire(fires_in_file(draft.visitor, file), lat, lon)
+        nearest = drafts.nearest_fire(draft.fires_in_file(file), lat, lon)
         return drafts.with_area(draft, point=None, perimeter=file, area=nearest.label)
     kind, _, row = (key or "").partition(":")
     return drafts.toggled(draft, int(row)) if kind == "branch" else draft
@@ -210,13 +208,13 @@ def draw_layer(held: Held | None, signal: Signal, mode: str) -> tuple[list[Any],
         set_props(DRAFT, {"data": None})
         held = None
     if held is None:
-        area = area_to_draw(view.whatif, view.visitor)
+        area = view.area_to_draw()
         return area_traces(area, palette), bool(area or view.corridor())
     draft = view_of(held)
-    offered = fires_in_file(visitor(), held["file"]) if mode == "file" and held["file"] else ()
+    offered = draft.fires_in_file(held["file"]) if mode == "file" and held["file"] else ()
     return [
         *candidate_traces(offered, palette),
-        *area_traces(area_to_draw(draft.whatif, draft.visitor), palette),
+        *area_traces(draft.area_to_draw(), palette),
         *picked_traces(draft.case(), drafts.rows_of(draft), palette),
     ], True
 

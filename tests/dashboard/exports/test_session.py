@@ -45,7 +45,7 @@ def edited(change=lambda manifest: None, **members):
 
 def test_the_sample_of_format_1_still_opens_and_plans():
     session = opened(SAMPLE)
-    view = View.of(session.whatif, "reader")
+    view = View(session.whatif, "reader")
     assert (view.whatif.risk, view.whatif.settings.scenarios) == (1, 50)
     assert (view.fire().name, view.fire().faults) == (made_up.TAG, ())
     assert view.plan().shed_mw.sum() == pytest.approx(made_up.SHED_MW)
@@ -53,7 +53,7 @@ def test_the_sample_of_format_1_still_opens_and_plans():
 
 
 def test_every_file_comes_back_for_the_reader_alone(tmp_path):
-    files = {"case": b"one", "day_ahead": b"\x00\xff", "perimeter": b"fires"}
+    files = {"perimeter": b"fires", "case": b"one", "day_ahead": b"\x00\xff"}
     whatif = WhatIf(lines=("1-2-1",), **{role: uploads.save("writer", "same.x", each) for role, each in files.items()})
     other = WhatIf(case=whatif.case, ratings=uploads.save("writer", "Größe =1.csv", b"pinned only"))
     session = Session(whatif, (Pin(made_up.TAG, other),))

@@ -221,3 +221,12 @@ def test_axe_finds_nothing_serious_in_either_theme(dashboard):
         for title in ("Orders", "Cut-sets", "Stability"):
             assert dashboard.tab(title).settle().serious_axe_findings() == []
         dashboard.page.click("#theme-switch")
+
+
+def test_what_the_address_gives_in_vain_is_named_until_it_goes(dashboard):
+    page = dashboard.open("fire=path26&point=34.3,-117.7&line=1-2&date=1999-01-01&risk=0.2&risk=0.5").page
+    for key in ("point", "line", "date", "risk"):
+        expect(page.locator("#left-out")).to_contain_text(f"'{key}' is")
+    expect(page.locator("#risk-slider")).to_have_value("0.5")
+    page.evaluate("emberline.open('risk=0.5')")
+    expect(page.locator("#left-out")).to_be_empty()

@@ -41,12 +41,12 @@ def test_a_session_keeps_the_day_and_its_plan(tmp_path):
 def test_opening_a_plan_restores_its_day_and_its_fire(keys):
     saved = engine.open_day_ahead(GAS_OFF, engine.load_case())
     expected = WhatIf(risk=0.9, day="gas-off", **keys)
-    saved = replace(saved, fire=View.of(expected, WHO).fire())
+    saved = replace(saved, fire=View(expected, WHO).fire())
     assert set_up_for(WhatIf(risk=0.9, load_scale=0.8, lines=("1-2",), real_time_load=1.05), saved) == expected
 
 
 def test_a_plan_is_set_aside_with_a_note_once_the_fire_changes():
-    view = View.of(WhatIf(day_ahead=uploads.save(WHO, "plan.json", PEAK.read_bytes())), WHO)
+    view = View(WhatIf(day_ahead=uploads.save(WHO, "plan.json", PEAK.read_bytes())), WHO)
     assert view.assessment().preparation.voltage_actions
     other = view.changed(fire="none").assessment()
     assert not other.preparation.voltage_actions

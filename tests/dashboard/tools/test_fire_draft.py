@@ -2,7 +2,6 @@ import pytest
 
 from emberline import engine
 from emberline.dashboard.state import uploads
-from emberline.dashboard.state.areas import area_to_draw
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import TIMING_KEYS, WhatIf
 from emberline.dashboard.tools.fire import draft as drafts
@@ -14,7 +13,7 @@ BLANK = dict.fromkeys(("lat", "lon", "radius", "buffer", *TIMING_KEYS))
 
 @pytest.fixture
 def path26():
-    yield View.of(WhatIf(), "editor")
+    yield View(WhatIf(), "editor")
     uploads.delete_all()
 
 
@@ -56,11 +55,11 @@ def test_a_larger_buffer_picks_the_lines_again_but_timing_does_not(path26):
 
 def test_a_link_opens_without_the_perimeter_and_shows_nothing_of_it(path26):
     bridge = drafts.with_area(path26, perimeter=loaded("wfigs_west_perimeters.geojson"), area="Bridge").whatif
-    assert area_to_draw(bridge, "editor").name == "Bridge"
-    assert View.of(bridge, "stranger").fire().name == "Bridge"
-    assert area_to_draw(bridge, "stranger") is None
+    assert View(bridge, "editor").area_to_draw().name == "Bridge"
+    assert View(bridge, "stranger").fire().name == "Bridge"
+    assert View(bridge, "stranger").area_to_draw() is None
     with pytest.raises(engine.InputError, match="has not given"):
-        View.of(WhatIf(perimeter=bridge.perimeter, area="Bridge"), "stranger")
+        View(WhatIf(perimeter=bridge.perimeter, area="Bridge"), "stranger")
 
 
 def test_fires_are_sorted_by_distances_close_to_the_exact_ones(path26):

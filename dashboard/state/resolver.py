@@ -1,0 +1,143 @@
+"""The one way from a what-if to its case, day, fire, day-ahead plan and assessment."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from emberline import engine
+from emberline.dashboard.state.memo import Memo, T
+from emberline.dashboard.state.whatif import GRID, PROBLEM, WhatIf
+
+
+class Resolver:
+    """Each step is computed when first asked for, and kept in the cache that has its name."""
+
+    def __init__(
+        self, whatif: WhatIf, path: Callable[[str], Path] = Path, caches: Mapping[str, Memo[Any]] | None = None
+    ) -> None:
+        self.whatif, self._path = whatif, path
+        self._caches = caches or defaultdict(lambda: Memo(1))
+        self._grid_key = whatif.up_to(GRID).on_day(engine.Day())
+        # A file that is out of reach is refused here, before a shared cache can answer for it.
+        self._paths = {key: path(reference) for key, reference in whatif.needed_files.items()}
+
+    def grid(self, progress: engine.Progress | None = None) -> engine.Case:
+        """The case as it was loaded, whatever the day."""
+        return self._cached("grid", self._grid_key, self._load_case, progress)
+
+    def case(self, progress: engine.Progress | None = None) -> engine.Case:
+        """On the what-if's day, at its forecast load."""
+        return self._cached("case", self.whatif.up_to(GRID), self._schedule_day, progress)
+
+    def fires_in_file(self, reference: str) -> tuple[engine.FireArea, ...]:
+        path = self._path(reference)
+        return self._cached("perimeters", reference, lambda _: engine.read_fire_areas(path))
+
+    def area(self) -> engine.FireArea | None:
+        """The ground that the what-if names: a circle, or one fire of a file."""
+        whatif = self.whatif
+        if whatif.point:
+            return engine.circle_area(*whatif.point, whatif.radius)
+        return engine.choose_fire_area(self.fires_in_file(whatif.perimeter), whatif.area) if whatif.perimeter else None
+
+    def area_to_draw(self) -> engine.FireArea | None:
+        """None if the fire has since been chosen in another way, or if a shared link came without its file."""
+        try:
+            area = self.area()
+        except engine.InputError:
+            return None
+        return area if area and (self.whatif.fire == area.name or not (self.whatif.fire or self.whatif.lines)) else None
+
+    def fire(self) -> engine.Fire:
+        return self._cached("fire", self.whatif.up_to(PROBLEM), lambda _: self.fire_on(self.case()))
+
+    def fire_on(self, case: engine.Case) -> engine.Fire:
+        """Lines come first, then a name, then an area. With none of them it is Path 26, if the case has that."""
+        whatif, timing = self.whatif, self.whatif.timing_edits
+        if whatif.lines:
+            return engine.fire_on_lines(case, whatif.lines, engine.FireTiming(**timing), whatif.fire)
+        if not whatif.fire and (area := self.area()):
+            return engine.fire_in_area(case, area, whatif.buffer, engine.FireTiming(**timing))
+        name = whatif.fire or "path26"
+        if not whatif.fire and not is_named_fire(case, name):
+            return engine.named_fire(case, "none")
+        return engine.named_fire(case, name, replace(engine.named_fire(case, name).timing, **timing))
+
+    def corridor(self) -> tuple[int, ...]:
+        """The fire's lines, for views that can do without: none if the what-if's fire does not fit its case."""
+        try:
+            return self.fire().branches
+        except engine.InputError:
+            return ()
+
+    def day(self) -> int | None:
+        """The row of `case.risk` to show: the date asked for, else the corridor's worst day. None without risk data."""
+        case = self.case()
+        if case.risk and self.whatif.date in case.risk.dates:
+            return case.risk.dates.index(self.whatif.date)
+        return worst_day(case, self.corridor())
+
+    def day_ahead(self, reference: str) -> engine.DayAhead:
+        """Refuses a file that is not for this grid."""
+        path, key = self._path(reference), (self._grid_key, reference)
+        return self._cached("day ahead", key, lambda _: engine.open_day_ahead(path, self.grid()))
+
+    def day_ahead_misfit(self) -> str:
+        """Why the what-if's day-ahead file is not used. Empty if it is, or if there is none."""
+        if not (reference := self.whatif.day_ahead):
+            return ""
+        try:
+            misfit = self.day_ahead(reference).misfit(self.fire(), self.whatif.chosen_day)
+        except engine.InputError as error:
+            return f"The day-ahead plan is not used. {error}"
+        return misfit and f"The day-ahead plan is not used. It was made for {misfit}."
+
+    def day_ahead_in_use(self) -> engine.DayAhead | None:
+        reference = self.whatif.day_ahead
+        return self.day_ahead(reference) if reference and not self.day_ahead_misfit() else None
+
+    def resolve(self, progress: engine.Progress) -> engine.Assessment:
+        """Take every step."""
+        settings, load = self.whatif.settings, self.whatif.load_multiples
+        if ahead := self.day_ahead_in_use():
+            return engine.assess_real_time(ahead, load, settings, progress=progress)
+        assessment = engine.assess(engine.case_at_load(self.case(), load), self.fire(), settings, progress=progress)
+        misfit = self.day_ahead_misfit()
+        return replace(assessment, notes=(misfit, *assessment.notes)) if misfit else assessment
+
+    def _cached(
+        self, step: str, key: Hashable, compute: Callable[[engine.Progress], T], progress: engine.Progress | None = None
+    ) -> T:
+        cache: Memo[T] = self._caches[step]
+        return cache.get(key, compute, progress)
+
+    def _load_case(self, progress: engine.Progress) -> engine.Case:
+        progress(0.0, "Reading the grid")
+        file = self._paths.get
+        tables = {key: file(key) for key in ("positions", "ratings", "costs", "history")}
+        return engine.load_case(file("case"), file("dynamics"), risk=file("risk_file"), **tables)
+
+    def _schedule_day(self, progress: engine.Progress) -> engine.Case:
+        grid, day = self.grid(progress), self.whatif.chosen_day
+        if day == engine.Day():
+            return grid
+        progress(0.0, "Scheduling the day")
+        return engine.case_for_day(grid, day)
+
+
+def is_named_fire(case: engine.Case, name: str) -> bool:
+    try:
+        engine.named_fire(case, name)
+    except engine.InputError:
+        return False
+    return True
+
+
+def worst_day(case: engine.Case, corridor: Sequence[int]) -> int | None:
+    return int(np.nan_to_num(engine.corridor_index(case, corridor), nan=-1).argmax()) if case.risk else None
