@@ -18,7 +18,7 @@ _logged = set[tuple[int, str]]()
 def show_progress(share: float, step: str) -> None:
     """A terminal gets one live line. A log gets each step once for each tenth, however often its count changes."""
     global _live
-    if sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+    if _live or (sys.stderr.isatty() and os.environ.get("TERM") != "dumb"):
         _live = _live or _start_live_line()
         _live.update(_live.task_ids[0], completed=share, description=_printable(step))
     elif (stage := (int(10 * share), re.sub(r"\d+", "", step))) not in _logged:
