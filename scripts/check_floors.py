@@ -13,12 +13,14 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+IN_CHROMIUM = "tests/dashboard/page/test_page_in_browser.py"  # dash, plotly and bootstrap at work
 QUICK_TESTS = (
     "tests/cli/test_cli.py",
     "tests/cli/test_output.py",
     "tests/dashboard/exports",
     "tests/dashboard/hosting",
-    "tests/dashboard/page",  # in Chromium: dash, plotly and bootstrap
+    f"{IN_CHROMIUM}::test_each_slider_changes_the_cost_the_orders_the_map_and_the_traces",
+    f"{IN_CHROMIUM}::test_the_tour_tells_the_story_from_live_results",
     "tests/engine/batch",
     "tests/engine/contingency",
     "tests/engine/day_ahead/test_commitment.py",
