@@ -12,7 +12,7 @@ from benchmarks.timing import Row, row, timed
 from emberline import engine
 from emberline.engine.contingency.overloads import monitored_branches
 from emberline.engine.dispatch.dispatcher import Dispatcher
-from emberline.engine.dispatch.groundwork import Groundwork
+from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.grid.linear import scheduled_injection_mw
 from tests.reference import SHARED
 
@@ -25,7 +25,7 @@ REPEATS = 5
 
 def ours(case: engine.Case) -> tuple[Dispatcher, engine.Plan]:
     """From the case, with nothing prepared."""
-    dispatcher = Dispatcher(Groundwork(case, SETTINGS), (), ())
+    dispatcher = Dispatcher(BaseCase(case, SETTINGS), (), ())
     return dispatcher, dispatcher.solve(0.0, 1.0)
 
 
@@ -33,7 +33,7 @@ def pypsa_network(dispatcher: Dispatcher) -> Any:
     """Every unit starts at its minimum, and each of its cost segments is a generator."""
     import pypsa
 
-    controls = dispatcher.constraints.controls
+    controls = dispatcher.controls
     case, network = controls.case, pypsa.Network()
     branches, buses = case.branches, np.array([f"bus {each}" for each in range(len(case.buses))])
     live = np.flatnonzero(branches.in_service)
@@ -65,7 +65,7 @@ def pypsa_network(dispatcher: Dispatcher) -> Any:
 def compare(name: str, case: engine.Case) -> Row:
     dispatcher, plan = ours(case)
     seconds = [timed(ours, case)[0] for _ in range(REPEATS)]
-    outages = [f"line {each}" for each in np.flatnonzero(dispatcher.groundwork.network.credible)]
+    outages = [f"line {each}" for each in np.flatnonzero(dispatcher.base.network.credible)]
     peer_s = []
     for _ in range(REPEATS):
         network = pypsa_network(dispatcher)
@@ -73,7 +73,7 @@ def compare(name: str, case: engine.Case) -> Row:
         peer_s.append(
             timed(lambda solve=solve: solve(branch_outages=outages, solver_options={"output_flag": False}))[0]
         )
-    above_minimum = plan.cost_per_h - sum(curve.cost_per_h[0] for curve in dispatcher.constraints.controls.move_costs)
+    above_minimum = plan.cost_per_h - sum(curve.cost_per_h[0] for curve in dispatcher.controls.move_costs)
     apart, ratio = abs(above_minimum / network.objective - 1), statistics.median(peer_s) / statistics.median(seconds)
     detail = f"{ratio:.0f} times faster; {len(outages)} outages; costs differ by {apart:.4%}"
     target = "10 times faster, cost within 0.1%"

@@ -1,10 +1,10 @@
 from . import limits as limits
 from .assessment.assess import assess as assess
+from .assessment.replay import balanced_power_flow as balanced_power_flow
 from .assessment.results import Assessment as Assessment
 from .assessment.results import Recording as Recording
 from .assessment.results import Replay as Replay
 from .assessment.results import StabilityLimits as StabilityLimits
-from .assessment.strike import balanced_power_flow as balanced_power_flow
 from .bundled import outlines as outlines
 from .contingency.area_fire import fire_in_area as fire_in_area
 from .contingency.cut_sets import CutSet as CutSet

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from emberline.engine.assessment.replay import dispatched, replay_fire
 from emberline.engine.assessment.results import Assessment, Replay
-from emberline.engine.assessment.strike import dispatched, strike
 from emberline.engine.dispatch.dispatcher import Dispatcher
-from emberline.engine.dispatch.groundwork import shared_groundwork
 from emberline.engine.dispatch.plan import Plan
+from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_RISK, checked_number
 
@@ -32,8 +32,8 @@ class Planner:
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment
         self.case = assessment.preparation.applied(assessment.case)
-        groundwork = shared_groundwork(self.case, assessment.settings)
-        self.dispatcher = Dispatcher(groundwork, assessment.fire.branches, assessment.margins)
+        base = shared_base_case(self.case, assessment.settings)
+        self.dispatcher = Dispatcher(base, assessment.fire.branches, assessment.margins)
 
     def solve(self, risk: float = DEFAULT_RISK, confidence: float = DEFAULT_CONFIDENCE) -> Plan:
         """The cheapest redispatch at λ* = `risk` and ε = `confidence`. Raises `InfeasibleError` if there is none."""
@@ -42,7 +42,7 @@ class Planner:
 
     def replay(self, plan: Plan, scenario: int | None = None) -> Replay:
         """Let the fire strike the plan, with renewables as forecast or as in one of the scenarios."""
-        return strike(self.planned_case(plan, scenario), self.assessment.fire, self.assessment.settings.horizon_s)
+        return replay_fire(self.planned_case(plan, scenario), self.assessment.fire, self.assessment.settings.horizon_s)
 
     def planned_case(self, plan: Plan, scenario: int | None = None) -> Case:
         """The grid as the plan leaves it, with any forecast error taken up by the regulating units."""
@@ -59,12 +59,12 @@ class Planner:
 
     @property
     def clearing_price(self) -> float:
-        return self.dispatcher.constraints.controls.prices.clearing_price
+        return self.dispatcher.controls.prices.clearing_price
 
     @cached_property
     def standing_overloads(self) -> tuple[StandingOverload, ...]:
         """For each branch its intact overload and its worst one after an outage, largest first."""
-        broken = self.dispatcher.constraints.branch_limits.already_broken()
+        broken = self.dispatcher.limits.branches.already_broken()
         worst = broken.take(broken.worst_of_each_branch(-broken.room_mw))
         rows = zip(worst.branch.tolist(), worst.lost.tolist(), worst.room_mw.tolist(), strict=True)
         return tuple(StandingOverload(branch, None if lost < 0 else lost, -room_mw) for branch, lost, room_mw in rows)
@@ -72,5 +72,5 @@ class Planner:
     @property
     def splitting_outages(self) -> tuple[int, ...]:
         """The branches whose loss alone splits the grid. They are listed, not constrained."""
-        network = self.dispatcher.groundwork.network
+        network = self.dispatcher.base.network
         return tuple(np.flatnonzero(self.case.branches.in_service & ~network.credible).tolist())

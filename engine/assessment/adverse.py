@@ -16,9 +16,9 @@ def adverse_errors(dispatcher: Dispatcher, corridor: Sequence[int]) -> list[Floa
 
     Each is the mean of a tail of the samples. A single sample would bring its own noise in every other direction.
     """
-    groundwork, uncertainty = dispatcher.groundwork, dispatcher.uncertainty
-    onto_corridor = corridor_margin(groundwork.network, corridor, 0.0).unit_weights(groundwork.case)
-    loading = onto_corridor[uncertainty.plants] - onto_corridor @ dispatcher.constraints.controls.shares
+    base, uncertainty = dispatcher.base, dispatcher.uncertainty
+    onto_corridor = corridor_margin(base.network, corridor, 0.0).unit_weights(base.case)
+    loading = onto_corridor[uncertainty.plants] - onto_corridor @ dispatcher.controls.shares
     error_mw = uncertainty.tightening.error_mw
     tail = round(TAIL_SHARE * error_mw.shape[1])
     harms = (loading @ error_mw, -error_mw.sum(axis=0))

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from emberline.engine.assessment.margins import FireMargins
+from emberline.engine.assessment.replay import replay_fire, static_outcome
 from emberline.engine.assessment.results import Assessment, StabilityLimits
 from emberline.engine.assessment.search import MarginSearch
-from emberline.engine.assessment.strike import static_outcome, strike
 from emberline.engine.contingency.corridor import corridor_flow_mw
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.dispatch.groundwork import shared_groundwork
 from emberline.engine.errors import SolveError
+from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, portion, silent
@@ -59,29 +59,29 @@ def _assess(
     progress: Progress,
 ) -> Assessment:
     progress(0.0, "Solving the power flow and simulating the fire" if case.dynamics else "Solving the DC power flow")
-    no_action = strike(case, fire, settings.horizon_s) if case.dynamics else static_outcome(case, fire)
+    no_action = replay_fire(case, fire, settings.horizon_s) if case.dynamics else static_outcome(case, fire)
     if no_action.failure and no_action.recording is None:
         raise SolveError(no_action.failure)
     progress(0.15, "Testing cut-sets")
-    groundwork = shared_groundwork(prepared.applied(case), settings)
+    base = shared_base_case(prepared.applied(case), settings)
     if limits is None and case.dynamics and fire.outages:
-        limits = MarginSearch(groundwork, fire, portion(progress, 0.2, 1.0)).stability_limits()
+        limits = MarginSearch(base, fire, portion(progress, 0.2, 1.0)).stability_limits()
     progress(0.95, "Testing cut-sets under the plan")
-    limits, margins = limits or StabilityLimits(), FireMargins(groundwork, fire)
-    settled = margins.settle(limits, DEFAULT_CONFIDENCE)
+    limits, margins = limits or StabilityLimits(), FireMargins(base, fire)
+    converged = margins.converge(limits, DEFAULT_CONFIDENCE)
     return Assessment(
         case=case,
         fire=fire,
         settings=settings,
         preparation=prepared,
-        flow_mw=groundwork.network.scheduled_flow_mw,
-        corridor_flow_mw=corridor_flow_mw(groundwork.network, fire.branches),
-        cut_sets=settled.cut_sets,
+        flow_mw=base.network.scheduled_flow_mw,
+        corridor_flow_mw=corridor_flow_mw(base.network, fire.branches),
+        cut_sets=converged.cut_sets,
         islands=margins.islands,
         no_action=no_action,
         limits=limits,
-        margins=settled.margins,
-        notes=(*settled.notes, *_warnings(case, limits)),
+        margins=converged.margins,
+        notes=(*converged.notes, *_warnings(case, limits)),
     )
 
 

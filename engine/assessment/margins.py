@@ -12,11 +12,11 @@ from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.islands import find_islands
 from emberline.engine.contingency.margin import Margin
 from emberline.engine.contingency.overloads import overload_margins
-from emberline.engine.dispatch.controls import Controls
 from emberline.engine.dispatch.dispatcher import Dispatcher
-from emberline.engine.dispatch.groundwork import Groundwork
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import SolveError
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.controls import Controls
 from emberline.engine.grid.case import Case
 
 MOST_ROUNDS = 8
@@ -30,7 +30,7 @@ def machines_margin(case: Case, machines: tuple[int, ...], shift_mw: float) -> M
 
 
 @dataclass(frozen=True, eq=False)
-class Settled:
+class ConvergedMargins:
     """Margins whose own λ = 1 plan saturates no further cut. `plan` is None if they leave no plan."""
 
     cut_sets: tuple[CutSet, ...]
@@ -41,37 +41,37 @@ class Settled:
 
 
 class FireMargins:
-    def __init__(self, groundwork: Groundwork, fire: Fire) -> None:
-        self._groundwork, self._case, self._fire = groundwork, groundwork.case, fire
-        self._test = FeasibilityTest(self._case, groundwork.network.scheduled_flow_mw)
+    def __init__(self, base: BaseCase, fire: Fire) -> None:
+        self._base, self._case, self._fire = base, base.case, fire
+        self._test = FeasibilityTest(self._case, base.network.scheduled_flow_mw)
         self._scheduled_cuts = saturated_cut_sets(self._test, fire.branches)
         self.islands = find_islands(self._case, fire.surviving(self._case))
 
-    def settle(self, limits: StabilityLimits, confidence: float) -> Settled:
+    def converge(self, limits: StabilityLimits, confidence: float) -> ConvergedMargins:
         """Solve at λ = 1 and test the plan again, since relieving one cut can saturate another."""
         cuts, sequence = self._scheduled_cuts, self._fire.branches
         overloads = self._overloads(np.zeros(len(self._case.buses)))
         for _ in range(MOST_ROUNDS):
             margins, notes = self._within_reach([each.margin(self._case) for each in cuts] + overloads, limits)
-            dispatcher = Dispatcher(self._groundwork, sequence, margins)
+            dispatcher = Dispatcher(self._base, sequence, margins)
             try:
                 plan = dispatcher.solve(1.0, confidence, rough=not self._case.dynamics)
             except SolveError:
-                return Settled(cuts, margins, notes, None, dispatcher)
-            settled = Settled(cuts, margins, notes, plan, dispatcher)
+                return ConvergedMargins(cuts, margins, notes, None, dispatcher)
+            converged = ConvergedMargins(cuts, margins, notes, plan, dispatcher)
             known = {cut.sending.tobytes() for cut in cuts} | {each.label for each in overloads}
             under_plan = saturated_cut_sets(FeasibilityTest(self._case, plan.flow_mw), sequence)
             new_cuts = [cut for cut in under_plan if cut.sending.tobytes() not in known]
-            change_mw = self._groundwork.network.incidence.T @ (plan.flow_mw - self._test.flow_mw)
+            change_mw = self._base.network.incidence.T @ (plan.flow_mw - self._test.flow_mw)
             new_overloads = [each for each in self._overloads(change_mw) if each.label not in known]
             if not (new_cuts or new_overloads):
                 break
             cuts += tuple(self._test.cut(cut.sending, sequence[: cut.stage]) for cut in new_cuts)
             overloads += new_overloads
-        return settled
+        return converged
 
     def _overloads(self, change_mw: Floats) -> list[Margin]:
-        settings = self._groundwork.settings
+        settings = self._base.settings
         if not (settings.post_fire_limits and self._fire.outages):
             return []
         return overload_margins(self._case, self._fire.surviving(self._case), change_mw, settings.emergency_rating)
@@ -84,12 +84,12 @@ class FireMargins:
         if limits.shift_mw > 0:
             margins.append(machines_margin(self._case, limits.critical_machines, limits.shift_mw))
         if limits.corridor_relief_mw > 0:
-            margins.append(corridor_margin(self._groundwork.network, self._fire.branches, limits.corridor_relief_mw))
-        controls, notes = Controls(self._case, self._groundwork.settings, margins), []
+            margins.append(corridor_margin(self._base.network, self._fire.branches, limits.corridor_relief_mw))
+        controls, notes = Controls(self._case, self._base.settings, margins), []
         for position, margin in enumerate(margins):
             reach_mw = max(controls.deepest_relief_mw(margin) - 1e-3, 0.0)
             if reach_mw < -margin.margin_mw:
-                margins[position] = replace(margin, margin_mw=-reach_mw)
+                margins[position] = replace(margin, margin_mw=-reach_mw, out_of_reach_mw=-margin.margin_mw - reach_mw)
             if reach_mw < -margin.margin_mw - 0.5:
                 notes.append(
                     f"{margin.label} needs {-margin.margin_mw:,.0f} MW of relief, but the running units and the "

@@ -9,14 +9,14 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.assessment.adverse import adverse_errors
 from emberline.engine.assessment.margins import FireMargins
+from emberline.engine.assessment.replay import LEAST_SETTLING_S, dispatched, simulate_fire
 from emberline.engine.assessment.results import StabilityLimits
-from emberline.engine.assessment.strike import LEAST_SETTLING_S, dispatched, simulate_fire
 from emberline.engine.assessment.threshold import least_relief
 from emberline.engine.contingency.corridor import corridor_flow_mw
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.dispatch.groundwork import Groundwork
 from emberline.engine.dynamics.stability import Stability, estimate_shift_mw, judge_stability
 from emberline.engine.errors import SolveError
+from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.grid.case import Case
 from emberline.engine.progress import Progress
 from emberline.engine.settings import DEFAULT_CONFIDENCE
@@ -34,15 +34,15 @@ ADVERSE: tuple[Check, ...] = ((DEFAULT_CONFIDENCE, 0), (DEFAULT_CONFIDENCE, 1))
 class MarginSearch:
     """Each trial solves the dispatch at λ = 1 and simulates that very plan."""
 
-    def __init__(self, groundwork: Groundwork, fire: Fire, progress: Progress) -> None:
-        self._groundwork, self._fire, self._progress = groundwork, fire, progress
-        self._case, self._settings = groundwork.case, groundwork.settings
-        self._settle = functools.lru_cache(len(CHECKED_CONFIDENCES))(FireMargins(groundwork, fire).settle)
+    def __init__(self, base: BaseCase, fire: Fire, progress: Progress) -> None:
+        self._base, self._fire, self._progress = base, fire, progress
+        self._case, self._settings = base.case, base.settings
+        self._converge = functools.lru_cache(len(CHECKED_CONFIDENCES))(FireMargins(base, fire).converge)
         self._verdicts: dict[bytes, Stability] = {}
         self._simulations = 0
         self._last: Stability | None = None
         self._failed: Check = (DEFAULT_CONFIDENCE, None)  # the check that the next bisection makes
-        self._corridor_mw = corridor_flow_mw(groundwork.network, fire.branches)
+        self._corridor_mw = corridor_flow_mw(base.network, fire.branches)
 
     def stability_limits(self) -> StabilityLimits:
         """Hold the critical machines first. If the grid still separates, limit the corridor; then widen the group."""
@@ -93,7 +93,7 @@ class MarginSearch:
 
     def _hardened(self, limits: StabilityLimits) -> StabilityLimits:
         """Raised until the plan survives adverse wind and solar too, starting with the relief that fits what slips."""
-        if not self._groundwork.uncertainty.plants.size or self._survives_all(limits, ADVERSE) is not False:
+        if not self._base.uncertainty.plants.size or self._survives_all(limits, ADVERSE) is not False:
             return limits
         slipping, failed = self._last.critical_machines if self._last else (), self._failed
         group = limits.critical_machines or slipping
@@ -140,8 +140,8 @@ class MarginSearch:
             f"Trying a plan with {limits.shift_mw:,.0f} MW off the critical machines "
             f"and {limits.corridor_relief_mw:,.0f} MW off the corridor"
         )
-        settled = self._settle(limits, confidence)
-        plan, dispatcher = settled.plan, settled.dispatcher
+        converged = self._converge(limits, confidence)
+        plan, dispatcher = converged.plan, converged.dispatcher
         if plan is None:
             return None
         change_mw = plan.redispatch_mw

@@ -1,7 +1,6 @@
 """A limit that the fire puts on the dispatch, in one form whatever its cause."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -13,11 +12,12 @@ from emberline.engine.grid.case import Case
 class Margin(Frozen):
     """The weighted sum of the changes in injection may not exceed `margin_mw`. A negative margin asks for relief."""
 
-    kind: Literal["cut", "machines", "corridor", "island", "overload"]
+    kind: str  # a fire's are "cut", "machines", "corridor", "island" and "overload"
     label: str
     margin_mw: float
     bus_weights: Floats
     units: tuple[int, ...] = ()  # these count with weight 1, whatever their bus
+    out_of_reach_mw: float = 0.0  # relief that is needed on top, but that the units and loads cannot give
 
     def unit_weights(self, case: Case) -> Floats:
         weights = self.bus_weights[case.units.bus]

@@ -9,14 +9,15 @@ import numpy as np
 from emberline.engine.arrays import Floats, Frozen
 from emberline.engine.contingency.margin import Margin
 from emberline.engine.dispatch.chance import cover
-from emberline.engine.dispatch.constraints import Constraints
-from emberline.engine.dispatch.groundwork import Groundwork
-from emberline.engine.dispatch.program import Program, base_model
+from emberline.engine.dispatch.program import Program, linear_program
+from emberline.engine.dispatch.unit_commitment import Choice, UnitCommitment
 from emberline.engine.errors import InfeasibleError
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.problems import day_ahead_problem
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.schedule.baseline import start_cost_per_h, startable_units
-from emberline.engine.schedule.switching import Choice, SwitchingProblem
 from emberline.engine.settings import Settings
 
 GAP_PER_H = 0.01  # there are few binaries, so the optimum is cheap to prove
@@ -59,20 +60,20 @@ class Commitment(Frozen):
 def commit_units(case: Case, margins: Sequence[Margin], settings: Settings) -> Commitment:
     """Robust, as the paper's: every row holds in every scenario, at λ = 1."""
     began, candidates = time.perf_counter(), startable_units(case)
-    groundwork = Groundwork(Preparation(tuple(candidates.tolist())).applied(case), settings)
-    constraints, errors_mw = Constraints(groundwork, margins), groundwork.uncertainty.scenarios.error_mw
-    outcomes = np.vstack([errors_mw, np.ones(errors_mw.shape[1])], dtype=np.float32)
-    problem = SwitchingProblem(constraints, outcomes, candidates, start_cost_per_h(case, candidates))
-    # With every unit started the problem is the real-time one, whose warm simplex finds most rows far sooner.
-    program = Program(base_model(constraints.controls), problem.rows, problem.rows.tightest_mw(outcomes))
-    cover(program, constraints, outcomes, problem.swing_mw)
-    problem.rows = program.rows
+    base = BaseCase(Preparation(tuple(candidates.tolist())).applied(case), settings)
+    period = day_ahead_problem(Period(base, margins), candidates, start_cost_per_h(case, candidates))
+    outcomes = base.uncertainty.scenarios.with_certain_fire
+    problem = UnitCommitment([period], [outcomes])
+    # With each u anywhere from 0 to 1 the problem is linear, and the warm simplex finds most rows far sooner.
+    program = Program(linear_program(period.model), period.limits.listed)
+    cover(program, period.limits, outcomes)
+    problem.rows = [program.rows]
     best = problem.best(GAP_PER_H)
     if best is None:
         conflict = program.conflict(program.rows.tightest_mw(outcomes))
-        causes = [constraints.describe(program.rows.keys[row]) for row in conflict]
+        causes = [period.limits.describe(program.rows.keys[row]) for row in conflict]
         raise InfeasibleError([*causes, "how far the units can move, in every scenario"])
-    x = np.where(np.abs(best.x) > NOISE_MW, best.x, 0.0)
+    x = np.where(np.abs(best.x[0]) > NOISE_MW, best.x[0], 0.0)
     chosen = np.flatnonzero(best.on).tolist()
     starts = sorted((_explained(problem, best, each) for each in chosen), key=lambda each: -each.saving_per_h)
     return Commitment(
@@ -80,24 +81,26 @@ def commit_units(case: Case, margins: Sequence[Margin], settings: Settings) -> C
         candidates.size,
         best.cost_per_h,
         max(best.cost_per_h - best.bound_per_h, 0.0) / max(abs(best.cost_per_h), 1.0),
-        *constraints.controls.split(x),
+        *period.controls.split(x),
         time.perf_counter() - began,
         program.solves + problem.solves,
-        len(problem.rows),
+        len(problem.rows[0]),
     )
 
 
-def _explained(problem: SwitchingProblem, best: Choice, position: int) -> Start:
-    column, units = problem.columns[position], len(problem.controls.units)
-    without = problem.fixed(best.on & (np.arange(best.on.size) != position))
-    facts = int(problem.units[position]), float(best.x[column]), float(problem.fixed_cost_per_h[position])
+def _explained(problem: UnitCommitment, best: Choice, position: int) -> Start:
+    (period,), (x,) = problem.periods, best.x
+    column, units = period.switchable[position], period.controls.units
+    others = best.on & (np.arange(best.on.size) != position)
+    without = problem.dispatch(others, others)
+    facts = int(units[column]), float(x[column]), start_cost_per_h(period.case, units[[column]]).item()
     if without is None:
         return Start(*facts, np.inf, 0.0, "No plan meets every limit without it.")
-    shed_mw = max(float((without.x - best.x)[units:].sum()), 0.0)
+    shed_mw = max(float((without.x[0] - x)[units.size :].sum()), 0.0)
     # What the unit's output is worth to each limit, against a typical unit's, at the prices without it.
-    typical = np.median(problem.rows.a[:, :units], axis=1)
-    worth_per_h = without.marginal_cost * (typical - problem.rows.a[:, column]) * best.x[column]
+    (rows,), (prices,) = problem.rows, without.marginal_cost
+    worth_per_h = prices * (np.median(rows.a[:, : units.size], axis=1) - rows.a[:, column]) * x[column]
     reason = "It is cheaper than raising the running units."
     if worth_per_h.max(initial=0) > 0.1 * (without.cost_per_h - best.cost_per_h):
-        reason = f"It eases this limit: {problem.constraints.describe(problem.rows.keys[worth_per_h.argmax()])}."
+        reason = f"It eases this limit: {period.limits.describe(rows.keys[worth_per_h.argmax()])}."
     return Start(*facts, without.cost_per_h - best.cost_per_h, shed_mw, reason)

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from emberline.engine.assessment.assess import assess
+from emberline.engine.assessment.replay import dispatched
 from emberline.engine.assessment.results import Assessment
-from emberline.engine.assessment.strike import dispatched
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.commitment import Commitment, commit_units
 from emberline.engine.day_ahead.predictor import LEAST_TRAINING

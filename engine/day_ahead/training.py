@@ -14,8 +14,8 @@ from emberline.engine.assessment.search import MarginSearch
 from emberline.engine.batch import run_batch
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.predictor import Predictor, fit_predictor
-from emberline.engine.dispatch.groundwork import Groundwork
 from emberline.engine.errors import EmberlineError, SolveError
+from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, silent
@@ -77,7 +77,7 @@ def _pattern_limits(study: Study, change: Floats) -> StabilityLimits:
     def search() -> StabilityLimits:
         try:
             case = study.preparation.applied(following_load(study.case, change))
-            return MarginSearch(Groundwork(case, settings), study.fire, silent).stability_limits()
+            return MarginSearch(BaseCase(case, settings), study.fire, silent).stability_limits()
         except EmberlineError:  # the grid cannot carry this load at all
             return StabilityLimits(holds=False)
 

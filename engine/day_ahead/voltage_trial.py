@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from emberline.engine.arrays import Floats
-from emberline.engine.assessment.strike import balanced_power_flow, simulate_fire, slack_shares
+from emberline.engine.assessment.replay import balanced_power_flow, simulate_fire, slack_shares
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.sensitivity import voltage_sensitivities
 from emberline.engine.dynamics.ride_through import RideThroughViolation, ride_through_violations

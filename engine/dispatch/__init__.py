@@ -1,1 +1,1 @@
-"""The real-time plan: the chance-constrained S-CSCOPF (eq. 25-35), and the rows it shares with the day ahead."""
+"""The solvers of the formulation, and the plan that the real-time one gives."""

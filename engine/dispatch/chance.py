@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
-from emberline.engine.dispatch.constraints import Constraints
 from emberline.engine.dispatch.mixing import MixingModel, Relaxed, drop_by_score, quantile_bounds
-from emberline.engine.dispatch.program import Program, Solution
-from emberline.engine.dispatch.rows import Rows
+from emberline.engine.dispatch.program import OutOfTime, Program, Solution
 from emberline.engine.errors import InfeasibleError, SolveError
+from emberline.engine.formulation.limits import Limits
+from emberline.engine.formulation.rows import Rows
 from emberline.engine.settings import Settings
 from emberline.engine.uncertainty.scenarios import Outcomes
 
@@ -26,11 +26,11 @@ class ChanceSolution:
     proven: bool
 
 
-def cover(program: Program, constraints: Constraints, outcomes: Outcomes, swing_mw: Floats) -> Solution | None:
+def cover(program: Program, limits: Limits, outcomes: Outcomes) -> Solution | None:
     """The cheapest plan that meets every limit in all these outcomes, adding rows as they are found broken."""
     program.set_bounds(program.rows.tightest_mw(outcomes))
     while (solution := program.solve()) is not None:
-        rows = constraints.broken(solution.x, outcomes, swing_mw, program.keys)
+        rows = limits.broken(solution.x, outcomes, program.keys)
         if not rows:
             break
         program.add(rows, rows.tightest_mw(outcomes))
@@ -45,23 +45,24 @@ def cost_to_cover(rows: Rows, x: Floats, prices: Floats, outcomes: Outcomes) -> 
 class ChanceProblem:
     """Eq. 25-35 on weighted scenarios."""
 
-    def __init__(
-        self, program: Program, constraints: Constraints, outcomes: Outcomes, weights: Floats, swing_mw: Floats
-    ) -> None:
-        self._program, self._constraints = program, constraints
-        self._outcomes, self._weights, self._swing_mw = outcomes, weights, swing_mw
+    def __init__(self, program: Program, limits: Limits, outcomes: Outcomes, weights: Floats) -> None:
+        self._program, self._limits = program, limits
+        self._outcomes, self._weights = outcomes, weights
         self._bounds_mw, self._quantile_mw = np.zeros((0, weights.size)), np.zeros(0)
         self._best: tuple[Solution, Bools] | None = None
 
     def solve(self, confidence: float, settings: Settings) -> ChanceSolution:
-        self._budget = 1 - confidence
+        self._budget, self._lead_time_min = 1 - confidence, settings.lead_time_min
         start = self._solve_at_quantiles()
         model = MixingModel(self._program, self._weights, self._budget)
         bound, x, deadline = start.cost_per_h, start.x, time.monotonic() + BRANCHING_SECONDS
         model.chain(x, self._bounds_mw, self._quantile_mw)
         branching = False
         while True:
-            relaxed = self._branch(model, settings, deadline) if branching else model.relax()
+            try:
+                relaxed = self._branch(model, settings, deadline) if branching else model.relax()
+            except OutOfTime:
+                break
             if relaxed is None:
                 if self._best is None:
                     raise self._infeasible(self._bounds_mw.min(axis=1), f"a confidence of {confidence:g}")
@@ -75,10 +76,11 @@ class ChanceProblem:
             model.catch_up(self._quantile_mw)
             grown = model.chain(relaxed.x, self._bounds_mw, self._quantile_mw) or len(self._program.rows) > rows_before
             if branching and (not grown or time.monotonic() > deadline):
-                if self._best is None:
-                    raise SolveError(f"No plan was found in {BRANCHING_SECONDS:g} s. Try a lower risk or confidence.")
-                return ChanceSolution(*self._best, bound, False)
+                break
             branching = not grown
+        if self._best is None:
+            raise SolveError(f"No plan was found in {BRANCHING_SECONDS:g} s. Try a lower risk or confidence.")
+        return ChanceSolution(*self._best, bound, False)
 
     def _solve_at_quantiles(self) -> Solution:
         """Each row at its own quantile: a first bound, which finds most rows on the forecast alone."""
@@ -89,7 +91,7 @@ class ChanceProblem:
             solution = program.solve()
             if solution is None:
                 raise self._infeasible(self._quantile_mw)
-            rows = self._constraints.broken(solution.x, forecast, np.zeros_like(self._swing_mw), program.keys)
+            rows = self._limits.broken(solution.x, forecast, program.keys)
             if not rows:
                 return solution
             program.add(rows, np.full(len(rows), np.inf))
@@ -106,14 +108,14 @@ class ChanceProblem:
         A limit that is held to no worse has one bound in many scenarios, and dropping only some of those gains nothing.
         """
         program, outcomes = self._program, self._outcomes
-        if generous := cover(program, self._constraints, outcomes[:, relaxed.dropped <= 0.5], self._swing_mw):
+        if generous := cover(program, self._limits, outcomes[:, relaxed.dropped <= 0.5]):
             self._round(cost_to_cover(program.rows, generous.x, generous.marginal_cost, outcomes))
         self._learn_rows()
 
     def _round(self, score: Floats) -> None:
         """Drop the scenarios that score highest, and solve for the rest."""
         covered = ~drop_by_score(score, self._weights, self._budget)
-        solution = cover(self._program, self._constraints, self._outcomes[:, covered], self._swing_mw)
+        solution = cover(self._program, self._limits, self._outcomes[:, covered])
         if solution is not None and (self._best is None or solution.cost_per_h < self._best[0].cost_per_h):
             self._best = solution, covered
         self._learn_rows()
@@ -132,6 +134,6 @@ class ChanceProblem:
     def _infeasible(self, bounds_mw: Floats, *further: str) -> InfeasibleError:
         keys = [self._program.rows.keys[row] for row in self._program.conflict(bounds_mw)]
         moves = "how far the units can move"
-        if self._constraints.controls.settings.lead_time_min is not None:
+        if self._lead_time_min is not None:
             moves += " within the lead time"
-        return InfeasibleError([*map(self._constraints.describe, keys), moves, *further])
+        return InfeasibleError([*map(self._limits.describe, keys), moves, *further])

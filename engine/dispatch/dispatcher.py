@@ -3,7 +3,6 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,11 +11,12 @@ from emberline.engine.contingency.corridor import corridor_signs
 from emberline.engine.contingency.margin import Margin
 from emberline.engine.dispatch import explanation
 from emberline.engine.dispatch.chance import ChanceProblem
-from emberline.engine.dispatch.constraints import Constraints
-from emberline.engine.dispatch.groundwork import Groundwork
 from emberline.engine.dispatch.plan import Plan, Reliability
-from emberline.engine.dispatch.program import Program, base_model
+from emberline.engine.dispatch.program import Program, linear_program
 from emberline.engine.dispatch.tightening import reliability_interval, tighten
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.problems import real_time_problem
 from emberline.engine.settings import check_sliders
 from emberline.engine.uncertainty.fire_risk import fit_fire_risk
 
@@ -26,47 +26,42 @@ NOISE_MW = 1e-6
 class Dispatcher:
     """Holds what every solve shares. `solve` changes none of it, so threads can share one dispatcher."""
 
-    def __init__(self, groundwork: Groundwork, corridor: Sequence[int], margins: Sequence[Margin]) -> None:
-        self.groundwork, self.uncertainty = groundwork, groundwork.uncertainty
-        self.constraints = Constraints(groundwork, margins)
-        self.risk_fit = fit_fire_risk(groundwork.case, corridor)
-        self._corridor_signs = corridor_signs(groundwork.network, corridor)
-        self._base = base_model(self.constraints.controls)
-
-    @cached_property
-    def swing_mw(self) -> Floats:
-        """The most that any scenario or sample moves each branch's flow."""
-        sets = (self.uncertainty.scenarios, self.uncertainty.tightening, self.uncertainty.test)
-        swings = [self.constraints.branch_limits.swing_mw(each.outcomes(self.risk_fit, 0.0)) for each in sets]
-        return np.max(swings, axis=0)
+    def __init__(self, base: BaseCase, corridor: Sequence[int], margins: Sequence[Margin]) -> None:
+        self.base, self.uncertainty = base, base.uncertainty
+        self.period = real_time_problem(Period(base, margins))
+        self.controls, self.limits = self.period.controls, self.period.limits
+        self.risk_fit = fit_fire_risk(base.case, corridor)
+        self._corridor_signs = corridor_signs(base.network, corridor)
+        self._start = linear_program(self.period.model)
 
     def solve(self, risk: float, confidence: float, rough: bool = False) -> Plan:
         """A `rough` plan meets every limit, but is the first that is found, however wide its gap."""
         check_sliders(risk, confidence)
-        constraints, settings, swing_mw = self.constraints, self.groundwork.settings, self.swing_mw
+        limits, settings = self.limits, self.base.settings
+        _ = limits.branches.widest_swing_mw  # draws the samples, which is done once and is no part of a solve
         wanted = replace(settings, gap=0.5, gap_per_h=1e6) if rough else settings
         started = time.perf_counter()
         weights = self.uncertainty.scenarios.weights
         scenarios = self.uncertainty.scenarios.outcomes(self.risk_fit, risk)
-        program = Program(self._base, constraints.fire_rows, np.full(len(constraints.fire_rows), np.inf))
-        plain = ChanceProblem(program, constraints, scenarios, weights, swing_mw).solve(confidence, wanted)
+        program = Program(self._start, limits.listed)
+        plain = ChanceProblem(program, limits, scenarios, weights).solve(confidence, wanted)
         final, notes = plain.solution, []
         if settings.tighten and confidence < 1:
             samples = self.uncertainty.tightening.outcomes(self.risk_fit, risk)
-            tightened = tighten(program, constraints, final, scenarios[:, plain.covered], samples, swing_mw, confidence)
+            tightened = tighten(program, self.period, final, scenarios[:, plain.covered], samples, confidence)
             if tightened is None:
                 notes.append("No tighter plan was found, so the confidence holds on the scenarios only.")
             final = tightened or final
         x = np.where(np.abs(final.x) > NOISE_MW, final.x, 0.0)
-        failing = constraints.failing(x, scenarios, swing_mw)
+        failing = limits.failing(x, scenarios)
         effective_risk = (
             float(scenarios[-1].max()) if confidence == 1 else self.risk_fit.effective_risk(risk, confidence)
         )
-        redispatch_mw, shed_mw = constraints.controls.split(x)
-        orders = explanation.orders(constraints.controls, x)
+        redispatch_mw, shed_mw = self.controls.split(x)
+        orders = explanation.orders(self.controls, x)
         shed_cost_per_h = settings.shed_price * float(shed_mw.sum())
-        before_mw = self.groundwork.network.scheduled_flow_mw
-        flow_mw = before_mw + constraints.branch_limits.flow_change_mw(x)
+        before_mw = self.base.network.scheduled_flow_mw
+        flow_mw = before_mw + limits.branches.flow_change_mw(x)
         gap_per_h = max(plain.solution.cost_per_h - plain.bound_per_h, 0.0)
         return Plan(
             status="optimal" if plain.proven else "feasible",
@@ -87,10 +82,10 @@ class Dispatcher:
             corridor_after_mw=float(self._corridor_signs @ flow_mw),
             orders=orders,
             voltage_actions=(),
-            reliefs=explanation.reliefs(constraints, x, effective_risk),
+            reliefs=explanation.reliefs(self.period, x, effective_risk),
             reliability=self._reliability(x, risk, 1 - float(weights[failing].sum())),
-            binding=explanation.binding(constraints, program.rows, final),
-            uncovered=explanation.uncovered(constraints, x, scenarios, weights, failing, swing_mw),
+            binding=explanation.binding(limits, program.rows, final),
+            uncovered=explanation.uncovered(limits, x, scenarios, weights, failing),
             notes=tuple(notes),
             solve_s=time.perf_counter() - started,
         )
@@ -98,12 +93,12 @@ class Dispatcher:
     def realised_mw(self, plan: Plan, error_mw: Floats) -> Floats:
         """Every unit's change once the plants miss their forecasts by this much and the others make it up."""
         plants, change_mw = self.uncertainty.plants, plan.redispatch_mw.copy()
-        left_running = 1 + change_mw[plants] / self.groundwork.case.output_mw[plants]
+        left_running = 1 + change_mw[plants] / self.base.case.output_mw[plants]
         change_mw[plants] += error_mw * left_running
-        return change_mw - self.constraints.controls.shares * float(error_mw @ left_running)
+        return change_mw - self.controls.shares * float(error_mw @ left_running)
 
     def _reliability(self, x: Floats, risk: float, in_sample: float) -> Reliability:
-        failing = self.constraints.failing(x, self.uncertainty.test.outcomes(self.risk_fit, risk), self.swing_mw)
+        failing = self.limits.failing(x, self.uncertainty.test.outcomes(self.risk_fit, risk))
         passed = int((~failing).sum())
         low, high = reliability_interval(passed, failing.size, 0.975)
         return Reliability(round(in_sample, 9), passed / failing.size, low, high, failing.size)

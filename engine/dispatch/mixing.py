@@ -12,7 +12,7 @@ from scipy import sparse
 
 from emberline.engine.arrays import Bools, Floats, Ints
 from emberline.engine.dispatch.program import Program, add_rows, new_highs, run
-from emberline.engine.dispatch.rows import TOLERANCE_MW
+from emberline.engine.formulation.rows import TOLERANCE_MW
 
 WEIGHT_TOLERANCE = 1e-9
 

@@ -8,12 +8,16 @@ import numpy as np
 from scipy import sparse
 
 from emberline.engine.arrays import Floats, Ints
-from emberline.engine.dispatch.controls import Controls
-from emberline.engine.dispatch.rows import RowKey, Rows
 from emberline.engine.errors import SolveError
+from emberline.engine.formulation.model import Model
+from emberline.engine.formulation.rows import NEGLIGIBLE, RowKey, Rows
 
 Status = highspy.HighsModelStatus
-NEGLIGIBLE = 1e-9
+FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible.value
+
+
+class OutOfTime(SolveError):
+    """The solver reached its time limit with no solution, which says nothing of whether there is one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +42,12 @@ def add_rows(highs: highspy.Highs, matrix: sparse.csr_matrix, low: Floats | floa
 
 
 def run(highs: highspy.Highs) -> bool:
-    """True at an optimum or a time limit, False if there is no solution."""
+    """True if HiGHS holds a solution, False if it has proven that there is none."""
     for _ in range(2):
         highs.run()
         status = highs.getModelStatus()
+        if status == Status.kTimeLimit and highs.getInfo().primal_solution_status != FEASIBLE:
+            raise OutOfTime("The solver ran out of time before it had a solution.")
         if status in (Status.kOptimal, Status.kTimeLimit):
             return True
         if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
@@ -51,49 +57,29 @@ def run(highs: highspy.Highs) -> bool:
     raise SolveError(f"The solver stopped without an answer: {highs.modelStatusToString(status)}.")
 
 
-def base_model(controls: Controls) -> highspy.HighsLp:
-    """Eq. 25-28: the cost, the bounds and the balance Σp + Σl = 0.
-
-    The columns are x, then the cost segments that add up to each unit's move. Subtracting π from every price changes
-    nothing, since x sums to zero, and makes "do nothing" the simplex method's starting point.
-    """
-    price, costs = controls.prices.clearing_price, controls.move_costs
-    units, size = len(costs), len(controls)
-    widths = [np.diff(cost.move_mw) for cost in costs]
-    slopes = [np.diff(cost.cost_per_h) / width - price for cost, width in zip(costs, widths, strict=True)]
-    owner = np.repeat(np.arange(units), [width.size for width in widths])
+def linear_program(model: Model) -> highspy.HighsLp:
     highs = new_highs()
-    highs.addVars(
-        size,
-        np.r_[np.full(units, -np.inf), controls.low_mw[units:]],
-        np.r_[np.full(units, np.inf), controls.high_mw[units:]],
-    )
-    highs.addVars(owner.size, np.zeros(owner.size), np.concatenate([[], *widths]))
-    shed = np.full(size - units, controls.settings.shed_price - price)
-    prices = np.concatenate([np.zeros(units), shed, *slopes])
-    highs.changeColsCost(prices.size, np.arange(prices.size, dtype=np.int32), prices)
-    highs.changeObjectiveOffset(sum(cost.cost_per_h[0] - price * cost.move_mw[0] for cost in costs))
-    segments = sparse.csr_matrix((np.ones(owner.size), (owner, np.arange(owner.size))), shape=(units, owner.size))
-    moves = sparse.hstack([sparse.eye(units, size), -segments], format="csr")
-    add_rows(highs, moves, controls.low_mw[:units], controls.low_mw[:units])
-    add_rows(highs, sparse.csr_matrix(np.ones((1, size))), 0.0, 0.0)
+    highs.addVars(model.cost.size, model.low, model.high)
+    highs.changeColsCost(model.cost.size, np.arange(model.cost.size, dtype=np.int32), model.cost)
+    highs.changeObjectiveOffset(model.offset)
+    add_rows(highs, model.matrix, model.row_low, model.row_high)
     return highs.getLp()
 
 
 class Program:
-    """One solve's working model. It starts from the base every time, so a plan depends on its inputs alone."""
+    """One solve's working copy of a one-period model, whose first columns are x. A plan depends on its inputs alone."""
 
-    def __init__(self, base: highspy.HighsLp, rows: Rows, bounds_mw: Floats) -> None:
+    def __init__(self, start: highspy.HighsLp, rows: Rows) -> None:
         self.highs: Any = new_highs()  # highspy's type stubs lack some of its methods
-        self.highs.passModel(base)
+        self.highs.passModel(start)
         self.first_row = self.highs.getNumRow()
         self.rows = rows.take(np.zeros(0, np.int64))
         self.keys: set[RowKey] = set()
         self.solves = 0
-        self.add(rows, bounds_mw)
+        self.add(rows, np.full(len(rows), np.inf))
 
     def add(self, rows: Rows, bounds_mw: Floats) -> None:
-        add_rows(self.highs, sparse.csr_matrix(np.where(np.abs(rows.a) > NEGLIGIBLE, rows.a, 0)), -np.inf, bounds_mw)
+        add_rows(self.highs, rows.matrix, -np.inf, bounds_mw)
         self.rows += rows
         self.keys.update(rows.keys)
 

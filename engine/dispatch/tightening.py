@@ -5,8 +5,8 @@ from scipy import special
 
 from emberline.engine.arrays import Floats
 from emberline.engine.dispatch.chance import cost_to_cover, cover
-from emberline.engine.dispatch.constraints import Constraints
 from emberline.engine.dispatch.program import Program, Solution
+from emberline.engine.formulation.period import Period
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 CERTAINTY = 0.999
@@ -26,20 +26,14 @@ def allowed_failures(samples: int, confidence: float) -> int:
 
 
 def tighten(
-    program: Program,
-    constraints: Constraints,
-    plain: Solution,
-    scenarios: Outcomes,
-    samples: Outcomes,
-    swing_mw: Floats,
-    confidence: float,
+    program: Program, period: Period, plain: Solution, scenarios: Outcomes, samples: Outcomes, confidence: float
 ) -> Solution | None:
     """Still cover `scenarios`, and all of `samples` but the dearest that may fail. None if no plan does."""
     allowed = allowed_failures(samples.shape[1], confidence)
-    failing = np.flatnonzero(constraints.failing(plain.x, samples, swing_mw))
+    failing = np.flatnonzero(period.limits.failing(plain.x, samples))
     if failing.size <= allowed:
         return plain
-    settings, failed = constraints.controls.settings, samples[:, failing]
+    settings, failed = period.settings, samples[:, failing]
     negligible_per_h = max(settings.gap * abs(plain.cost_per_h), settings.gap_per_h)
     prices, best, left_out = plain.marginal_cost, None, failing
     for attempt in range(1, MOST_ATTEMPTS + 1):
@@ -48,7 +42,7 @@ def tighten(
         if np.array_equal(previous, left_out):
             break
         outcomes = np.hstack([scenarios, np.delete(samples, left_out, axis=1)])
-        solution = cover(program, constraints, outcomes, swing_mw)
+        solution = cover(program, period.limits, outcomes)
         prices = _padded(prices, len(program.rows))
         if solution is None:
             prices[program.conflict(program.rows.tightest_mw(outcomes))] += attempt * settings.shed_price

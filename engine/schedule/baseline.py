@@ -5,25 +5,23 @@ not, such as the water behind each dam, so a move never pays for itself and no c
 """
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats, Ints
-from emberline.engine.dispatch.constraints import Constraints
-from emberline.engine.dispatch.costs import Prices
-from emberline.engine.dispatch.groundwork import Groundwork
-from emberline.engine.dispatch.rows import Rows
+from emberline.engine.dispatch.unit_commitment import UnitCommitment
 from emberline.engine.errors import InputError
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.costs import Prices
+from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.problems import schedule_problem
+from emberline.engine.formulation.scheduling import OVERLOAD_PRICE
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
-from emberline.engine.schedule.switching import SwitchingProblem, Terms
 from emberline.engine.settings import Settings
+from emberline.engine.uncertainty.scenarios import NO_ERROR
 
 LONGEST_CYCLING_H = 24.0  # a unit that must run longer than a day once started is not stopped for one
-OVERLOAD_PRICE = 500.0  # $/MWh: ten times a gas unit's, so a limit gives way only where a move does little for it
-RESERVE_PRICE = 500.0
-COUNTER_MOVE_PRICE = 10 * OVERLOAD_PRICE
 CURTAILMENT_PRICE = 25.0  # $/MWh, so that wind and solar come down last
 GAP_SHARE = 0.04  # of the fixed costs at stake
 LEAST_START_PER_H = 100.0  # assumed where the data give less, so that no unit is started to save cents
@@ -58,10 +56,12 @@ def committed_baseline(case: Case, factors: Floats, off: Bools, may_stop: Bools)
     fixed_cost = np.r_[start_cost_per_h(case, idle) + reluctance_per_h, units.no_load_cost_per_h[running]]
     settings = Settings(minimum_outputs=True, clearing_price=max(Prices(case, Settings()).clearing_price, 0.0))
     ready = Preparation(tuple(idle.tolist())).applied(case)
-    problem = _Baseline(Constraints(Groundwork(_all_movable(ready, off), settings), ()), switchable, fixed_cost)
-    problem.meet(factors, _reserve_rows(case, factors, off, switchable) if running.size else None)
-    problem.relaxed(np.zeros(switchable.size), np.ones(switchable.size))
-    choice = problem.best(max(GAP_SHARE * units.no_load_cost_per_h[running].sum(), LEAST_START_PER_H / 2))
+    period = Period(BaseCase(_all_movable(ready, off), settings))
+    reserve = _reserve_rows(case, factors, off, switchable)
+    problem = UnitCommitment([schedule_problem(period, factors, switchable, fixed_cost, reserve)], [NO_ERROR])
+    problem.dispatch(0.0, 1.0)
+    gap_per_h = max(GAP_SHARE * units.no_load_cost_per_h[running].sum(), LEAST_START_PER_H / 2)
+    choice = problem.best(gap_per_h)
     if choice is None:
         usable = ready.units.online & ~off
         most_mw = np.where(units.is_inverter | case.is_variable, case.output_mw, units.p_max_mw)[usable].sum()
@@ -70,50 +70,12 @@ def committed_baseline(case: Case, factors: Floats, off: Bools, may_stop: Bools)
         raise InputError(f"This day needs {need_mw:,.0f} MW of generation, but the units that may run {cause}.")
     online = ready.units.online & ~off
     online[switchable] = choice.on
-    p_mw = (ready.output_mw + problem.controls.split(choice.x)[0]) * online
+    p_mw = (ready.output_mw + period.controls.split(choice.x[0])[0]) * online
     table = ready.units.changed(online=online, p_mw=p_mw, q_mvar=ready.units.q_mvar * online, p_min_mw=units.p_min_mw)
-    return replace(case, units=table, loads=case.loads.scaled(factors))
-
-
-class _Baseline(SwitchingProblem):
-    """Loads move as given, and a branch limit can be passed at a price, since a day must have a schedule."""
-
-    def __init__(self, constraints: Constraints, units: Ints, fixed_cost_per_h: Floats) -> None:
-        super().__init__(constraints, np.zeros((1, 1), np.float32), units, fixed_cost_per_h)
-
-    def meet(self, factors: Floats, reserve: tuple[Floats, Floats] | None) -> None:
-        self._fall_mw = (self.controls.case.load_mw * (1 - factors))[self.controls.loads]
-        self._reserve = reserve
-
-    def unit_terms(self, move_mw: Any, on: Any) -> Terms:
-        import cvxpy as cp
-
-        cost, limits = super().unit_terms(move_mw, on)
-        if not self._fall_mw.any():  # only the stopped units' output is to be made up, so nothing else comes down
-            limits += [(lowered_mw := cp.Variable(move_mw.size, nonneg=True)) >= -move_mw]
-            cost += COUNTER_MOVE_PRICE * lowered_mw.sum()
-        if self._reserve:
-            capacity_mw, needed_mw = self._reserve
-            cost += RESERVE_PRICE * cp.sum(cp.pos(needed_mw - capacity_mw @ on))
-        return cost, limits
-
-    def load_terms(self, shed_mw: Any) -> Terms:
-        return 0.0, [shed_mw == self._fall_mw]
-
-    def row_terms(self, flow_mw: Any, bounds_mw: Floats) -> Terms:
-        import cvxpy as cp
-
-        limits = [(key.element, key.sign, key.lost < 0) for key in self.rows.keys]
-        distinct, position = np.unique(limits, axis=0, return_inverse=True)
-        beyond_mw = cp.Variable(len(distinct), nonneg=True)
-        return OVERLOAD_PRICE * beyond_mw.sum(), [flow_mw <= bounds_mw + beyond_mw[position.ravel()]]
-
-    def missing_rows(self, x: Floats) -> Rows:
-        """A branch pays for its worst outage alone, so only that row is needed."""
-        limits, known = self.constraints.branch_limits, set(self.rows.keys)
-        suspects = limits.suspects(x, self.swing_mw)
-        worst = suspects.take(suspects.worst_of_each_branch(suspects.change_mw - np.maximum(suspects.room_mw, 0)))
-        return limits.rows(worst.take(np.array([key not in known for key in worst.keys()], bool)))  # noqa: SIM118
+    notes = case.notes
+    if (unproven_per_h := choice.cost_per_h - choice.bound_per_h) > gap_per_h + 1:
+        notes += (f"The day's commitment ran out of time. It may cost {unproven_per_h:,.0f} $/h more than the best.",)
+    return replace(case, units=table, loads=case.loads.scaled(factors), notes=notes)
 
 
 def _all_movable(case: Case, off: Bools) -> Case:

@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from emberline.engine.dispatch.chance import cover
-from emberline.engine.dispatch.constraints import Constraints
-from emberline.engine.dispatch.groundwork import Groundwork
-from emberline.engine.dispatch.program import Program, base_model
+from emberline.engine.dispatch.program import Program, linear_program
 from emberline.engine.errors import InputError
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.problems import economic_dispatch_problem
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
 from emberline.engine.settings import Settings
+from emberline.engine.uncertainty.scenarios import NO_ERROR
 
 ASSUMED_COST_PER_MWH = {"coal": 25.0, "nuclear": 10.0, "oil": 120.0, "hydro": 0.0, "solar": 0.0, "wind": 0.0}
 OTHER_COST_PER_MWH = 40.0
@@ -57,20 +59,18 @@ def economic_schedule(case: Case) -> Case:
     """The cheapest dispatch of the running units within the intact grid's ratings, with no losses."""
     balanced = _balanced(case)
     settings = Settings(pricing="literal", strict_limits=True, error_cap=0.0, shed_price=1e5)
-    groundwork = Groundwork(balanced, settings, outages=False)
-    constraints = Constraints(groundwork, ())
-    program = Program(base_model(constraints.controls), constraints.fire_rows, np.zeros(0))
-    forecast = np.zeros((groundwork.uncertainty.plants.size + 1, 1), np.float32)
-    solution = cover(program, constraints, forecast, np.zeros(len(case.branches)))
-    if solution is None or constraints.controls.split(solution.x)[1].sum() > 0.01:
+    base = BaseCase(balanced, settings)
+    period = economic_dispatch_problem(Period(base))
+    solution = cover(Program(linear_program(period.model), period.limits.listed), period.limits, NO_ERROR)
+    if solution is None or period.controls.split(solution.x)[1].sum() > 0.01:
         if not np.isfinite(case.branches.rating_mw).any():
             return balanced
         unrated = economic_schedule(replace(case, branches=case.branches.changed(rating_mw=np.inf)))
         note = "Assumed: no dispatch serves all the load within the branch ratings, so the schedule ignores them."
         return replace(unrated, branches=case.branches, notes=(*case.notes, note))
-    p_mw = balanced.units.p_mw + constraints.controls.split(solution.x)[0]
+    p_mw = balanced.units.p_mw + period.controls.split(solution.x)[0]
     scheduled = replace(balanced, units=case.units.changed(p_mw=p_mw))
-    angle_deg = groundwork.network.angle_deg(scheduled_injection_mw(scheduled))
+    angle_deg = base.network.angle_deg(scheduled_injection_mw(scheduled))
     return replace(scheduled, buses=case.buses.changed(va_deg=angle_deg))
 
 

@@ -13,11 +13,11 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.lookup import find_unit
 from emberline.engine.grid.topology import adjacency
+from emberline.engine.schedule.ac_solution import solved_in_ac, with_dc_angles
 from emberline.engine.schedule.baseline import committed_baseline, stoppable_units
 from emberline.engine.schedule.day import NAMED_DAYS, Day
 from emberline.engine.schedule.demand import hourly_factors, is_wecc, parse_hour
 from emberline.engine.schedule.record import Schedule
-from emberline.engine.schedule.settle import settled, with_dc_angles
 from emberline.engine.settings import checked_number
 from emberline.engine.storage.cache import cached
 
@@ -70,7 +70,7 @@ def _schedule(case: Case, day: Day, factors: Floats, off: Bools) -> Schedule:
         draft = with_dc_angles(committed_baseline(case, factors, off, may_stop & (repairs_left > 0)), case)
         stopped = np.flatnonzero(may_stop & ~draft.units.online)
         try:
-            fallback = solved = settled(draft)
+            fallback = solved = solved_in_ac(draft)
         except SolveError as error:
             if not stopped.size:
                 if fallback is None and case.dynamics:
@@ -84,7 +84,7 @@ def _schedule(case: Case, day: Day, factors: Floats, off: Bools) -> Schedule:
         links = adjacency(case, case.branches.in_service)
         hops = csgraph.shortest_path(links, unweighted=True, indices=int(sag_pu.argmax()))[case.units.bus[stopped]]
         may_stop[stopped[hops == hops.min()]] = False
-    notes = tuple(_notes(case, fallback or draft, day, off))
+    notes = (*_notes(case, fallback or draft, day, off), *(fallback or draft).notes[len(case.notes) :])
     unsolved = () if fallback else ("This day's AC power flow diverges, so its schedule is DC only.",)
     return Schedule.of(fallback or draft, factors, notes + unsolved)
 

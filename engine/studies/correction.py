@@ -8,8 +8,8 @@ from scipy import sparse
 
 from emberline.engine.arrays import Bools, Floats, Frozen, Ints
 from emberline.engine.contingency.overloads import monitored_branches
-from emberline.engine.dispatch.costs import Prices
 from emberline.engine.errors import SolveError
+from emberline.engine.formulation.costs import Prices
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
 from emberline.engine.grid.topology import island_labels
@@ -26,39 +26,39 @@ class Correction(Frozen):
     generation_cost_per_h: float  # of `output_mw` against the schedule, priced as a plan is
 
 
-def correct(schedule: Case, struck: Case, surviving: Bools, tripped: Sequence[int], settings: Settings) -> Correction:
-    """`struck` is the dispatch that the fire met. Every branch must come back within its normal rating.
+def correct(schedule: Case, planned: Case, surviving: Bools, tripped: Sequence[int], settings: Settings) -> Correction:
+    """`planned` is the dispatch that the fire met. Every branch must come back within its normal rating.
 
     One that `schedule` already overloads is held to that flow, unless limits are strict. Rejecting generation is the
     last resort for a surplus, and is avoided as shedding load is.
     """
     from scipy.optimize import linprog
 
-    units, loads, prices = struck.units, struck.loads, Prices(schedule, settings)
-    main = island_labels(struck, surviving) == 0
+    units, loads, prices = planned.units, planned.loads, Prices(schedule, settings)
+    main = island_labels(planned, surviving) == 0
     running = units.online & main[units.bus] & ~np.isin(np.arange(len(units)), tripped)
-    low_mw, high_mw = (each * running for each in _reach_mw(struck, settings))
+    low_mw, high_mw = (each * running for each in _reach_mw(planned, settings))
     # A plant's forecast error is not a move, so its moves count from what the weather gives it.
-    origin_mw = np.where(struck.is_variable, struck.output_mw, schedule.output_mw)
+    origin_mw = np.where(planned.is_variable, planned.output_mw, schedule.output_mw)
     costs = [prices.move_cost(u, low_mw[u] - origin_mw[u], high_mw[u] - origin_mw[u]) for u in range(len(units))]
     widths = [np.diff(cost.move_mw) for cost in costs]
     owner = np.repeat(np.arange(len(units)), [width.size for width in widths])
     slopes = np.concatenate([np.diff(cost.cost_per_h) / width for cost, width in zip(costs, widths, strict=True)])
-    sheddable_mw = np.maximum(struck.load_mw, 0) * loads.sheddable * main[loads.bus]
+    sheddable_mw = np.maximum(planned.load_mw, 0) * loads.sheddable * main[loads.bus]
 
     # The columns: cost segments above each unit's lowest reach, MW rejected, MW shed, and bus angles.
-    size = len(struck.buses)
+    size = len(planned.buses)
     most_mw = np.r_[np.concatenate(widths), np.abs(low_mw), sheddable_mw]
     at_bus = _at_buses(
         np.r_[units.bus[owner], units.bus, loads.bus],
         np.r_[np.ones(owner.size), -np.sign(low_mw), np.ones(len(loads))],
         size,
     )
-    network = DcNetwork(struck, surviving)
+    network = DcNetwork(planned, surviving)
     flow_by_angle = (sparse.diags(network.susceptance_pu) @ network.incidence).tocsr()
-    injection_mw = scheduled_injection_mw(struck) + struck.per_bus(units.bus, low_mw - struck.output_mw)
+    injection_mw = scheduled_injection_mw(planned) + planned.per_bus(units.bus, low_mw - planned.output_mw)
     injection_mw -= network.incidence.T @ network.shift_flow_mw
-    limited = np.flatnonzero(monitored_branches(struck) & surviving & main[struck.branches.from_bus])
+    limited = np.flatnonzero(monitored_branches(planned) & surviving & main[planned.branches.from_bus])
     limit_mw, shift_mw = _limits_mw(schedule, settings)[limited], network.shift_flow_mw[limited]
     flows = sparse.hstack([sparse.csr_matrix((limited.size, most_mw.size)), flow_by_angle[limited]])
     free_angle = np.where(main & (np.arange(size) != main.argmax()), np.inf, 0.0)
@@ -77,8 +77,8 @@ def correct(schedule: Case, struck: Case, surviving: Bools, tripped: Sequence[in
     moves = enumerate((output_mw - origin_mw).tolist())
     return Correction(
         output_mw,
-        np.where(main[loads.bus], np.maximum(shed_mw, 0), np.maximum(struck.load_mw, 0)),
-        float(np.maximum(struck.output_mw, 0)[~running].sum() + rejected[low_mw > 0].sum()),
+        np.where(main[loads.bus], np.maximum(shed_mw, 0), np.maximum(planned.load_mw, 0)),
+        float(np.maximum(planned.output_mw, 0)[~running].sum() + rejected[low_mw > 0].sum()),
         sum(prices.move_cost(unit, move, move).at(move) for unit, move in moves if move),
     )
 

@@ -1,4 +1,4 @@
-"""Our plan against two simpler ones, once the fire has struck each (figure 8)."""
+"""Our plan against two simpler ones, once the fire has planned each (figure 8)."""
 
 from collections.abc import Generator, Iterable
 from contextlib import closing
@@ -62,7 +62,9 @@ def compare_methods(
     weights = Planner(assessment).dispatcher.uncertainty.scenarios.weights
     drawn = np.random.default_rng([assessment.settings.seed, 4]).choice(weights.size, sample, p=weights).tolist()
     items = [(method, scenario) for scenario in dict.fromkeys(drawn) for method in METHODS]
-    with closing(run_batch(_strike, _Comparison(assessment, risk, confidence), items, scheduler=scheduler)) as outcomes:
+    with closing(
+        run_batch(_outcome_of, _Comparison(assessment, risk, confidence), items, scheduler=scheduler)
+    ) as outcomes:
         for outcome in outcomes:
             method, scenario = items[outcome.index]
             result = outcome.result or MethodOutcome(method, scenario, 1, failure=outcome.failure)
@@ -107,16 +109,16 @@ class _Comparison:
         return self._plans[method]
 
 
-def _strike(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome:
+def _outcome_of(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome:
     method, scenario = item
     planner, plan = comparison.planned(method)
     fire, settings = comparison.assessment.fire, comparison.assessment.settings
-    struck = planner.planned_case(plan, scenario)
-    tripped = tripped_units(struck, fire, settings.horizon_s)
-    correction = correct(planner.case, struck, fire.surviving(struck), tripped, settings)
+    planned = planner.planned_case(plan, scenario)
+    tripped = tripped_units(planned, fire, settings.horizon_s)
+    correction = correct(planner.case, planned, fire.surviving(planned), tripped, settings)
     shed_mw = float(plan.shed_mw.sum() + correction.shed_mw.sum())
     generation, shed = correction.generation_cost_per_h, settings.shed_price * shed_mw
-    keys = tuple(struck.unit_keys[unit] for unit in tripped)
-    slipped = float(not struck.units.is_inverter[list(tripped)].all())
+    keys = tuple(planned.unit_keys[unit] for unit in tripped)
+    slipped = float(not planned.units.is_inverter[list(tripped)].all())
     costs = plan.cost_per_h, generation, shed, generation + shed
     return MethodOutcome(method, scenario, 1, *costs, shed_mw, correction.lost_mw, slipped, keys)

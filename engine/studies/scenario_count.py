@@ -67,7 +67,7 @@ def _solve(problem: tuple[Assessment, float, float], variant: tuple[int, bool]) 
     assessment, risk, confidence = problem
     settings = replace(assessment.settings, scenarios=variant[0], tighten=variant[1])
     planner = Planner(replace(assessment, settings=settings))
-    _ = planner.dispatcher.swing_mw  # draws and reduces the samples, which is done once and not for each plan
+    _ = planner.dispatcher.limits.branches.widest_swing_mw  # draws the samples: once, and not for each plan
     started = time.thread_time()
     return planner.solve(risk, confidence), time.thread_time() - started
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emberline.engine.arrays import Floats
-from emberline.engine.assessment.strike import balanced_power_flow, simulate_fire
+from emberline.engine.assessment.replay import balanced_power_flow, simulate_fire
 from emberline.engine.batch import run_batch
 from emberline.engine.contingency.cut_sets import FeasibilityTest
 from emberline.engine.contingency.fire import FireTiming, fire_on_lines

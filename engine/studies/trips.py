@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from emberline.engine.arrays import Ints
-from emberline.engine.assessment.strike import balanced_power_flow, simulate_fire
+from emberline.engine.assessment.replay import balanced_power_flow, simulate_fire
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.dynamics.ride_through import ride_through_violations
 from emberline.engine.dynamics.stability import Stability, judge_stability

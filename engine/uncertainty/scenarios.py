@@ -18,6 +18,7 @@ from emberline.engine.uncertainty.forecast_errors import ErrorFit, fit_errors
 Outcomes = NDArray[np.float32]
 """One column per sample: each plant's error in MW, then the fire risk λ."""
 
+NO_ERROR: Outcomes = np.zeros((1, 1), np.float32)  # the one outcome of a case with no uncertain plant
 SOURCE_SAMPLES = 10_000
 TIGHTENING_SAMPLES = 20_000
 TEST_SAMPLES = 10_000
@@ -33,6 +34,10 @@ class Samples(Frozen):
 
     def __len__(self) -> int:
         return len(self.weights)
+
+    @property
+    def with_certain_fire(self) -> Outcomes:
+        return np.vstack([self.error_mw, np.ones(len(self))], dtype=np.float32)
 
     def outcomes(self, fit: RiskFit, risk: float) -> Outcomes:
         index = np.interp(self.fire_score, _SCORES, fit.distribution.quantile(special.ndtr(_SCORES)))

@@ -9,8 +9,10 @@ import pytest
 from emberline import engine
 from emberline.engine.contingency.cut_sets import FeasibilityTest
 from emberline.engine.contingency.overloads import monitored_branches
-from emberline.engine.dispatch.constraints import margin_rows
 from emberline.engine.dispatch.mixing import MixingModel
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.problems import real_time_problem
 from emberline.engine.uncertainty.distributions import Beta
 from emberline.engine.uncertainty.fire_risk import RiskFit
 from tests.dense_dc import at_buses, flow_matrix, schedule_mw
@@ -64,7 +66,7 @@ def test_a_low_risk_plan_is_shown_not_to_survive(planner):
 def test_plans_pass_when_each_outage_is_solved_as_a_power_flow(planner):
     case, dispatcher = planner.case, planner.dispatcher
     scenarios, monitored = dispatcher.uncertainty.scenarios, monitored_branches(case)
-    swing = -np.outer(dispatcher.constraints.controls.shares, scenarios.error_mw.sum(axis=0))
+    swing = -np.outer(dispatcher.controls.shares, scenarios.error_mw.sum(axis=0))
     swing[dispatcher.uncertainty.plants] += scenarios.error_mw
     units = at_buses(case, case.units.bus)
     idle = schedule_mw(case)[:, None] + units @ swing
@@ -110,9 +112,8 @@ def test_cost_never_falls_as_risk_or_confidence_rises(assessment, tighten):
 @pytest.mark.parametrize(("risk", "table_iii_mw"), [(0.3, 496.69), (0.5, 822.04), (0.9, 1472.74)])
 def test_the_papers_td_and_quantile_give_its_table_iii(assessment, planner, risk, table_iii_mw):
     (machines,) = (each for each in assessment.margins if each.kind == "machines")
-    rows = margin_rows(
-        planner.dispatcher.constraints.controls, np.zeros(0, int), [replace(machines, margin_mw=-1635.42)]
-    )
+    base = BaseCase(planner.case, engine.Settings(error_cap=0))
+    rows = real_time_problem(Period(base, [replace(machines, margin_mw=-1635.42)])).limits.listed
     fit = RiskFit(Beta(2, 3), np.zeros(0))
     quantile = fit.distribution.mean + 0.0053 * (1 - fit.distribution.mean)
     outcome = fit.mapped(np.array([[quantile]]), risk).astype(np.float32)

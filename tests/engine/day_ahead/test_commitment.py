@@ -12,10 +12,11 @@ from emberline.engine.contingency.corridor import corridor_margin
 from emberline.engine.contingency.margin import Margin
 from emberline.engine.day_ahead.commitment import commit_units
 from emberline.engine.dispatch.chance import cover
-from emberline.engine.dispatch.constraints import Constraints
 from emberline.engine.dispatch.dispatcher import Dispatcher
-from emberline.engine.dispatch.groundwork import Groundwork
-from emberline.engine.dispatch.program import Program, base_model
+from emberline.engine.dispatch.program import Program, linear_program
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.problems import real_time_problem
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.uncertainty.scenarios import Samples
@@ -32,10 +33,10 @@ class CertainFire(Samples):
 
 
 def with_starts(case, started, settings):
-    groundwork = Groundwork(Preparation(started).applied(case), settings)
-    drawn = groundwork.uncertainty.scenarios
-    groundwork.uncertainty.scenarios = CertainFire(drawn.error_mw, drawn.fire_score, drawn.weights)
-    return groundwork
+    base = BaseCase(Preparation(started).applied(case), settings)
+    drawn = base.uncertainty.scenarios
+    base.uncertainty.scenarios = CertainFire(drawn.error_mw, drawn.fire_score, drawn.weights)
+    return base
 
 
 def every_choice(case, units, dispatch_cost):
@@ -105,14 +106,13 @@ def test_the_small_problems_differ_in_what_they_start():
 def test_it_equals_brute_force_on_the_bundled_case(request, day, candidates, starts):
     saved = request.getfixturevalue(day)
     case, settings, units = saved.case, saved.settings, saved.case.units
-    margins = FireMargins(Groundwork(case, settings), saved.fire).settle(saved.limits, 0.95).margins
+    margins = FireMargins(BaseCase(case, settings), saved.fire).converge(saved.limits, 0.95).margins
 
     def dispatch_cost(started):
-        groundwork = with_starts(case, started, settings)
-        constraints, outcomes = Constraints(groundwork, margins), groundwork.uncertainty.scenarios.outcomes(None, 1)
-        rows = constraints.fire_rows
-        program = Program(base_model(constraints.controls), rows, rows.tightest_mw(outcomes))
-        solution = cover(program, constraints, outcomes, constraints.branch_limits.swing_mw(outcomes))
+        base = with_starts(case, started, settings)
+        period = real_time_problem(Period(base, margins))
+        program = Program(linear_program(period.model), period.limits.listed)
+        solution = cover(program, period.limits, base.uncertainty.scenarios.outcomes(None, 1))
         return solution.cost_per_h if solution else np.inf
 
     idle = np.flatnonzero(~units.online & (units.p_max_mw >= 1)).tolist()

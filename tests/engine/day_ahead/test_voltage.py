@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from emberline import engine
-from emberline.engine.assessment.strike import dispatched, slack_shares, strike
+from emberline.engine.assessment.replay import dispatched, slack_shares, strike
 from emberline.engine.day_ahead.sensitivity import voltage_sensitivities
 from emberline.engine.day_ahead.voltage import plan_voltage
 from emberline.engine.grid.case import Branches, Buses, Case, DynamicRecord, Loads, SwitchedShunt, Units

@@ -10,7 +10,7 @@ from tests.dense_dc import at_buses, flow_matrix, schedule_mw
 
 class PaperForm:
     def __init__(self, dispatcher, risk):
-        controls, scenarios = dispatcher.constraints.controls, dispatcher.uncertainty.scenarios
+        controls, scenarios = dispatcher.controls, dispatcher.uncertainty.scenarios
         case, settings, plants = controls.case, controls.settings, dispatcher.uncertainty.plants
         outcomes = scenarios.outcomes(dispatcher.risk_fit, risk).astype(float)
         self.weights = scenarios.weights
@@ -29,7 +29,7 @@ class PaperForm:
         output = (case.output_mw[:, None] + swing)[controls.shares > 0]
         left += [own, -own]
         right += [case.units.p_max_mw[controls.shares > 0, None] - output, output]
-        for margin in dispatcher.constraints.margins:
+        for margin in dispatcher.period.margins:
             left.append(np.r_[margin.unit_weights(case), margin.bus_weights[case.loads.bus]][None])
             right.append((margin.margin_mw * outcomes[-1] - margin.unit_weights(case) @ swing)[None])
         self.left, self.right = np.vstack(left), np.vstack(right)

@@ -6,9 +6,9 @@ import pytest
 from emberline.engine import InfeasibleError, Settings
 from emberline.engine.contingency.corridor import corridor_margin
 from emberline.engine.contingency.margin import Margin
-from emberline.engine.dispatch.costs import Prices
 from emberline.engine.dispatch.dispatcher import Dispatcher
-from emberline.engine.dispatch.groundwork import Groundwork
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.costs import Prices
 from emberline.engine.grid.case import CostCurve
 from tests.engine.dispatch.paper_form import PaperForm
 from tests.grids import random_case
@@ -18,14 +18,14 @@ EXACT = Settings(scenarios=10, gap=0, gap_per_h=0, tighten=False, error_cap=0.3)
 
 def small_dispatcher(seed, equal_weights=True, **changes):
     case = random_case(seed, buses=6, extra_branches=5, tightness=(1.5, 3))
-    groundwork = Groundwork(case, replace(EXACT, seed=seed, **changes))
-    drawn = groundwork.uncertainty.draw(10, stream=0)
+    base = BaseCase(case, replace(EXACT, seed=seed, **changes))
+    drawn = base.uncertainty.draw(10, stream=0)
     weights = drawn.weights if equal_weights else np.random.default_rng(seed).dirichlet(np.full(10, 4.0))
-    groundwork.uncertainty.scenarios = replace(drawn, weights=weights)
-    flow = np.abs(groundwork.network.scheduled_flow_mw)
+    base.uncertainty.scenarios = replace(drawn, weights=weights)
+    flow = np.abs(base.network.scheduled_flow_mw)
     corridor = [int(flow.argmax())]
     machines = Margin("machines", "Unit 2", -0.3 * case.output_mw[1], np.zeros(6), (1,))
-    return Dispatcher(groundwork, corridor, [corridor_margin(groundwork.network, corridor, 0.3 * flow.max()), machines])
+    return Dispatcher(base, corridor, [corridor_margin(base.network, corridor, 0.3 * flow.max()), machines])
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -55,10 +55,10 @@ def test_a_confidence_of_one_covers_every_scenario():
 
 
 def test_the_marginal_cost_is_the_cost_of_one_more_megawatt():
-    groundwork = Groundwork(random_case(3, tightness=(9, 10)), replace(EXACT, error_cap=0))
+    base = BaseCase(random_case(3, tightness=(9, 10)), replace(EXACT, error_cap=0))
 
     def plan(relief_mw):
-        return Dispatcher(groundwork, [0], [Margin("machines", "Unit 2", -relief_mw, np.zeros(7), (1,))]).solve(1, 1)
+        return Dispatcher(base, [0], [Margin("machines", "Unit 2", -relief_mw, np.zeros(7), (1,))]).solve(1, 1)
 
     (binding,) = plan(20).binding
     assert binding.marginal_cost_per_mwh == pytest.approx((plan(20.1).cost_per_h - plan(20).cost_per_h) / 0.1, rel=1e-3)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emberline import engine
-from emberline.engine.assessment.strike import static_outcome
+from emberline.engine.assessment.replay import static_outcome
 from emberline.engine.contingency.islands import find_islands
 from emberline.engine.grid.case import Branches, Buses, Case, LineRisk, Loads, Units
 from emberline.engine.grid.linear import DcNetwork

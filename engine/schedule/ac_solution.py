@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emberline.engine.assessment.strike import balanced_power_flow
+from emberline.engine.assessment.replay import balanced_power_flow
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
@@ -20,7 +20,7 @@ def with_dc_angles(draft: Case, original: Case) -> Case:
     return replace(draft, buses=draft.buses.changed(va_deg=start + after - before))
 
 
-def settled(draft: Case) -> Case:
+def solved_in_ac(draft: Case) -> Case:
     """Solve the power flow, letting each switched shunt step back towards the voltage that it had. May diverge."""
     case, target_pu = _solved(draft), draft.buses.vm_pu
     direction = np.sign(target_pu - case.buses.vm_pu).astype(int)  # one way only, so that no shunt hunts

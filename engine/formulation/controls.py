@@ -7,7 +7,7 @@ import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.contingency.margin import Margin
-from emberline.engine.dispatch.costs import MoveCost, Prices
+from emberline.engine.formulation.costs import MoveCost, Prices
 from emberline.engine.grid.case import Case
 from emberline.engine.settings import Settings
 

@@ -54,7 +54,7 @@ def static_outcome(case: Case, fire: Fire) -> Replay:
     return Replay(flow_mw, find_overloads(case, flow_mw, DcNetwork(case).scheduled_flow_mw, monitored_branches(case)))
 
 
-def strike(case: Case, fire: Fire, horizon_s: float) -> Replay:
+def replay_fire(case: Case, fire: Fire, horizon_s: float) -> Replay:
     """A power flow or simulation that breaks down is part of the result, not an error."""
     outcome = static_outcome(case, fire)
     try:

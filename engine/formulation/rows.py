@@ -4,16 +4,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from emberline.engine.arrays import Floats
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 TOLERANCE_MW = 0.002  # above the rounding of single-precision outcomes
+NEGLIGIBLE = 1e-9
 
 
 class RowKey(NamedTuple):
     kind: str  # "base", "outage", "headroom", or a `Margin.kind`
-    element: int  # the monitored branch, the unit, or the margin's position
+    element: int  # the monitored branch, the unit, or the position among the listed limits
     sign: int = 1  # the direction of the flow or the move
     lost: int = -1  # the branch that is out
 
@@ -30,6 +32,14 @@ class Rows:
     g: Floats
     room_mw: Floats
     floor_mw: Floats
+
+    @classmethod
+    def none(cls, controls: int, quantities: int) -> "Rows":
+        return cls((), np.zeros((0, controls)), np.zeros((0, quantities)), np.zeros(0), np.zeros(0))
+
+    @property
+    def matrix(self) -> sparse.csr_matrix:
+        return sparse.csr_matrix(np.where(np.abs(self.a) > NEGLIGIBLE, self.a, 0))
 
     def __len__(self) -> int:
         return len(self.keys)

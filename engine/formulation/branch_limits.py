@@ -1,0 +1,152 @@
+"""The search for broken branch limits, intact and after each single outage: far too many to list."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from emberline.engine.arrays import Bools, Floats, Ints
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.controls import Controls
+from emberline.engine.formulation.outage_pairs import OutagePairs
+from emberline.engine.formulation.rows import TOLERANCE_MW, RowKey, Rows
+from emberline.engine.uncertainty.scenarios import Outcomes
+
+CELLS = 500_000  # flows evaluated at once: a block that stays in the processor's cache
+_NO_PAIRS = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Flowgates:
+    """Monitored branches, each with a direction and an outage. On the intact grid, `lost` is -1 and `factor` 0."""
+
+    branch: Ints
+    lost: Ints
+    factor: Floats
+    sign: Ints
+    room_mw: Floats  # with no action and no forecast error
+    change_mw: Floats  # the plan's own part of the flow, a·x
+
+    def __len__(self) -> int:
+        return len(self.branch)
+
+    def take(self, rows: np.ndarray | slice) -> "Flowgates":
+        return Flowgates(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+    def keys(self) -> tuple[RowKey, ...]:
+        columns = zip(self.branch.tolist(), self.sign.tolist(), self.lost.tolist(), strict=True)
+        return tuple(RowKey("base" if lost < 0 else "outage", branch, sign, lost) for branch, sign, lost in columns)
+
+    def not_in(self, known: Collection[RowKey]) -> Bools:
+        return np.array([key not in known for key in self.keys()], bool) if known else np.ones(len(self), bool)
+
+    def worst_on_forecast(self) -> "Flowgates":
+        return self.take(self.worst_of_each_branch(self.change_mw - np.maximum(self.room_mw, 0)))
+
+    def worst_of_each_branch(self, score: Floats) -> Ints:
+        """The position of the highest score of each branch and direction, highest first."""
+        order = np.argsort(-score, kind="stable")
+        groups = 4 * self.branch + 2 * (self.sign > 0) + (self.lost < 0)
+        return order[np.sort(np.unique(groups[order], return_index=True)[1])]
+
+
+class BranchLimits:
+    def __init__(self, base: BaseCase, controls: Controls) -> None:
+        case, plants, network = base.case, base.uncertainty.plants, base.network
+        self._base, self._network, self._controls = base, network, controls
+        self.rating_mw = np.full(len(case.branches), np.inf)
+        self.outages: OutagePairs | None = None
+        self.overload_price: float | None = None  # $/MWh at which a unit commitment may pass a limit
+        self._floor_mw = -np.inf if base.settings.strict_limits else 0.0
+        self._rows_per_round = max(20, len(case.branches) // 25)
+        # An error enters at its plant and leaves at the regulating units. The last column is λ, which moves no flow.
+        injection = np.zeros((len(case.buses), plants.size + 1))
+        injection[case.units.bus[plants], np.arange(plants.size)] = 1.0
+        injection[:, :-1] -= case.per_bus(case.units.bus, controls.shares)[:, None]
+        self._by_error = network.transfer_mw(injection).astype(np.float32)
+
+    def flow_change_mw(self, x: Floats) -> Floats:
+        return self._network.transfer_mw(self._controls.case.per_bus(self._controls.bus, x))
+
+    def broken(self, x: Floats, outcomes: Outcomes, known: Collection[RowKey]) -> Rows:
+        """The worst rows that x breaks, beyond those `known`. Those that are worst on the forecast are tried first."""
+        flowgates = self._at_risk(x, outcomes)
+        likely = flowgates.worst_on_forecast()
+        if self.overload_price:  # a branch pays for its worst outage alone, so only that row is needed
+            return self._rows(likely.take(likely.not_in(known)))
+        return self._rows(self._worst(likely, outcomes, known) or self._worst(flowgates, outcomes, known))
+
+    def worst_broken(self, x: Floats, outcomes: Outcomes) -> Rows:
+        return self._rows(self._worst(self._at_risk(x, outcomes), outcomes, ()))
+
+    def failing(self, x: Floats, outcomes: Outcomes) -> Bools:
+        """The outcomes in which any branch is beyond its limit."""
+        failed = np.zeros(outcomes.shape[1], bool)
+        for block, swing in self._swings(self._at_risk(x, outcomes), outcomes):
+            failed |= (swing > (block.room_mw - block.change_mw + TOLERANCE_MW).astype(np.float32)[:, None]).any(axis=0)
+        return failed
+
+    def already_broken(self) -> Flowgates:
+        """The limits that the schedule breaks before any fire or forecast error."""
+        nothing = np.zeros(len(self.rating_mw))
+        return self._near_limit(nothing, nothing)
+
+    @cached_property
+    def widest_swing_mw(self) -> Floats:
+        """The most that any scenario or sample moves each branch's flow."""
+        sets = (self._base.uncertainty.scenarios, self._base.uncertainty.tightening, self._base.uncertainty.test)
+        return np.max([self._swing_mw(each.with_certain_fire) for each in sets], axis=0)
+
+    def _swing_mw(self, outcomes: Outcomes) -> Floats:
+        step = max(CELLS // outcomes.shape[1], 64)
+        blocks = (self._by_error[first : first + step] @ outcomes for first in range(0, len(self._by_error), step))
+        return np.concatenate([np.maximum(block.max(axis=1), -block.min(axis=1)) for block in blocks]).astype(float)
+
+    def _at_risk(self, x: Floats, outcomes: Outcomes) -> Flowgates:
+        """The limits that bounds alone cannot clear. Several outcomes must come from the base case's samples."""
+        swing_mw = self._swing_mw(outcomes) if outcomes.shape[1] == 1 else self.widest_swing_mw
+        near = self._near_limit(self.flow_change_mw(x), swing_mw)
+        return near.take(near.change_mw > self._floor_mw + TOLERANCE_MW)
+
+    def _worst(self, flowgates: Flowgates, outcomes: Outcomes, known: Collection[RowKey]) -> Flowgates:
+        """Of those that are broken in some outcome and not `known`, the worst of each branch."""
+        swing = np.concatenate([np.zeros(0), *(each.max(axis=1) for _, each in self._swings(flowgates, outcomes))])
+        excess_mw = flowgates.change_mw - np.maximum(self._floor_mw, flowgates.room_mw - swing)
+        broken = np.flatnonzero(excess_mw > TOLERANCE_MW)
+        new = broken[flowgates.take(broken).not_in(known)]
+        return flowgates.take(new[flowgates.take(new).worst_of_each_branch(excess_mw[new])[: self._rows_per_round]])
+
+    def _rows(self, flowgates: Flowgates) -> Rows:
+        branches, position = np.unique(np.r_[flowgates.branch, np.maximum(flowgates.lost, 0)], return_inverse=True)
+        own, lost = np.split(self._network.ptdf(branches)[:, self._controls.bus][position], 2)
+        a = flowgates.sign[:, None] * (own + flowgates.factor[:, None] * lost)
+        floor_mw = np.full(len(flowgates), self._floor_mw)
+        return Rows(flowgates.keys(), a, self._sensitivity(flowgates).astype(float), flowgates.room_mw, floor_mw)
+
+    def _near_limit(self, change: Floats, swing: Floats) -> Flowgates:
+        scheduled = self._network.scheduled_flow_mw
+        most = np.abs(scheduled + change) + swing
+        emergency_mw = self.rating_mw * self._base.settings.emergency_rating
+        branch, lost, factor = self.outages.near_limit(most, emergency_mw) if self.outages else _NO_PAIRS
+        intact = np.flatnonzero(most > self.rating_mw)
+        limit = np.r_[emergency_mw[branch], self.rating_mw[intact]]
+        branch, lost = np.r_[branch, intact], np.r_[lost, np.full(intact.size, -1)]
+        factor = np.r_[factor, np.zeros(intact.size)]
+        before, moved = scheduled[branch] + factor * scheduled[lost], change[branch] + factor * change[lost]
+        spare = limit + TOLERANCE_MW - swing[branch] - np.abs(factor) * swing[lost]
+        forwards, backwards = np.flatnonzero(before + moved > spare), np.flatnonzero(-before - moved > spare)
+        near, sign = np.r_[forwards, backwards], np.repeat([1, -1], [forwards.size, backwards.size])
+        return Flowgates(
+            branch[near], lost[near], factor[near], sign, limit[near] - sign * before[near], sign * moved[near]
+        )
+
+    def _sensitivity(self, flowgates: Flowgates) -> Outcomes:
+        total = self._by_error[flowgates.branch] + flowgates.factor[:, None] * self._by_error[flowgates.lost]
+        return (flowgates.sign[:, None] * total).astype(np.float32)
+
+    def _swings(self, flowgates: Flowgates, outcomes: Outcomes) -> Iterator[tuple[Flowgates, Outcomes]]:
+        step = max(CELLS // outcomes.shape[1], 64)
+        for first in range(0, len(flowgates), step):
+            block = flowgates.take(slice(first, first + step))
+            yield block, self._sensitivity(block) @ outcomes

@@ -1,0 +1,65 @@
+"""Each problem as the list of its families. A new constraint is a function, and a line here."""
+
+from emberline.engine.arrays import Floats, Ints
+from emberline.engine.formulation import resources, scheduling, security
+from emberline.engine.formulation.period import Period
+
+SECURITY = (
+    security.constraint_branch_ratings,
+    security.constraint_outage_ratings,
+    security.constraint_regulating_room,
+    security.constraint_cut_sets,
+    security.constraint_islands,
+    security.constraint_transient_stability,
+)
+"""What the real-time and the day-ahead problem both hold."""
+
+
+def real_time_problem(period: Period) -> Period:
+    """The S-CSCOPF, eq. 25-34. `dispatch/chance.py` chooses the scenarios in which it holds (eq. 35)."""
+    resources.variable_redispatch(period)
+    resources.variable_load_shed(period)
+    resources.constraint_unit_limits(period)
+    resources.constraint_power_balance(period)
+    for constraint in SECURITY:
+        constraint(period)
+    return period
+
+
+def day_ahead_problem(period: Period, startable: Ints, fixed_cost_per_h: Floats) -> Period:
+    """The S-CSCUC, eq. 13-22."""
+    resources.variable_redispatch(period)
+    resources.variable_load_shed(period)
+    resources.variable_commitment(period, startable, fixed_cost_per_h)
+    resources.constraint_unit_limits(period)
+    resources.constraint_power_balance(period)
+    for constraint in SECURITY:
+        constraint(period)
+    return period
+
+
+def schedule_problem(
+    period: Period, load_factors: Floats, switchable: Ints, fixed_cost_per_h: Floats, reserve: tuple[Floats, Floats]
+) -> Period:
+    """An ordinary unit commitment for another load or fleet: the schedule p* that the paper takes as given."""
+    resources.variable_redispatch(period)
+    scheduling.variable_load_change(period, load_factors)
+    resources.variable_commitment(period, switchable, fixed_cost_per_h)
+    resources.constraint_unit_limits(period)
+    resources.constraint_power_balance(period)
+    security.constraint_branch_ratings(period)
+    security.constraint_outage_ratings(period)
+    scheduling.penalty_overloads(period)
+    scheduling.penalty_counter_moves(period)
+    scheduling.penalty_reserve_shortfall(period, *reserve)
+    return period
+
+
+def economic_dispatch_problem(period: Period) -> Period:
+    """A schedule for a grid file that has none."""
+    resources.variable_redispatch(period)
+    resources.variable_load_shed(period)
+    resources.constraint_unit_limits(period)
+    resources.constraint_power_balance(period)
+    security.constraint_branch_ratings(period)
+    return period

@@ -1,0 +1,68 @@
+"""The families that hold whatever the weather: what units and loads can give, its cost, and the balance.
+
+Every MW of x is costed net of the clearing price π. That changes nothing, since x sums to zero, and it makes
+"do nothing" the simplex method's starting point.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from emberline.engine.arrays import Floats, Ints
+from emberline.engine.formulation.period import Period
+
+
+def variable_redispatch(period: Period) -> None:
+    """p of eq. 13 and 25. `constraint_unit_limits` bounds and prices it."""
+    period.redispatch = period.model.variables(period.controls.units.size, low=-np.inf)
+
+
+def variable_load_shed(period: Period) -> None:
+    """l of eq. 16 and 27, at its price m in eq. 13 and 25."""
+    controls = period.controls
+    period.shed = period.model.variables(controls.loads.size, high=period.case.load_mw[controls.loads])
+    period.model.cost[period.shed] = period.settings.shed_price - controls.prices.clearing_price
+
+
+def variable_commitment(period: Period, units: Ints, fixed_cost_per_h: Floats) -> None:
+    """u of eq. 13, at its cost a. The units are on line in the period's case, and all others stay on (eq. 15)."""
+    period.switchable = np.searchsorted(period.controls.units, units)
+    period.on = period.model.variables(units.size, high=1.0)
+    period.model.cost[period.on] = fixed_cost_per_h
+
+
+def constraint_unit_limits(period: Period) -> None:
+    """Eq. 14 and 26, with the cost of eq. 13 and 25. The paper prints these bounds the wrong way round.
+
+    HiGHS cannot branch on a quadratic cost, so a unit fills straight segments upwards from its lowest output.
+    A unit that is off fills none, and drops from there to 0 MW.
+    """
+    model, controls, switchable = period.model, period.controls, period.switchable
+    price, costs = controls.prices.clearing_price, controls.move_costs
+    widths = [np.diff(cost.move_mw) for cost in costs]
+    slopes = [np.diff(cost.cost_per_h) / width for cost, width in zip(costs, widths, strict=True)]
+    owner = np.repeat(np.arange(len(costs)), [width.size for width in widths])
+    filled = model.variables(owner.size, high=np.concatenate([[], *widths]))
+    model.cost[filled] = np.concatenate([[], *slopes]) - price
+
+    low_mw = controls.low_mw[: len(costs)]
+    low_cost = np.array([cost.cost_per_h[0] for cost in costs]) - price * low_mw
+    off_mw, off_cost = low_mw.copy(), low_cost.copy()
+    for column, unit in zip(switchable.tolist(), controls.units[switchable].tolist(), strict=True):
+        off_mw[column] = move_mw = -period.case.output_mw[unit]
+        off_cost[column] = controls.prices.move_cost(unit, move_mw, move_mw).cost_per_h[0] - price * move_mw
+    model.offset += off_cost.sum()
+    model.cost[period.on] += (low_cost - off_cost)[switchable]
+
+    each_unit = sparse.eye(len(costs), format="csc")
+    owns, lift = each_unit[:, owner].tocsr(), sparse.diags(low_mw - off_mw, format="csc")[:, switchable]
+    model.require((each_unit, period.redispatch), (-owns, filled), (-lift, period.on), low=off_mw, high=off_mw)
+    span_mw = (owns @ model.high[filled])[switchable]
+    model.require((owns[switchable], filled), (-np.diag(span_mw), period.on), high=0.0)
+
+
+def constraint_power_balance(period: Period) -> None:
+    """Eq. 20 and 28, on the forecast. One dispatch cannot balance every scenario, as eq. 28 asks.
+
+    The regulating units take each forecast error instead, within `constraint_regulating_room`.
+    """
+    period.model.require((np.ones((1, period.x.size)), period.x), low=0.0, high=0.0)
