@@ -54,6 +54,7 @@ from .settings import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
 from .settings import DEFAULT_RISK as DEFAULT_RISK
 from .settings import Settings as Settings
 from .settings import check_sliders as check_sliders
+from .status import Status as Status
 from .storage.atomic import write_atomically as write_atomically
 from .studies.fits import Histogram as Histogram
 from .studies.fits import ScenarioPoint as ScenarioPoint
@@ -83,3 +84,5 @@ from .studies.sweep import sweep as sweep
 from .uncertainty.fire_risk import corridor_index as corridor_index
 from .uncertainty.fire_risk import index_rank as index_rank
 from .uncertainty.fire_risk import suggested_risk as suggested_risk
+from .verdict import Verdict as Verdict
+from .verdict import judge as judge

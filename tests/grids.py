@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
+from emberline.engine.grid.case import Branches, Buses, Case, DynamicRecord, Loads, Units
 from emberline.engine.grid.linear import DcNetwork
 
 
@@ -34,3 +34,24 @@ def random_case(seed, buses=7, extra_branches=5, tightness=(1.1, 2.0)):
     flow_mw = DcNetwork(Case("draft", table, branches, units, loads)).scheduled_flow_mw
     rating_mw = np.round(np.abs(flow_mw) * rng.uniform(*tightness, len(ends)) + 5)
     return Case(f"random grid {seed}", table, branches.changed(rating_mw=rating_mw), units, loads)
+
+
+def town(tie_x_pu=0.1, load_mw=450.0, local_mw=280.0):
+    """A town between a large remote machine and a small local one, each on a double circuit. Both are classical."""
+    x_pu = [tie_x_pu, tie_x_pu, 0.09, 0.09]
+    branches = Branches.build(
+        from_bus=[0, 0, 1, 1], to_bus=[1, 1, 2, 2], circuit=list("1212"), x_pu=x_pu, rating_mw=800.0
+    )
+    units = Units.build(
+        bus=[0, 2],
+        p_mw=[load_mw - local_mw, local_mw],
+        p_max_mw=[1400, 300],
+        base_mva=[1800, 330],
+        q_min_mvar=[-800, -140],
+        q_max_mvar=[800, 140],
+        fuel="gas",
+        cost_b=[30.0, 25.0],
+    )
+    loads = Loads.build(bus=[1], power_mva=[load_mw])
+    dynamics = (DynamicRecord(0, "GENCLS", (5.5, 2.0)), DynamicRecord(1, "GENCLS", (3.2, 2.0)))
+    return Case("town", Buses.build(number=[1, 2, 3], kv=230.0), branches, units, loads, dynamics=dynamics)

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from emberline import engine
-from emberline.dashboard.records.verdict import Verdict
+from emberline.dashboard.records.verdict import Wording
 from emberline.dashboard.ui.components import Stat, stats
 from emberline.dashboard.ui.widgets import icon
 from emberline.dashboard.words import count, whole
@@ -28,7 +28,7 @@ _LABELS = (
 )
 
 
-def verdict_block(verdict: Verdict) -> html.Div:
+def verdict_block(verdict: Wording) -> html.Div:
     outcome = html.Strong(verdict.outcome, className="good" if verdict.holds else verdict.tone)
     headline = html.P([verdict.threat, " ", outcome], className="headline")
     caveats = html.P(" ".join(verdict.caveats), className="caveats")
@@ -36,7 +36,7 @@ def verdict_block(verdict: Verdict) -> html.Div:
 
 
 def no_verdict() -> html.Div:
-    return verdict_block(Verdict("pending", "No plan yet.", "", ()))
+    return verdict_block(Wording("pending", "No plan yet.", "", ()))
 
 
 def no_figures() -> Component:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,7 +13,7 @@ Tone = Literal["good", "warn", "bad", "pending"]
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Wording:
     tone: Tone
     threat: str  # what the fire does without action
     outcome: str  # what it does with the plan
@@ -20,12 +21,17 @@ class Verdict:
     holds: bool = False  # the outcome itself is good, even if caveats make the tone a warning
 
 
-def verdict(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> Verdict:
+def verdict(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> Wording:
     """`replay` is None while it is still being simulated."""
-    tone, outcome = _outcome(assessment, plan, replay)
-    left = _left_undone(assessment, plan, replay)
-    caveats = (*left, *_lead_time(assessment.case, plan))
-    return Verdict("warn" if tone == "good" and left else tone, threat(assessment), outcome, caveats, tone == "good")
+    case = assessment.case
+    if replay is None:
+        waiting = "Simulating the plan…" if case.dynamics else "Checking the plan…"
+        return Wording("pending", threat(assessment), waiting, tuple(_lead_time(case, plan)))
+    checks = engine.judge(assessment, plan, replay)
+    tone, outcome = _outcome(assessment, plan, replay, checks)
+    left = tuple(_left_undone(assessment, plan, replay, checks))
+    caveats = (*left, *_lead_time(case, plan))
+    return Wording("warn" if tone == "good" and left else tone, threat(assessment), outcome, caveats, tone == "good")
 
 
 def threat(assessment: engine.Assessment) -> str:
@@ -45,62 +51,62 @@ def threat(assessment: engine.Assessment) -> str:
         harms.append(f"the fire cuts off {lost}")
     if not harms and assessment.cut_sets:
         harms.append(f"{words.whole(-assessment.cut_sets[0].margin_mw)} MW cannot be rerouted around the fire")
-    otherwise = _overloads(outcome, "overload", "overloads") or "adverse wind and solar would put the grid out of step"
+    loadings = [each.loading for each in outcome.overloads if each.caused_by_fire]
+    if not harms and loadings:
+        harms.append(_overloads(len(loadings), max(loadings), "overload"))
+    otherwise = (
+        "adverse wind and solar would put the grid out of step" if assessment.limits.holds else "it is not judged"
+    )
     return f"Without action, {words.listed(harms or [otherwise], 3)}."
 
 
-def _outcome(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> tuple[Tone, str]:
-    case = assessment.case
-    if replay is None:
-        return "pending", "Simulating the plan…" if case.dynamics else "Checking the plan…"
+def _outcome(
+    assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay, checks: engine.Verdict
+) -> tuple[Tone, str]:
     if replay.failure:
         return "bad", "This plan is unproven: its replay broke down."
-    if replay.stable is False:
+    if checks.synchronism.status is engine.Status.FAIL:
         same = set(replay.critical_machines) == set(assessment.no_action.critical_machines)
-        how = f"it still slips, at {replay.slip_time_s:.1f} s" if same else _slip(case, replay)
+        how = f"it still slips, at {replay.slip_time_s:.1f} s" if same else _slip(assessment.case, replay)
         return "bad", f"This plan does not survive: {how}."
     if assessment.harmless:
         acts = plan.orders or plan.shed_mw.any()
         return "good", "The orders only keep the grid's everyday limits." if acts else "There is nothing to do."
-    if replay.stable:
+    if checks.synchronism.status is engine.Status.PASS:
         return "good", f"With this plan the {'rest of the ' if assessment.islands else ''}grid holds."
-    if not plan.reliefs:
+    if checks.relief.status is engine.Status.NOT_JUDGED:
         return "warn", "No cut-set saturates, so the plan asks for no relief."
-    met = 1 - max(each.unrelieved_share for each in plan.reliefs)
-    return (
-        ("good", "This plan gives all the relief needed.")
-        if met > 0.995
-        else ("warn", f"This plan gives {met:.0%} of the relief needed.")
-    )
+    if checks.relief.status is engine.Status.PASS:
+        return "good", "This plan gives all the relief needed."
+    return "warn", f"This plan gives {checks.relief.value:.0%} of the relief needed."
 
 
-def _left_undone(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> list[str]:
-    case, left = assessment.case, []
-    if not case.dynamics:
-        left.append("Static security only: with no dynamic data, stability is not tested.")
-    if replay and replay.failure:
-        left.append(replay.failure)
-    if not assessment.limits.holds:
-        left.append("No redispatch that was tried survives this fire, even at λ* = 1.")
-    elif replay and replay.stable is False and plan.risk < 1:
-        left.append("Raise λ* for more relief.")
-    if not assessment.limits.holds_adverse:
-        left.append("No plan that was tried survives adverse wind and solar.")
-    if plan.shed_mw.sum() >= 0.5:
-        left.append(f"The plan sheds {words.whole(plan.shed_mw.sum())} MW of load.")
-    if any(each.load_mw > 0 for each in assessment.islands):
-        left.append(
-            f"Supply is lost in {words.listed([each.label for each in assessment.islands if each.load_mw > 0], 1)}."
-        )
-    if replay and (overloads := _overloads(replay, "still overload", "still overloads")):
-        left.append(f"After the fire {overloads}.")
-    if replay and replay.violations:
-        plants = words.count(len(replay.violations), "inverter plant")
+def _left_undone(
+    assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay, checks: engine.Verdict
+) -> Iterator[str]:
+    fail, limits = engine.Status.FAIL, assessment.limits
+    if not assessment.case.dynamics:
+        yield "Static security only: with no dynamic data, stability is not tested."
+    if replay.failure:
+        yield replay.failure
+    if not limits.holds:
+        yield "No redispatch that was tried is shown to survive this fire, even at λ* = 1."
+    elif checks.synchronism.status is fail and plan.risk < 1:
+        yield "Raise λ* for more relief."
+    if not limits.holds_adverse:
+        yield "No plan that was tried survives adverse wind and solar."
+    if checks.load_served.status is fail:
+        yield f"The plan sheds {words.whole(checks.load_served.value)} MW of load."
+    if dark := [each.label for each in assessment.islands if each.load_mw > 0]:
+        yield f"Supply is lost in {words.listed(dark, 1)}."
+    if checks.thermal.status is fail:
+        yield f"After the fire {_overloads(checks.thermal.count, checks.thermal.value, 'still overload')}."
+    if checks.ride_through.status is fail:
+        plants = words.count(checks.ride_through.count, "inverter plant")
         fails = "would fail ride-through" + ("" if assessment.fire.outages else " even with no fire")
-        left.append(f"{plants} ({words.whole(sum(each.mw for each in replay.violations))} MW) {fails}.")
-    if plan.reliability.high < plan.confidence:
-        left.append(f"Its tested reliability of {plan.reliability.out_of_sample:.1%} is below ε.")
-    return left
+        yield f"{plants} ({words.whole(checks.ride_through.value)} MW) {fails}."
+    if checks.reliability.status is fail:
+        yield f"Its tested reliability of {checks.reliability.value:.1%} is below ε."
 
 
 def _lead_time(case: engine.Case, plan: engine.Plan) -> list[str]:
@@ -115,10 +121,5 @@ def _slip(case: engine.Case, replay: engine.Replay) -> str:
     return f"{words.listed(names)} {'loses' if len(names) == 1 else 'lose'} synchronism at {replay.slip_time_s:.1f} s"
 
 
-def _overloads(replay: engine.Replay, verb: str, singular_verb: str) -> str:
-    if not (caused := [each for each in replay.overloads if each.caused_by_fire]):
-        return ""
-    branches = words.count(len(caused), "branch", "branches")
-    if len(caused) == 1:
-        return f"{branches} {singular_verb}, to {caused[0].loading:.0%}"
-    return f"{branches} {verb}, up to {caused[0].loading:.0%}"
+def _overloads(count: int, worst: float, verb: str) -> str:
+    return f"1 branch {verb}s, to {worst:.0%}" if count == 1 else f"{count:,} branches {verb}, up to {worst:.0%}"

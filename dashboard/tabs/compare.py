@@ -13,7 +13,7 @@ from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.figures import summary
 from emberline.dashboard.records.plans import order_rows
-from emberline.dashboard.records.verdict import Verdict, verdict
+from emberline.dashboard.records.verdict import Wording, verdict
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.memo import Memo
@@ -35,7 +35,7 @@ _IN_HEADING = ("risk", "confidence", "date", "fire", "lines", *AREA_KEYS)
 class Outcome:
     """What one column shows. It is small, so it outlasts the planner that it came from."""
 
-    verdict: Verdict
+    verdict: Wording
     lines: str = ""
     figures: dict[str, Stat] = field(default_factory=dict)
     change_mw: dict[str, float] | None = None  # by unit or load; None if there is no plan
@@ -69,7 +69,7 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
         view = View(whatif, who)
         return _outcomes.get(whatif.up_to(PLAN), compute, progress)
     except (engine.InputError, engine.SolveError) as error:
-        return Outcome(Verdict("bad", "", "No plan.", (str(error),)))
+        return Outcome(Wording("bad", "", "No plan.", (str(error),)))
 
 
 @callback(
@@ -105,7 +105,7 @@ def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str)
 
     job = run_job(poll, tuple(pin.whatif.up_to(PLAN) for pin in columns), work)
     outcomes = job.result or job.partial or []
-    waiting = Outcome(Verdict("pending", "", "Solving…" if job.state == "running" else "Not solved.", ()))
+    waiting = Outcome(Wording("pending", "", "Solving…" if job.state == "running" else "Not solved.", ()))
     outcomes = [*outcomes, *[waiting] * (len(columns) - len(outcomes))]
     return [_side_by_side(columns, len(pinned), now, outcomes), _orders(columns, outcomes)], status(job)
 
@@ -170,12 +170,12 @@ def _heading(place: int, pin: pins.Pin, is_pinned: bool, on_screen: bool) -> htm
     return html.Th(parts, scope="col")
 
 
-def _threat(said: Verdict) -> str:
+def _threat(said: Wording) -> str:
     text = said.threat.removeprefix("Without action, ")
     return text[:1].upper() + text[1:]
 
 
-def _verdict(said: Verdict) -> html.Strong:
+def _verdict(said: Wording) -> html.Strong:
     symbol = icon(summary.SYMBOLS[said.tone])
     return html.Strong([symbol, said.outcome], className=f"pin-verdict {said.tone}")
 

@@ -88,7 +88,9 @@ def _assess(
 def _warnings(case: Case, limits: StabilityLimits) -> Iterator[str]:
     if not case.dynamics:
         yield "Static security only: the case has no dynamic data, so stability and ride-through are not assessed."
-    if not limits.holds:
+    if limits.not_judged:
+        yield f"These margins are not judged, because their plan could not be simulated. {limits.not_judged}"
+    elif not limits.holds:
         yield "No redispatch that was tried keeps the grid in step through this fire, even at λ* = 1."
     if not limits.holds_adverse:
         yield "The λ* = 1 plan survives wind and solar as forecast, but no plan that was tried survives adverse errors."

@@ -65,10 +65,13 @@ class FireMargins:
             change_mw = self._base.network.incidence.T @ (plan.flow_mw - self._test.flow_mw)
             new_overloads = [each for each in self._overloads(change_mw) if each.label not in known]
             if not (new_cuts or new_overloads):
-                break
+                return converged
             cuts += tuple(self._test.cut(cut.sending, sequence[: cut.stage]) for cut in new_cuts)
             overloads += new_overloads
-        return converged
+        unfinished = (
+            f"After {MOST_ROUNDS} rounds the plan still saturates a further cut or branch, so it gives too little."
+        )
+        return replace(converged, notes=(*notes, unfinished))
 
     def _overloads(self, change_mw: Floats) -> list[Margin]:
         settings = self._base.settings

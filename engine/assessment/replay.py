@@ -1,4 +1,4 @@
-"""Letting the fire strike a dispatch: DC loadings afterwards, the AC power flow, then the simulation."""
+"""The fire replayed on a dispatch: DC loadings afterwards, the AC power flow, then the simulation."""
 
 from dataclasses import replace
 
@@ -16,6 +16,7 @@ from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.power_flow import PowerFlow, solve_power_flow
+from emberline.engine.status import Status
 
 LEAST_SETTLING_S = 5.0
 
@@ -69,11 +70,11 @@ def replay_fire(case: Case, fire: Fire, horizon_s: float) -> Replay:
         return outcome
     traces = simulate_fire(case, fire, horizon_s, flow)
     stability = judge_stability(traces)
-    judged = traces.failure is None or stability.slip_time_s is not None
+    judged = stability.status is not Status.NOT_JUDGED
     angle_deg = np.where(traces.connected, traces.angle_deg - traces.centre(traces.angle_deg)[:, None], np.nan)
     return replace(
         outcome,
-        stable=stability.stable if judged else None,
+        stable=stability.stable_if_judged,
         tsi=stability.tsi if judged else None,
         critical_machines=stability.critical_machines,
         slip_time_s=stability.slip_time_s,

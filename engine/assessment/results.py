@@ -53,11 +53,12 @@ class StabilityLimits:
     shift_mw: float = 0.0  # off the critical machines: -Td
     corridor_relief_mw: float = 0.0  # off the corridor's pre-fault flow
     source: Literal["simulated", "predicted"] = "simulated"
-    holds: bool = True  # False: no dispatch that was tried survives the fire
+    holds: bool = True  # False: no dispatch that was tried was seen to survive the fire
     holds_adverse: bool = True  # False: it survives the forecast, but nothing tried survives adverse errors too
     estimate_mw: float = 0.0  # the equal-area estimate from which the search started
     simulations: int = 0
     offline_offer: tuple[int, ...] = ()  # critical machines that cannot come down far enough while they run
+    not_judged: str = ""  # if it does not hold because the plan for these margins could not be simulated, why not
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,5 +82,10 @@ class Assessment(Frozen):
         outcome = self.no_action
         overloaded = any(each.caused_by_fire for each in outcome.overloads)
         limits = self.limits
-        slips = outcome.stable is False or limits.shift_mw or limits.corridor_relief_mw or not limits.holds_adverse
+        slips = (
+            outcome.stable is False
+            or limits.shift_mw
+            or limits.corridor_relief_mw
+            or not (limits.holds and limits.holds_adverse)
+        )
         return not (self.cut_sets or self.islands or overloaded or outcome.failure or slips)

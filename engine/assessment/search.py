@@ -20,15 +20,16 @@ from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.grid.case import Case
 from emberline.engine.progress import Progress
 from emberline.engine.settings import DEFAULT_CONFIDENCE
+from emberline.engine.status import Status
 
 CHECKED_CONFIDENCES = (0.80, DEFAULT_CONFIDENCE, 0.99)  # the slider's ends and its default
 MOST_RESTARTS = 2
 MOST_UNITS_OFFERED = 6
 
-Check = tuple[float, int | None]
+Condition = tuple[float, int | None]
 """A confidence to plan for, and which of the adverse errors to simulate. None is the forecast."""
-AS_FORECAST: tuple[Check, ...] = tuple((each, None) for each in CHECKED_CONFIDENCES)
-ADVERSE: tuple[Check, ...] = ((DEFAULT_CONFIDENCE, 0), (DEFAULT_CONFIDENCE, 1))
+AS_FORECAST: tuple[Condition, ...] = tuple((each, None) for each in CHECKED_CONFIDENCES)
+ADVERSE: tuple[Condition, ...] = ((DEFAULT_CONFIDENCE, 0), (DEFAULT_CONFIDENCE, 1))
 
 
 class MarginSearch:
@@ -41,14 +42,16 @@ class MarginSearch:
         self._verdicts: dict[bytes, Stability] = {}
         self._simulations = 0
         self._last: Stability | None = None
-        self._failed: Check = (DEFAULT_CONFIDENCE, None)  # the check that the next bisection makes
+        self._failed: Condition = (DEFAULT_CONFIDENCE, None)  # the one that the next bisection tries
+        self._not_judged = ""  # why the last plan could not be simulated
         self._corridor_mw = corridor_flow_mw(base.network, fire.branches)
 
     def stability_limits(self) -> StabilityLimits:
         """Hold the critical machines first. If the grid still separates, limit the corridor; then widen the group."""
         first = self._first_swing()
         limits = self._padded(first, "shift_mw")
-        found = limits if self._survives_all(limits, AS_FORECAST) is not False else None
+        found = self._confirmed(first, "shift_mw", AS_FORECAST)
+        not_judged = self._not_judged
         slipping = self._last.critical_machines if self._last else ()
         found = found or self._raise(limits, "corridor_relief_mw", self._corridor_mw, AS_FORECAST)
         if found is None and (group := tuple(sorted({*limits.critical_machines, *slipping}))):
@@ -58,7 +61,8 @@ class MarginSearch:
         if found is None:
             stuck = first.critical_machines or slipping
             offer = stuck if len(stuck) <= MOST_UNITS_OFFERED else ()
-            return replace(limits, holds=False, offline_offer=offer, simulations=self._simulations)
+            limits = replace(limits, holds=False, not_judged=not_judged)
+            return replace(limits, offline_offer=offer, simulations=self._simulations)
         found = self._hardened(found)
         short = found.shift_mw > self._room_down_mw(found.critical_machines) + 0.5
         offer = tuple(unit for unit in found.critical_machines if short and self._floor_mw[unit] > 0)
@@ -76,16 +80,16 @@ class MarginSearch:
         estimate_mw = estimate_shift_mw(traces, verdict, self._fire.faults)
         horizon_s = min(verdict.slip_time_s + LEAST_SETTLING_S, self._settings.horizon_s)
 
-        def trial(shift_mw: float) -> bool | None:
+        def trial(shift_mw: float) -> Status:
             self._report(f"Trying {shift_mw:,.0f} MW off the critical machines")
             try:
                 after = judge_stability(simulate_fire(_shifted(self._case, machines, shift_mw), self._fire, horizon_s))
             except SolveError:
-                return None
+                return Status.NOT_JUDGED
             # If most of the grid is ahead with them, it is another group that has fallen behind.
             ahead, others = set(after.critical_machines), traces.machines.size - len(machines)
             again = bool(ahead & set(machines)) and len(ahead - set(machines)) <= others / 2
-            return after.stable or not (again or after.slip_time_s is None)
+            return Status.of(after.stable or not (again or after.slip_time_s is None))
 
         # Where no shift is enough alone, the corridor is limited too, and the estimate is the shift to go with it.
         shift_mw = least_relief(trial, 0.0, estimate_mw, most_mw) or min(estimate_mw, most_mw)
@@ -93,7 +97,7 @@ class MarginSearch:
 
     def _hardened(self, limits: StabilityLimits) -> StabilityLimits:
         """Raised until the plan survives adverse wind and solar too, starting with the relief that fits what slips."""
-        if not self._base.uncertainty.plants.size or self._survives_all(limits, ADVERSE) is not False:
+        if not self._base.uncertainty.plants.size or self._survives_all(limits, ADVERSE) is Status.PASS:
             return limits
         slipping, failed = self._last.critical_machines if self._last else (), self._failed
         group = limits.critical_machines or slipping
@@ -108,7 +112,7 @@ class MarginSearch:
         return replace(limits, holds_adverse=False)
 
     def _raise(
-        self, limits: StabilityLimits, name: str, most_mw: float, checks: Sequence[Check]
+        self, limits: StabilityLimits, name: str, most_mw: float, checks: Sequence[Condition]
     ) -> StabilityLimits | None:
         """The limits with the least value of one relief that survives, padded and then put through all the checks."""
         failed_mw = getattr(limits, name)
@@ -117,25 +121,32 @@ class MarginSearch:
             value = least_relief(trial, failed_mw, (failed_mw + most_mw) / 2, most_mw)
             if value is None:
                 return None
-            padded = self._padded(_with(limits, name, value), name)
-            verdict = self._survives_all(padded, checks)
-            if verdict is not False:  # None: the safety margin cannot be dispatched, so the bare value has to do
-                return padded if verdict else _with(limits, name, value)
-            failed_mw = getattr(padded, name)
+            bare = _with(limits, name, value)
+            if found := self._confirmed(bare, name, checks):
+                return found
+            failed_mw = getattr(self._padded(bare, name), name)
         return None
+
+    def _confirmed(self, bare: StabilityLimits, name: str, checks: Sequence[Condition]) -> StabilityLimits | None:
+        """With the safety margin, or without it where that cannot be dispatched, if it passes all the checks."""
+        padded = self._padded(bare, name)
+        status = self._survives_all(padded, checks)
+        if status is Status.NOT_JUDGED and self._survives_all(bare, checks) is Status.PASS:
+            return bare
+        return padded if status is Status.PASS else None
 
     def _padded(self, limits: StabilityLimits, name: str) -> StabilityLimits:
         return _with(limits, name, getattr(limits, name) * (1 + self._settings.safety_margin))
 
-    def _survives_all(self, limits: StabilityLimits, checks: Sequence[Check]) -> bool | None:
+    def _survives_all(self, limits: StabilityLimits, checks: Sequence[Condition]) -> Status:
         for check in checks:
-            if (verdict := self._survives(limits, *check)) is False:
+            if (status := self._survives(limits, *check)) is Status.FAIL:
                 self._failed = check
-            if not verdict:
-                return verdict
-        return True
+            if status is not Status.PASS:
+                return status
+        return Status.PASS
 
-    def _survives(self, limits: StabilityLimits, confidence: float, adverse: int | None) -> bool | None:
+    def _survives(self, limits: StabilityLimits, confidence: float, adverse: int | None) -> Status:
         self._report(
             f"Trying a plan with {limits.shift_mw:,.0f} MW off the critical machines "
             f"and {limits.corridor_relief_mw:,.0f} MW off the corridor"
@@ -143,7 +154,8 @@ class MarginSearch:
         converged = self._converge(limits, confidence)
         plan, dispatcher = converged.plan, converged.dispatcher
         if plan is None:
-            return None
+            self._not_judged = "No dispatch gives this relief within the other limits."
+            return Status.NOT_JUDGED
         change_mw = plan.redispatch_mw
         if adverse is not None:
             change_mw = dispatcher.realised_mw(plan, adverse_errors(dispatcher, self._fire.branches)[adverse])
@@ -152,10 +164,11 @@ class MarginSearch:
             try:
                 case = dispatched(self._case, change_mw, plan.shed_mw)
                 self._verdicts[moves] = judge_stability(simulate_fire(case, self._fire, self._settings.horizon_s))
-            except SolveError:
-                return None
-        self._last = self._verdicts[moves]
-        return self._last.stable
+            except SolveError as error:
+                self._not_judged = str(error)
+                return Status.NOT_JUDGED
+        self._last, self._not_judged = self._verdicts[moves], ""
+        return Status.of(self._last.stable)  # a run that breaks down needs more relief, as one that slips does
 
     @property
     def _floor_mw(self) -> Floats:

@@ -77,6 +77,7 @@ RECORDS: dict[type, dict[str, Any]] = {
         **dict.fromkeys(("shift_mw", "corridor_relief_mw", "estimate_mw"), float),
         **dict.fromkeys(("holds", "holds_adverse"), bool),
         "simulations": int,
+        "not_judged": str,
     },
     Predictor: {
         "critical_machines": ("*", "unit"),

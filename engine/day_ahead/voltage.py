@@ -39,7 +39,7 @@ class VoltagePlan:
     actions: tuple[VoltageAction, ...] = ()
     before: tuple[RideThroughViolation, ...] = ()
     after: tuple[Uncured, ...] = ()
-    stable: bool | None = None  # of the dispatch with the actions; None if it was not simulated
+    stable: bool | None = None  # of the dispatch with the actions; None if it was not judged
     simulations: int = 0
     failure: str | None = None  # why it was not simulated
 
@@ -59,7 +59,7 @@ def plan_voltage(case: Case, fire: Fire, horizon_s: float, progress: Progress = 
             search.cure(bus, "set-point")
     search.take_back_spare_moves()
     after = tuple(Uncured(each, search.reason(each.bus)) for each in search.now.violations)
-    return VoltagePlan(search.now.actions, before, after, search.now.stability.stable, search.simulations)
+    return VoltagePlan(search.now.actions, before, after, search.now.stability.stable_if_judged, search.simulations)
 
 
 class _Search:

@@ -67,7 +67,8 @@ def simulate(
         run.segment(in_service, burning, _sample_times(start_s, end_s, sample_s), stop_on_slip)
     traces = run.traces()
     notes = (*complete.notes[len(case.notes) :], *run.system.notes, *run.notes(), *_frequency_notes(case, traces))
-    return replace(traces, notes=notes)
+    last_event_s = _instants(faults, outages, math.inf)[-2]
+    return replace(traces, notes=notes, last_event_s=last_event_s)
 
 
 class _Run:

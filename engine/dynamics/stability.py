@@ -9,17 +9,28 @@ from emberline.engine.arrays import Floats
 from emberline.engine.dynamics.equal_area import Equivalent
 from emberline.engine.dynamics.traces import Traces
 from emberline.engine.grid.events import Fault
+from emberline.engine.status import Status
 
 SLIP_DEG = 360.0
+FIRST_SWING_S = 1.0  # a run that ends sooner after its last event has not shown what that event does
 _FITTED_AFTER_SLIP_S = 0.4  # a slip during a fault leaves few samples of the grid without one
 
 
 @dataclass(frozen=True)
 class Stability:
-    stable: bool
+    status: Status
     tsi: float  # from 100 down to -100; synchronism is lost at 0
     critical_machines: tuple[int, ...]  # unit rows
     slip_time_s: float | None
+
+    @property
+    def stable(self) -> bool:
+        """Shown to stay in step. False is a slip, or a run that was not judged."""
+        return self.status is Status.PASS
+
+    @property
+    def stable_if_judged(self) -> bool | None:
+        return None if self.status is Status.NOT_JUDGED else self.stable
 
 
 def largest_gap_deg(angle_deg: Floats) -> Floats:
@@ -30,19 +41,21 @@ def largest_gap_deg(angle_deg: Floats) -> Floats:
 def judge_stability(traces: Traces) -> Stability:
     """TSI over the whole run. The critical machines are those ahead of the gap when it first reaches 360 degrees.
 
-    A simulation that broke down before any slip is not stable, but has no critical machines and no slip time.
+    A run with no slip is not judged if it broke down, or ended before the first swing after its last event.
     """
     angle_deg = np.where(traces.connected, traces.angle_deg, np.nan)
     gap_deg = largest_gap_deg(angle_deg)
     tsi = float(100 * (SLIP_DEG - gap_deg.max()) / (SLIP_DEG + gap_deg.max()))
     if tsi > 0:
-        return Stability(traces.failure is None, tsi, (), None)
+        needed_s = traces.last_event_s + FIRST_SWING_S if traces.last_event_s else 0.0
+        complete = traces.failure is None and traces.time_s[-1] >= needed_s - 1e-6
+        return Stability(Status.PASS if complete else Status.NOT_JUDGED, tsi, (), None)
     slip = int(np.argmax(gap_deg >= SLIP_DEG))
     ordered = np.sort(angle_deg[slip])
     ahead = angle_deg[slip] > ordered[np.nanargmax(np.diff(ordered))]
     around = slice(max(slip - 1, 0), slip + 1)
     slip_time_s = float(np.interp(SLIP_DEG, gap_deg[around], traces.time_s[around]))
-    return Stability(False, tsi, tuple(traces.machines[ahead].tolist()), slip_time_s)
+    return Stability(Status.FAIL, tsi, tuple(traces.machines[ahead].tolist()), slip_time_s)
 
 
 def estimate_shift_mw(traces: Traces, stability: Stability, faults: Sequence[Fault]) -> float:

@@ -31,6 +31,7 @@ class Traces(Frozen):
     islanded: Bools  # [bus], cut off at the end
     notes: tuple[str, ...] = ()
     failure: str | None = None  # why the traces end early, if the numerical solution broke down
+    last_event_s: float = 0.0  # of those that it was given, even if the run ends before
 
     @property
     def connected(self) -> Bools:

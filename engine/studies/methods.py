@@ -43,7 +43,7 @@ class MethodOutcome:
     cost_per_h: float | None = None
     shed_mw: float | None = None
     lost_mw: float | None = None  # generation tripped, cut off or rejected
-    slipped: float | None = None  # 1 if machines lose synchronism, else 0; in a mean, the share of its draws
+    slipped: float | None = None  # 1 if machines slip, else 0; in a mean, the share. None: not judged
     tripped: tuple[str, ...] = ()
     failure: str | None = None
 
@@ -88,7 +88,8 @@ def method_means(outcomes: Iterable[MethodOutcome]) -> tuple[MethodOutcome, ...]
         draws = [each.draws for each in common]
         figures: dict[str, Any] = {
             key: float(np.average([getattr(each, key) for each in common], weights=draws))
-            for key in (_AVERAGED if common else ())
+            for key in _AVERAGED
+            if common and getattr(common[0], key) is not None
         }
         means.append(MethodOutcome(method, None, sum(draws), failure=failure, **figures))
     return tuple(means)
@@ -119,6 +120,6 @@ def _outcome_of(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome
     shed_mw = float(plan.shed_mw.sum() + correction.shed_mw.sum())
     generation, shed = correction.generation_cost_per_h, settings.shed_price * shed_mw
     keys = tuple(planned.unit_keys[unit] for unit in tripped)
-    slipped = float(not planned.units.is_inverter[list(tripped)].all())
+    slipped = float(not planned.units.is_inverter[list(tripped)].all()) if planned.dynamics else None
     costs = plan.cost_per_h, generation, shed, generation + shed
     return MethodOutcome(method, scenario, 1, *costs, shed_mw, correction.lost_mw, slipped, keys)

@@ -19,6 +19,7 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.power_flow import PowerFlow
 from emberline.engine.settings import Settings
+from emberline.engine.status import Status
 from emberline.engine.studies.corridors import Corridor, find_corridors
 from emberline.engine.studies.trips import slipping_machines
 from emberline.engine.uncertainty.fire_risk import corridor_index
@@ -154,7 +155,7 @@ def _simulate(shared: _Simulation, corridor: Screened) -> Screened:
     fire = fire_on_lines(shared.case, corridor.branches, shared.timing)
     traces = simulate_fire(shared.case, fire, shared.horizon_s, shared.flow)
     stability = judge_stability(traces)
-    if traces.failure and stability.slip_time_s is None:
+    if stability.status is Status.NOT_JUDGED:
         return replace(corridor, failure=traces.failure)
     slipping_mw = float(np.abs(shared.case.output_mw[slipping_machines(traces, stability)]).sum())
     return replace(corridor, stable=stability.stable, tsi=stability.tsi, slipping_mw=slipping_mw)

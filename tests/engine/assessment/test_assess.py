@@ -9,6 +9,7 @@ from emberline import engine
 from emberline.engine.assessment.threshold import least_relief
 from emberline.engine.contingency.cut_sets import FeasibilityTest
 from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
+from emberline.engine.status import Status
 from tests.grids import random_case
 
 
@@ -90,9 +91,9 @@ def test_a_diverging_power_flow_is_one_message():
 
 @given(st.floats(50, 990), st.floats(0, 1500), st.floats(1.2, 3))
 def test_the_search_finds_a_threshold_from_any_guess(threshold, guess, reach):
-    found = least_relief(lambda value: None if value > reach * threshold else value >= threshold, 0, guess, 1000)
+    found = least_relief(lambda mw: Status.of(None if mw > reach * threshold else mw >= threshold), 0, guess, 1000)
     assert threshold <= found <= threshold * 1.035 + 3
 
 
 def test_the_search_admits_when_nothing_is_enough():
-    assert least_relief(lambda value: False, 0, 100, 1000) is None
+    assert least_relief(lambda mw: Status.FAIL, 0, 100, 1000) is None
