@@ -18,6 +18,7 @@ NAMES = (
     "day_ahead",
     "browser",
     "visitors",
+    "beside_release",
 )
 
 

@@ -50,15 +50,26 @@ def measure(moves: int = MOVES, warm_starts: int = WARM_STARTS, first_run: bool 
         return [*_slider(browser, moves), *_warm_starts(browser, warm_starts), *rows]
 
 
+def new_risks(count: int) -> list[float]:
+    """Positions that are new to the server, so that each move is a real solve and a real 40 s replay."""
+    return (np.random.default_rng(0).permutation(np.setdiff1d(np.arange(101), [50, 100]))[:count] / 100).tolist()
+
+
+def on_stability_tab(browser: Any, url: str) -> Dashboard:
+    return Dashboard(browser, url).open("risk=1").tab("Stability").settle()
+
+
+def time_move(visitor: Dashboard, risk: float) -> list[float]:
+    """Seconds to the figures and map, and to the traces."""
+    seconds = visitor.page.evaluate(_TIME_ONE_MOVE, risk)
+    visitor.settle()
+    return seconds
+
+
 def _slider(browser: Any, moves: int) -> list[Row]:
-    """Every position is new to the server, so each move is a real solve and a real 40 s replay."""
-    risks = np.random.default_rng(0).permutation(np.setdiff1d(np.arange(101), [50, 100]))[:moves] / 100
     with running_server() as server:
-        visitor = Dashboard(browser, server.url).open("risk=1").tab("Stability").settle()
-        times = []
-        for risk in risks.tolist():
-            times.append(visitor.page.evaluate(_TIME_ONE_MOVE, risk))
-            visitor.settle()
+        visitor = on_stability_tab(browser, server.url)
+        times = [time_move(visitor, risk) for risk in new_risks(moves)]
         gigabytes = psutil.Process(server.process.pid).memory_info().rss / 1e9
         visitor.context.close()
     plan_s, traces_s = zip(*times, strict=True)
@@ -71,7 +82,7 @@ def _slider(browser: Any, moves: int) -> list[Row]:
 
 
 def _warm_starts(browser: Any, count: int) -> list[Row]:
-    page_s, plan_s, _ = zip(*(_start(browser) for _ in range(count)), strict=True)
+    page_s, plan_s, _ = zip(*(time_start(browser) for _ in range(count)), strict=True)
     return [
         row("Start to first page", "3 s", page_s, statistics.median(page_s) <= 3, "until the sliders are drawn"),
         row("Start to first plan, warm", "8 s", plan_s, statistics.median(plan_s) <= 8, "assessment on disk"),
@@ -80,14 +91,14 @@ def _warm_starts(browser: Any, count: int) -> list[Row]:
 
 def _first_run(browser: Any) -> Row:
     with tempfile.TemporaryDirectory() as empty:
-        _, plan_s, progress = _start(browser, os.environ | {"EMBERLINE_CACHE": empty, "NUMBA_CACHE_DIR": empty})
+        _, plan_s, progress = time_start(browser, os.environ | {"EMBERLINE_CACHE": empty, "NUMBA_CACHE_DIR": empty})
     detail = f"nothing compiled or cached; progress {'shown' if progress else 'not shown'}"
     return row(
         "Start to first plan, very first run", "60 s, with progress", [plan_s], plan_s <= 60 and progress, detail
     )
 
 
-def _start(browser: Any, env: dict[str, str] | None = None) -> tuple[float, float, bool]:
+def time_start(browser: Any, env: dict[str, str] | None = None) -> tuple[float, float, bool]:
     """Seconds from the command to the page and to its plan, in a browser with an empty cache."""
     visitor = Dashboard(browser, "")
     visitor.page.add_init_script(_NOTE_FIRST_PAGE)

@@ -1,0 +1,91 @@
+"""Release 1.0 and today's code, each ready to run a function or a command, on the same libraries.
+
+with versions() as both:
+    then_s, now_s = in_turns(both, range(10), lambda version, seed: version.call(seconds_to_replay, seed))
+"""
+
+import multiprocessing
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+RELEASE_COMMIT = "91cede4"
+
+
+@dataclass(frozen=True)
+class Version:
+    env: dict[str, str]  # for a process that is to import this version
+    worker: ProcessPoolExecutor
+
+    def call(self, work: Callable[..., T], *arguments: Any) -> T:
+        """Run a module's function in this version's own process, which lives on, so what it caches stays warm.
+        Only plain values should pass in or out, since the two versions' classes differ."""
+        return self.worker.submit(work, *arguments).result()
+
+    def command(self, *arguments: str) -> str:
+        """Run `emberline` with these arguments in a new process, and give what it printed."""
+        command = [sys.executable, "-m", "emberline", *arguments]
+        return subprocess.check_output(command, env=self.env, encoding="utf-8")
+
+
+@contextmanager
+def versions() -> Iterator[tuple[Version, Version]]:
+    """Release 1.0, then today's code. Each begins with empty caches of its own, so its simulator is not compiled."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source = _unpacked(folder)
+        with _version(folder / "then", [str(source)]) as release, _version(folder / "now", []) as today:
+            imported = [Path(each.call(_package_file)).is_relative_to(source) for each in (release, today)]
+            if imported != [True, False]:
+                raise RuntimeError("Both versions are the same code. The main script must not import emberline.")
+            yield release, today
+
+
+def in_turns(sides: Sequence[Any], items: Iterable[Any], work: Callable[[Any, Any], T]) -> tuple[list[T], list[T]]:
+    """`work(side, item)` for both sides at each item. They take turns to go first, so a busy spell harms both alike."""
+    results: tuple[list[T], list[T]] = [], []
+    for turn, item in enumerate(items):
+        for side in (1, 0) if turn % 2 else (0, 1):
+            results[side].append(work(sides[side], item))
+    return results
+
+
+def _unpacked(folder: Path) -> Path:
+    archive, source = folder / "release.zip", folder / "source"
+    command = ["git", "archive", "--output", str(archive), RELEASE_COMMIT, "emberline"]
+    if subprocess.run(command, cwd=Path(__file__).parents[1]).returncode:
+        raise RuntimeError(f"Release 1.0 is commit {RELEASE_COMMIT}, which needs a clone with the whole history.")
+    shutil.unpack_archive(archive, source)
+    return source
+
+
+@contextmanager
+def _version(cache: Path, ahead: list[str]) -> Iterator[Version]:
+    """`ahead` holds the folders that are searched before the installed package."""
+    env = os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, [*ahead, os.environ.get("PYTHONPATH")])),
+        "EMBERLINE_CACHE": str(cache),
+        "NUMBA_CACHE_DIR": str(cache / "numba"),
+    }
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _enter, (env, ahead)) as worker:
+        yield Version(env, worker)
+
+
+def _enter(env: dict[str, str], ahead: list[str]) -> None:
+    os.environ.update(env)
+    sys.path[:0] = ahead  # a spawned process takes its parent's path, whatever PYTHONPATH says
+
+
+def _package_file() -> str:
+    import emberline
+
+    return emberline.__file__
