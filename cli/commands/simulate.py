@@ -16,7 +16,7 @@ from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.state.whatif import FIRE_KEYS, TIMING_KEYS
 
 SAMPLE_S = 0.01
-LONGEST_S = 300.0
+USUAL_S, AFTER_EVENTS_S, LONGEST_S = 20.0, 15.0, 300.0
 FAULT_REACTANCE_PU = 0.0005
 _NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
 
@@ -27,7 +27,7 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument(
         "--fault", action="append", default=[], metavar="BUS@S+S", help="such as 3803@2.0+0.25; repeats"
     )
-    parser.add_argument("--until", type=float, default=20.0, metavar="S", help="default: %(default)s")
+    parser.add_argument("--until", type=float, metavar="S", help="default: 20, or 15 past the last event")
     parser.add_argument(
         "--loads", choices=("case", "impedance", "current", "power"), default="case", help="the load model"
     )
@@ -37,7 +37,7 @@ def register(add: options.AddCommand) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if not 0 < arguments.until <= LONGEST_S:
+    if arguments.until is not None and not 0 < arguments.until <= LONGEST_S:
         raise engine.InputError(f"--until must be above 0 and at most {LONGEST_S:g} s, not {arguments.until:g}.")
     inputs = Inputs(arguments, _idle_flags(arguments))
     case = inputs.case()
@@ -45,7 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
         raise engine.InputError(f"{case.name} has no dynamic data to simulate. Give its DYR file with --dynamics.")
     fire = _events(arguments, inputs)
     flow, loads = engine.solve_power_flow(case), arguments.loads
-    traces = engine.simulate(case, flow, fire.faults, fire.outages, arguments.until, loads=loads, sample_s=SAMPLE_S)
+    until_s = arguments.until or min(max(USUAL_S, fire.end_s + AFTER_EVENTS_S), LONGEST_S)
+    traces = engine.simulate(case, flow, fire.faults, fire.outages, until_s, loads=loads, sample_s=SAMPLE_S)
     if arguments.csv:
         header = [f"angle_deg:{case.unit_keys[unit]}" for unit in traces.machines]
         header += [f"voltage_pu:{number}" for number in case.buses.number]
@@ -56,15 +57,20 @@ def run(arguments: argparse.Namespace) -> None:
     if traces.failure and stability.slip_time_s is None:
         raise engine.SolveError(traces.failure)
     output.print_notes([*traces.notes, *filter(None, [traces.failure])])
+    if stability.status is engine.Status.NOT_JUDGED:
+        output.print_notes([f"The run ends too soon to judge its last event, at {fire.end_s:g} s. Raise --until."])
     record = {
         "fire": fire.name,
         "until_s": float(traces.time_s[-1]),
-        "stable": stability.stable,
+        "stable": stability.stable_if_judged,
         "tsi": stability.tsi,
         "slip_time_s": stability.slip_time_s,
         "critical_machines": [case.unit_keys[unit] for unit in stability.critical_machines],
     }
-    (output.print_json if arguments.json else output.print_fields)(record)
+    if arguments.json:
+        output.print_json(record)
+    else:
+        output.print_fields(record if record["stable"] is not None else record | {"stable": "not judged"})
 
 
 def _idle_flags(arguments: argparse.Namespace) -> dict[str, str]:
@@ -90,6 +96,7 @@ def _events(arguments: argparse.Namespace, inputs: Inputs) -> engine.Fire:
         if not (match := re.fullmatch(rf"(.+)@{_NUMBER}", text)):
             raise engine.InputError(f"--trip takes LINE@TIME, such as 101-102@1.0, not '{text}'.")
         outages.append(engine.Outage(engine.find_branch(case, match[1]), float(match[2])))
-    if late := [each for each in [f.start_s for f in faults] + [o.time_s for o in outages] if each >= arguments.until]:
-        raise engine.InputError(f"The event at {late[0]:g} s comes after the simulation ends. Raise --until.")
+    last_s = max([each.start_s for each in faults] + [each.time_s for each in outages])
+    if last_s >= (arguments.until or LONGEST_S):
+        raise engine.InputError(f"The event at {last_s:g} s comes after the simulation ends. Raise --until.")
     return engine.Fire("Your events", tuple(faults), tuple(sorted(outages, key=lambda each: each.time_s)))

@@ -49,6 +49,12 @@ def test_tables_are_printed(capsys, command, words):
     assert words in capsys.readouterr().out
 
 
+def test_simulate_runs_past_the_last_fault_and_does_not_judge_a_shorter_run(run_json):
+    whole = run_json("simulate", "--fault-interval", "10")
+    assert whole["stable"] is False and whole["slip_time_s"] > 22
+    assert run_json("simulate", "--fault-interval", "10", "--until", "5")["stable"] is None
+
+
 def test_simulate_writes_traces_that_follow_psse(run_json, tmp_path):
     folder, path = shared("reference/psse/genrou"), tmp_path / "traces.csv"
     files = ("--case", folder / "case.raw", "--dynamics", folder / "case.dyr")
