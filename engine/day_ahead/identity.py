@@ -38,6 +38,12 @@ def case_identity(case: Case) -> dict[str, str]:
     return {name: _digest(rows) for name, rows in parts.items()}
 
 
+def history_identity(case: Case) -> str:
+    """Empty for the bundled forecast history."""
+    own = case.forecast_history
+    return _digest((fuel, error) for fuel in ("solar", "wind") for error in getattr(own, fuel).tolist()) if own else ""
+
+
 def load_keys(case: Case) -> list[str]:
     """`BUS-ID`, with a count added where a file repeats one."""
     seen, keys = Counter[str](), []

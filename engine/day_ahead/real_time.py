@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from emberline.engine.assessment.assess import assess, assessment_settings
 from emberline.engine.assessment.results import Assessment, StabilityLimits
+from emberline.engine.day_ahead.identity import history_identity
 from emberline.engine.day_ahead.result import DayAhead
 from emberline.engine.progress import Progress, silent
 from emberline.engine.schedule.following import Load, area_changes, case_at_load
@@ -32,6 +33,8 @@ def known_limits(day_ahead: DayAhead, load: Load, settings: Settings) -> tuple[S
         return None, ""
     if assessment_settings(settings) != assessment_settings(day_ahead.settings):
         return None, f"The settings are not those of the day-ahead plan, {simulated}"
+    if history_identity(day_ahead.case) != day_ahead.history:
+        return None, f"The forecast history is not that of the day-ahead plan, {simulated}"
     if not change.any():
         return day_ahead.limits, ""
     if predictor is None:

@@ -46,6 +46,7 @@ class DayAhead:
     limits: StabilityLimits  # simulated at the forecast load, with the starts and the voltage actions
     predictor: Predictor | None  # None: none was asked for, or `notes` says why
     notes: tuple[str, ...]
+    history: str = ""  # the identity of the forecast history that its margins were found under
 
     @cached_property
     def case(self) -> Case:

@@ -96,6 +96,7 @@ TOP: dict[str, Any] = {
     "limits": StabilityLimits,
     "predictor": ("?", Predictor),
     "notes": ("*", str),
+    "history": str,
 }
 
 
@@ -115,7 +116,8 @@ def from_content(content: Content, case: Case) -> DayAhead:
     given = content["settings"]
     try:
         settings = Settings(**{each.name: given[each.name] for each in fields(Settings) if each.name in given})
-        found = DayAhead(case, settings=settings, **{key: _read(content[key], kind, rows) for key, kind in TOP.items()})
+        parts = {key: _read(content[key], kind, rows) for key, kind in TOP.items() if key in content}
+        found = DayAhead(case, settings=settings, **parts)
     except InputError as error:
         raise ValueError(str(error)) from None
     _check(found)

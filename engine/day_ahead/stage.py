@@ -10,6 +10,7 @@ from emberline.engine.assessment.replay import dispatched
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.commitment import Commitment, commit_units
+from emberline.engine.day_ahead.identity import history_identity
 from emberline.engine.day_ahead.predictor import LEAST_TRAINING
 from emberline.engine.day_ahead.result import DayAhead, Saving
 from emberline.engine.day_ahead.training import Study, train_predictor
@@ -90,7 +91,8 @@ def _decide(original: Case, fire: Fire, settings: Settings, day: Day, progress: 
         notes += ("The day-ahead dispatch does not stay in step, so voltages are judged only until it slips.",)
     if voltage.failure and case.dynamics:
         notes += (f"No voltage actions were planned. {voltage.failure}",)
-    return DayAhead(original, day, schedule, fire, settings, commitment, savings, voltage, prepared.limits, None, notes)
+    decided = (commitment, savings, voltage, prepared.limits)
+    return DayAhead(original, day, schedule, fire, settings, *decided, None, notes, history_identity(case))
 
 
 def _savings(prepared: Assessment, unprepared: Assessment, commitment: Commitment) -> Iterator[Saving]:

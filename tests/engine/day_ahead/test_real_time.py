@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 
 from emberline import engine
+from emberline.engine.day_ahead.identity import history_identity
+from emberline.engine.grid.case import ForecastHistory
 from emberline.engine.grid.preparation import Preparation
+from tests.engine.day_ahead.samples import PEAK
 
 
 @pytest.mark.parametrize("load", [1.0, 1.03])
@@ -43,3 +46,18 @@ def test_a_unit_held_up_by_its_minimum_output_is_offered_for_stopping(wecc):
     case = replace(wecc, units=wecc.units.changed(min_output_mw=floors))
     settings = engine.Settings(minimum_outputs=True, horizon_s=5)
     assert engine.assess(case, engine.named_fire(case, "path26"), settings).limits.offline_offer == (diablo,)
+
+
+def test_margins_are_not_carried_to_another_forecast_history(wecc, peak, tmp_path):
+    errors = np.linspace(-0.3, 0.3, 200)
+    own = replace(wecc, forecast_history=ForecastHistory(errors, errors, "own"))
+    made_with_own = tmp_path / "own.json"
+    made_with_own.write_text(engine.day_ahead_text(replace(peak, original=own, history=history_identity(own))))
+    for path, case, kept in (
+        (PEAK, wecc, True),
+        (PEAK, own, False),
+        (made_with_own, own, True),
+        (made_with_own, wecc, False),
+    ):
+        limits, note = engine.known_limits(engine.open_day_ahead(path, case), 1.0, peak.settings)
+        assert (limits is not None, "forecast history" in note) == (kept, not kept)
