@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from dash import Output, callback, html
 
 from emberline import engine
 from emberline.dashboard import words
+from emberline.dashboard.tabs.load_shed import load_shed_section
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import empty_state, folded, note, section
 from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
@@ -20,7 +20,6 @@ _ORDERS = (
     Column("minutes", "Ramp, min", 0, help="At the unit's ramp rate"),
     Column("cost", "Cost, $/h", 0, help="Negative is a saving"),
 )
-_SHED = (Column("name", "Bus"), Column("shed", "Shed, MW", 1, bar=True), Column("load", "Of, MW", 0))
 _VOLTAGE = (Column("name", "Bus"), Column("control", "Control"), Column("before", "From", 3), Column("after", "To", 3))
 _BINDING = (
     Column("name", "Limit"),
@@ -43,7 +42,7 @@ def draw(signal: Signal) -> list[Any]:
     assessment = planner.assessment
     return [
         *(note(text, "warn") for text in (*assessment.notes, *plan.notes)),
-        *_shedding(assessment.case, plan),
+        *load_shed_section("Load to shed", assessment.case, plan.shed_mw),
         _redispatch(assessment, plan),
         *_voltage(assessment.case, plan),
         _why(planner, plan),
@@ -71,15 +70,6 @@ def _redispatch(assessment: engine.Assessment, plan: engine.Plan) -> html.Sectio
     return section(
         "Redispatch", table("Redispatch orders", _ORDERS, rows, empty="No unit needs to move.", first=8), lead=lead
     )
-
-
-def _shedding(case: engine.Case, plan: engine.Plan) -> list[html.Section]:
-    load_mw, shed_mw = (case.per_bus(case.loads.bus, each) for each in (case.load_mw, plan.shed_mw))
-    rows = [
-        {"key": f"bus:{bus}", "tone": "bad", "name": case.bus_label(bus), "shed": shed_mw[bus], "load": load_mw[bus]}
-        for bus in np.argsort(-shed_mw)[: np.count_nonzero(shed_mw)]
-    ]
-    return [section("Load to shed", table("Load to shed", _SHED, rows, first=5))] if rows else []
 
 
 def _voltage(case: engine.Case, plan: engine.Plan) -> list[html.Section]:

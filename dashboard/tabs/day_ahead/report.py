@@ -12,6 +12,7 @@ from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.figures.predictor import predictor_figure
 from emberline.dashboard.records.day_ahead import violation_rows
+from emberline.dashboard.tabs.load_shed import load_shed_section
 from emberline.dashboard.ui.components import Column, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
@@ -31,7 +32,6 @@ _SAVINGS = (
     Column("saving", "Saving, $/h", 0, signed=True),
     Column("shed", "Shed avoided, MW", 0),
 )
-_SHED = (Column("name", "Bus"), Column("shed", "Shed, MW", 1, bar=True))
 _MOVES = (Column("name", "Bus"), Column("move", "Move"))
 _MOVE = {
     "shunt": "Switch the shunt from {0.before:,.0f} to {0.after:,.0f} Mvar",
@@ -53,7 +53,7 @@ def report(found: engine.DayAhead, palette: Palette, training: bool) -> list[Any
         *(note(text, "warn") for text in warnings),
         _starts(found),
         *_savings(found),
-        *_shedding(found),
+        *load_shed_section("Load to shed in the worst case", found.case, found.commitment.shed_mw),
         *_voltage(found),
         section("Predicted against simulated margins", *_predictor(found, palette, training)),
     ]
@@ -108,16 +108,6 @@ def _savings(found: engine.DayAhead) -> list[html.Section]:
     )
     title = "What the starts save in real time"
     return [section(title, table(title, _SAVINGS, rows), lead=lead)] if rows else []
-
-
-def _shedding(found: engine.DayAhead) -> list[html.Section]:
-    case, title = found.case, "Load to shed in the worst case"
-    shed_mw = case.per_bus(case.loads.bus, found.commitment.shed_mw)
-    rows = [
-        {"key": f"bus:{bus}", "tone": "bad", "name": case.bus_label(bus), "shed": shed_mw[bus]}
-        for bus in np.argsort(-shed_mw)[: np.count_nonzero(shed_mw)]
-    ]
-    return [section(title, table(title, _SHED, rows, first=5))] if rows else []
 
 
 def _voltage(found: engine.DayAhead) -> list[html.Section]:
