@@ -12,10 +12,14 @@ import pytest
 from emberline import engine
 from emberline.cli import build_parser, main
 from emberline.dashboard.page.registry import TABS
+from emberline.dashboard.records.day_ahead import day_ahead_record
 from emberline.dashboard.state.whatif import WhatIf
+from tests import grid_files
+from tests.engine.day_ahead.samples import GAS_OFF
 
 LINES = Path(__file__).with_name("public_surface.txt").read_text(encoding="utf-8").splitlines()
 PROMISED = {owner: set(names.split()) for owner, _, names in (line.partition(":") for line in LINES)}
+NESTED = ("starts", "real_time_savings")
 QUICK_RUNS = {
     "check": "",
     "assess": "",
@@ -26,6 +30,9 @@ QUICK_RUNS = {
     "study sweep": "--risks 0.5 --confidences 0.9",
     "study paper": "",
     "study uncertainty": "",
+    "study risk": "--case four.raw --dynamics four.dyr --lines 1-2",
+    "study scenarios": "--case four.raw --lines 1-2 --counts 10",
+    "study methods": "--case four.raw --dynamics four.dyr --lines 1-2 --sample 1",
 }
 
 
@@ -84,6 +91,15 @@ def test_the_pages_address():
 
 
 @pytest.mark.parametrize("command", QUICK_RUNS)
-def test_the_json_keys(command, capsys):
+def test_the_json_keys(command, capsys, monkeypatch, tmp_path):
+    monkeypatch.setenv("EMBERLINE_WORKERS", "0")
+    monkeypatch.chdir(tmp_path)
+    Path("four.raw").write_text(grid_files.RAW, encoding="utf-8")
+    Path("four.dyr").write_text(grid_files.DYR, encoding="utf-8")
     assert main([*command.split(), *QUICK_RUNS[command].split(), "--json"]) == 0
     assert_kept(f"json {command}", {f"json {command}": json_keys(json.loads(capsys.readouterr().out))})
+
+
+def test_the_json_keys_of_a_day_that_starts_a_unit():
+    record = day_ahead_record(engine.open_day_ahead(GAS_OFF, engine.load_case()))
+    assert_kept("json of starts", {"json of starts": json_keys({key: record[key] for key in NESTED})})

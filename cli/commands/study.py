@@ -84,8 +84,8 @@ def _methods(arguments: argparse.Namespace) -> None:
     inputs = Inputs(arguments)
     sample = engine.METHOD_SAMPLE if arguments.sample is None else arguments.sample
     assessment, whatif = inputs.assessment(), inputs.whatif
-    strikes = engine.compare_methods(assessment, whatif.risk, whatif.confidence, sample, scheduler=arguments.scheduler)
-    outcomes = batches.gather(strikes, sample * len(engine.METHODS), "strikes")
+    replays = engine.compare_methods(assessment, whatif.risk, whatif.confidence, sample, scheduler=arguments.scheduler)
+    outcomes = batches.gather(replays, sample * len(engine.METHODS), "replays")
     rows, finding = records.method_rows(outcomes), records.methods_finding(outcomes)
     if batches.report(arguments, rows, methods=dict(engine.METHODS), finding=finding):
         output.print_fields(engine.METHODS)

@@ -146,7 +146,7 @@ def _solve(view: View, progress: engine.Progress) -> None:
 
 def _replay_job(view: View, poll: Poll, wait_s: float) -> Job[None]:
     def simulate(progress: engine.Progress) -> None:
-        progress(0.0, "Letting the fire strike the plan")
+        progress(0.0, "Replaying the fire on the plan")
         view.replay()
 
     return run_job(poll, view.whatif.up_to(PLAN), _into_cache(simulate), "replay", wait_s)

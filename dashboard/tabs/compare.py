@@ -56,7 +56,7 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
 
     def compute(report: engine.Progress) -> Outcome:
         assessment, plan = view.assessment(report), view.plan()
-        report(1.0, "Letting the fire strike the plan")
+        report(1.0, "Replaying the fire on the plan")
         orders = {
             "Shed at " * (row["action"] == "shed") + row["name"]: row["change_mw"]
             for row in order_rows(assessment, plan)

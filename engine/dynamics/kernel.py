@@ -52,7 +52,7 @@ class Work(NamedTuple):
     trial: Floats
     slopes: Floats  # [5, state]
     voltage: Complexes
-    settled: Complexes  # the voltages at the start of the step
+    at_start: Complexes  # the voltages at the start of the step
     drift: Complexes  # their rate over the step before, which predicts where to start iterating
     solved: Complexes
 
@@ -146,9 +146,9 @@ def _attempt(calls: Calls, network: Network, work: Work, step_s: float) -> tuple
                 work.trial[i] = work.state[i] + step_s / 6.0 * (k[0, i] + 2.0 * (k[1, i] + k[2, i]) + k[3, i])
         for bus in range(work.voltage.size):
             if stage == 1:
-                work.voltage[bus] = work.settled[bus] + 0.5 * step_s * work.drift[bus]
+                work.voltage[bus] = work.at_start[bus] + 0.5 * step_s * work.drift[bus]
             elif stage == 3:
-                work.voltage[bus] = 2.0 * work.voltage[bus] - work.settled[bus]
+                work.voltage[bus] = 2.0 * work.voltage[bus] - work.at_start[bus]
         solved &= _evaluate(calls, network, work, stage)
     error = size = 0.0
     for i in range(work.state.size):
@@ -162,8 +162,8 @@ def _accept(work: Work, per_second: float) -> None:
         work.state[i] = work.trial[i]
         work.slopes[0, i] = work.slopes[4, i]
     for bus in range(work.voltage.size):
-        work.drift[bus] = (work.voltage[bus] - work.settled[bus]) * per_second
-        work.settled[bus] = work.voltage[bus]
+        work.drift[bus] = (work.voltage[bus] - work.at_start[bus]) * per_second
+        work.at_start[bus] = work.voltage[bus]
         if not magnitude(work.voltage[bus]) < _LARGEST_VOLTAGE_PU:
             work.clock[0].status = DIVERGED
 

@@ -59,7 +59,7 @@ class System:
             trial=state.copy(),
             slopes=np.zeros((5, state.size)),
             voltage=voltage,
-            settled=voltage.copy(),
+            at_start=voltage.copy(),
             drift=np.zeros_like(voltage),
             solved=np.zeros_like(voltage),
         )

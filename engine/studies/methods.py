@@ -1,4 +1,4 @@
-"""Our plan against two simpler ones, once the fire has planned each (figure 8)."""
+"""Our plan against two simpler ones, once the fire has struck each (figure 8)."""
 
 from collections.abc import Generator, Iterable
 from contextlib import closing

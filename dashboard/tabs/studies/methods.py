@@ -39,7 +39,7 @@ def _sliders(asked: Asked) -> tuple[float, float]:
 def work(asked: Asked) -> Work[engine.MethodOutcome]:
     risk, confidence = sliders = _sliders(asked)
     start = partial(engine.compare_methods, risk=risk, confidence=confidence, scheduler=asked.scheduler)
-    return on_assessment(asked.view, sliders, start, engine.METHOD_SAMPLE * len(engine.METHODS), "strikes")
+    return on_assessment(asked.view, sliders, start, engine.METHOD_SAMPLE * len(engine.METHODS), "replays")
 
 
 def draw(asked: Asked, outcomes: tuple[engine.MethodOutcome, ...], done: bool) -> list[Any]:

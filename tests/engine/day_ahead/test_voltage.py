@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from emberline import engine
-from emberline.engine.assessment.replay import dispatched, slack_shares, strike
+from emberline.engine.assessment.replay import dispatched, replay_fire, slack_shares
 from emberline.engine.day_ahead.sensitivity import voltage_sensitivities
 from emberline.engine.day_ahead.voltage import plan_voltage
 from emberline.engine.grid.case import Branches, Buses, Case, DynamicRecord, Loads, SwitchedShunt, Units
@@ -116,6 +116,6 @@ def test_valmy_rides_through_after_the_actions_and_no_plant_newly_fails(wecc, pe
     acted = Preparation((), plan.actions).applied(case)
     assert longest_above_s(case, peak.fire, valmy, 1.10, 15.0) > 9
     assert longest_above_s(acted, peak.fire, valmy, 1.10, 15.0) <= 1.0
-    before, after = ({each.unit for each in strike(each, peak.fire, 15.0).violations} for each in (case, acted))
+    before, after = ({each.unit for each in replay_fire(each, peak.fire, 15.0).violations} for each in (case, acted))
     assert after < before == {each.unit for each in plan.before}
     assert after == {each.violation.unit for each in plan.after if " pu" in each.reason}

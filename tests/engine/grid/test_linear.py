@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from emberline.engine import named_fire
 from emberline.engine.bundled import bundled_case
-from emberline.engine.dispatch import outage_pairs
+from emberline.engine.formulation import outage_pairs
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.topology import bridges
 from tests.dense_dc import flow_matrix, schedule_mw
