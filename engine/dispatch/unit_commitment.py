@@ -4,6 +4,7 @@ import time
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import eq, ge, le
 from typing import Any
 
 import numpy as np
@@ -86,10 +87,13 @@ class UnitCommitment:
         v = cp.Variable(model.cost.size, integer=(self._on,) if integer else False, bounds=bounds)
         matrix, equal = model.matrix, model.row_low == model.row_high
         above, below = (~equal & np.isfinite(each) for each in (model.row_low, model.row_high))
-        rows = [matrix[equal] @ v == model.row_low[equal]]
-        rows += [matrix[above] @ v >= model.row_low[above], matrix[below] @ v <= model.row_high[below]]
+        senses = ((eq, equal, model.row_low), (ge, above, model.row_low), (le, below, model.row_high))
+        rows = [sense(matrix[which] @ v, side[which]) for sense, which, side in senses if which.any()]
         penalties, limits = zip(*(self._limits(index, v) for index in range(len(self.periods))), strict=True)
-        problem = cp.Problem(cp.Minimize(model.cost @ v + model.offset + sum(penalties)), [*rows, *limits])
+        problem = cp.Problem(
+            cp.Minimize(model.cost @ v + model.offset + sum(penalties)),
+            [*rows, *(each for each in limits if each is not None)],
+        )
         try:
             with warnings.catch_warnings(action="ignore"):  # a time limit is reported through the gap
                 problem.solve(solver=cp.HIGHS, **(branching or {}))
@@ -103,7 +107,10 @@ class UnitCommitment:
             raise OutOfTime("The solver ran out of time before it had a unit commitment.")
         values, cost_per_h = np.asarray(v.value), float(problem.value)
         gap_per_h = stats.objective_function_value - stats.mip_dual_bound if integer else 0.0
-        prices = [np.zeros(0) if each.dual_value is None else np.atleast_1d(each.dual_value) for each in limits]
+        prices = [
+            np.zeros(0) if each is None or each.dual_value is None else np.atleast_1d(each.dual_value)
+            for each in limits
+        ]
         x = [values[period.x] for period in self.periods]
         return Choice(values[self._on] > 0.5, x, cost_per_h, cost_per_h - gap_per_h, prices)
 
@@ -112,8 +119,10 @@ class UnitCommitment:
         import cvxpy as cp
 
         period, rows = self.periods[index], self.rows[index]
+        if not rows:  # older versions of cvxpy refuse an empty matrix
+            return 0.0, None
         flow_mw, bounds_mw = rows.matrix @ v[period.x], rows.tightest_mw(self._outcomes[index])
-        if not (rows and (price := period.limits.branches.overload_price)):
+        if not (price := period.limits.branches.overload_price):
             return 0.0, flow_mw <= bounds_mw
         ratings, position = np.unique([(k.element, k.sign, k.lost < 0) for k in rows.keys], axis=0, return_inverse=True)
         beyond_mw = cp.Variable(len(ratings), nonneg=True)
