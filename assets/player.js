@@ -180,8 +180,8 @@
     Player,
     play,
 
-    chooseFilm(run, scenario) {
-      wanted = run ? { run, scenario: scenario ?? null } : null;
+    chooseFilm(run, scenario, draw) {
+      wanted = run ? { run, scenario: scenario ?? null, draw: draw ?? null } : null;
       requestFilm();
     },
   });

@@ -60,6 +60,13 @@
       openCorridor(branch);
     },
 
+    pickDraw(click) {
+      const draw = clicked(click);
+      if (draw === undefined) return;
+      dash_clientside.set_props("draw", { value: draw });
+      document.getElementById("proof").scrollIntoView({ block: "start" });
+    },
+
     pickScenario(click) {
       const scenario = clicked(click);
       if (scenario === undefined) return;

@@ -36,13 +36,20 @@
     return { data, layout: structuredClone(figure.layout) };
   }
 
-  emberline.onClick("#scenario-forecast", () => dash_clientside.set_props("scenario", { value: null }));
+  const clear = (id) => dash_clientside.set_props(id, { value: null });
+  emberline.onClick("#scenario-forecast", () => ["scenario", "draw"].forEach(clear));
 
   Object.assign(emberline, {
     unpack,
 
     drawTraces: (figures, selected) =>
       figures ? figures.map((figure) => finished(figure, selected)) : dash_clientside.no_update,
+
+    /* A drawn fire brings its own wind and solar, so only one of the two is chosen at a time. */
+    keepOneReplay(scenario, draw) {
+      if ((scenario ?? null) === null || (draw ?? null) === null) return;
+      clear(dash_clientside.callback_context.triggered_id === "draw" ? "scenario" : "draw");
+    },
 
     pickTrace(click) {
       const id = dash_clientside.callback_context.triggered_id;

@@ -9,9 +9,9 @@ from importlib import metadata
 from typing import Any, NoReturn
 
 from emberline import engine
-from emberline.commands import assess, check, day_ahead, options, output, screen, serve, simulate, solve, study
+from emberline.commands import assess, check, day_ahead, options, output, screen, serve, simulate, solve, stress, study
 
-COMMANDS = (serve, check, assess, solve, simulate, day_ahead, study, screen)
+COMMANDS = (serve, check, assess, solve, stress, simulate, day_ahead, study, screen)
 """Each module has `register(add)`, which calls `add(name, help, run)` and adds its flags to the parser it returns."""
 
 FAILED = 2

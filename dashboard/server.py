@@ -93,9 +93,9 @@ def _opening_view(start: WhatIf | Path) -> View:
 
 
 def _warm_up(view: View, progress: engine.Progress) -> None:
-    """Get the first plan and its replay under way while the browser is still loading."""
+    """Get the first plan and its verdict under way while the browser is still loading."""
     view.planner(progress)
-    view.replay()
+    view.verdict()
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -96,6 +96,19 @@ def lines_in_area(case: Case, area: FireArea, buffer_km: float = 0.0) -> tuple[i
     return tuple(from_middle_m.sort_values(kind="stable").index.tolist())
 
 
+def stretches_in_area(
+    case: Case, area: FireArea, lines: Sequence[int], buffer_km: float = 0.0
+) -> tuple[tuple[float, float], ...]:
+    """Where each line first enters the buffered area and last leaves it, from 0 to 1. All of a line that misses it."""
+    routes, shape = _around(case, area)
+    reach, stretches = shape.buffer(buffer_km * 1e3 + 1), []
+    for line in lines:
+        inside = shapely.get_coordinates(routes[line].intersection(reach)) if line in routes.index else ()
+        along = routes[line].project(shapely.points(inside), normalized=True) if len(inside) else np.array([0.0, 1.0])
+        stretches.append((round(float(along.min()), 4), round(float(along.max()), 4)))
+    return tuple(stretches)
+
+
 def nearest_line(case: Case, area: FireArea) -> tuple[int, float]:
     """The line in service that comes closest to the fire's edge, and how close in km: 0 if it crosses."""
     routes, shape = _around(case, area)

@@ -6,3 +6,4 @@ MOST_BUSES = 30_000
 MOST_SCENARIOS = 20_000
 MOST_TABLE_CELLS = 10_000_000  # one table, or days times branches of fire risk
 MOST_HOTSPOTS = 200_000
+MOST_DRAWS = 2000

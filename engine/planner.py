@@ -1,17 +1,24 @@
 """Plans for one assessed fire, and their proof."""
 
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from emberline.engine.assessment.replay import dispatched, replay_fire
+from emberline.engine.assessment.replay import planned, replay_fire, static_outcome
 from emberline.engine.assessment.results import Assessment, Replay
+from emberline.engine.contingency.margin import Margin
 from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
+from emberline.engine.progress import Progress, silent
+from emberline.engine.secure.search import SecureSearch
 from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_RISK, checked_number
+from emberline.engine.verdict.judge import Judge
+from emberline.engine.verdict.result import Verdict
 
 
 @dataclass(frozen=True)
@@ -35,14 +42,37 @@ class Planner:
         base = shared_base_case(self.case, assessment.settings)
         self.dispatcher = Dispatcher(base, assessment.fire.branches, assessment.margins)
 
-    def solve(self, risk: float = DEFAULT_RISK, confidence: float = DEFAULT_CONFIDENCE) -> Plan:
-        """The cheapest redispatch at λ* = `risk` and ε = `confidence`. Raises `InfeasibleError` if there is none."""
-        plan = self.dispatcher.solve(risk, confidence)
-        return replace(plan, voltage_actions=self.assessment.preparation.voltage_actions)
+    def solve(
+        self, risk: float = DEFAULT_RISK, confidence: float = DEFAULT_CONFIDENCE, *, progress: Progress = silent
+    ) -> Plan:
+        """The cheapest redispatch at λ* = `risk` and ε = `confidence`. Raises `InfeasibleError` if there is none.
+
+        With the setting `secure` it also passes every check, or `uncured` says which it cannot pass and why.
+        """
+        assessment, prepared = self.assessment, self.assessment.preparation.voltage_actions
+        if not assessment.settings.secure:
+            return replace(self.dispatcher.solve(risk, confidence), voltage_actions=prepared)
+        started, base = time.perf_counter(), self.dispatcher.base
+
+        def cheapest(margins: Sequence[Margin]) -> Plan:
+            return Dispatcher(base, assessment.fire.branches, margins).solve(risk, confidence)
+
+        search = SecureSearch(base, self.judge, assessment.fire, cheapest, prepared, progress)
+        return replace(search.secure_plan(assessment.margins), solve_s=time.perf_counter() - started)
+
+    def verdict(self, plan: Plan | None, scenario: int | None = None) -> Verdict:
+        """Every check on the plan under the fire, with protection acting. None is the schedule, with no action."""
+        if plan is None:
+            return self.judge.verdict(self.assessment.case, self.assessment.fire)
+        return self.judge.verdict(self.planned_case(plan, scenario), self.assessment.fire, accepted=plan.accepted)
 
     def replay(self, plan: Plan, scenario: int | None = None) -> Replay:
-        """Let the fire strike the plan, with renewables as forecast or as in one of the scenarios."""
+        """The paper's test of the plan, with no protection: on the forecast, or in one of the scenarios."""
         return replay_fire(self.planned_case(plan, scenario), self.assessment.fire, self.assessment.settings.horizon_s)
+
+    def static_outcome(self, plan: Plan) -> Replay:
+        """Only the DC flows of that test, which the cut-sets are about."""
+        return static_outcome(self.planned_case(plan), self.assessment.fire)
 
     def planned_case(self, plan: Plan, scenario: int | None = None) -> Case:
         """The grid as the plan leaves it, with any forecast error taken up by the regulating units."""
@@ -50,8 +80,12 @@ class Planner:
         if scenario is not None:
             column = int(checked_number("The scenario", scenario, 0, self.scenario_count - 1))
             error_mw = self.dispatcher.uncertainty.scenarios.error_mw[:, column].astype(float)
-            change_mw = self.dispatcher.realised_mw(plan, error_mw)
-        return dispatched(self.case, change_mw, plan.shed_mw)
+            change_mw = self.dispatcher.realised_mw(plan.redispatch_mw, error_mw)
+        return planned(self.case, plan, change_mw)
+
+    @cached_property
+    def judge(self) -> Judge:
+        return Judge(self.assessment.case, self.assessment.settings)
 
     @property
     def scenario_count(self) -> int:

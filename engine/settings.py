@@ -1,6 +1,7 @@
 """Every modelling choice that a user can see and change, with its label, help and range."""
 
 import math
+from collections.abc import Callable
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
@@ -9,16 +10,25 @@ from emberline.engine.limits import MOST_SCENARIOS
 
 DEFAULT_RISK = 0.5
 DEFAULT_CONFIDENCE = 0.95
+DEFAULT_DRAWS = 60  # with no failure, the fewest drawn fires that show 95% with 95% confidence
 
 
-def _setting(default: Any, kind: type, label: str, help_: str, allowed: tuple[Any, ...] = ()) -> Any:
-    """`allowed` is the inclusive range of a number, or the choices of a string."""
-    return field(default=default, metadata={"kind": kind, "label": label, "help": help_, "allowed": allowed})
+def _group(title: str, assumed: bool = False) -> Callable[..., Any]:
+    def setting(default: Any, kind: type, label: str, help_: str, allowed: tuple[Any, ...] = ()) -> Any:
+        """`allowed` is the inclusive range of a number, or the choices of a string."""
+        about = {"kind": kind, "label": label, "help": help_, "allowed": allowed, "group": title, "assumed": assumed}
+        return field(default=default, metadata=about)
+
+    return setting
+
+
+PLAN = "The plan"
+_setting, _limit, _draw = _group(PLAN), _group("Limits of the checks"), _group("Drawn fires", assumed=True)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Each field's metadata has `kind`, `label`, `help` and `allowed`, from which forms and flags are built."""
+    """Each field's metadata has `kind`, `label`, `help`, `allowed`, `group` and `assumed`, for forms and flags."""
 
     scenarios: int = _setting(500, int, "Scenarios", "How many the plan is fitted to.", (1, MOST_SCENARIOS))
     seed: int = _setting(0, int, "Random seed", "Picks the samples.", (0, 2**31 - 1))
@@ -75,6 +85,48 @@ class Settings:
     )
     gap: float = _setting(0.005, float, "Relative gap", "Stop within this share of the proven least cost.", (0, 0.5))
     gap_per_h: float = _setting(50.0, float, "Absolute gap, $/h", "Or stop within this much of it.", (0, 1e6))
+    secure: bool = _setting(
+        False, bool, "Pass every check", "Add to the plan until no check fails. Off is the paper's own plan."
+    )
+
+    voltage_low_pu: float = _limit(0.90, float, "Lowest voltage, pu", "At any bus, once settled.", (0.5, 1))
+    voltage_high_pu: float = _limit(1.10, float, "Highest voltage, pu", "At any bus, once settled.", (1, 1.5))
+    voltage_change: float = _limit(
+        0.08, float, "Voltage change", "At a load bus, once settled, as a share of its voltage before.", (0.001, 1)
+    )
+    recovery_level: float = _limit(
+        0.80, float, "Recovery level", "The share of its voltage that a load bus must regain.", (0, 1)
+    )
+    recovery_s: float = _limit(20.0, float, "Recovery time, s", "From the last clearing.", (0, 100))
+    sag_s: float = _limit(2.0, float, "Later sag, s", "How long it may then fall below that level again.", (0, 100))
+    dip_level: float = _limit(0.70, float, "Later dip level", "A deeper fall, as a share of its voltage.", (0, 1))
+    dip_cycles: float = _limit(30.0, float, "Later dip, cycles", "How long that may last.", (0, 6000))
+    swing_deg: float = _limit(1.0, float, "Swing that counts, °", "Smaller oscillations need not decay.", (0.01, 90))
+    damping_ratio: float = _limit(
+        0.0, float, "Damping ratio", "Larger ones must be damped by more than this.", (0, 0.5)
+    )
+    shedding_hz: float = _limit(
+        59.1, float, "First shedding step, Hz", "The other steps move with it. Scaled on a 50 Hz grid.", (55, 59.55)
+    )
+    dips_allowed: int = _limit(4, int, "Dips in 10 s", "An inverter plant trips on the next.", (1, 1000))
+    standing_pu: float = _limit(
+        0.005, float, "Standing voltage, pu", "How much worse a voltage that was beyond its limit may get.", (0, 0.5)
+    )
+    standing_loading: float = _limit(
+        0.02, float, "Standing loading", "The same for a branch, as a share of its rating.", (0, 1)
+    )
+
+    shortest_fault_cycles: float = _draw(
+        4.0, float, "Shortest fault, cycles", "Durations are uniform from this.", (1, 120)
+    )
+    longest_fault: float = _draw(1.1, float, "Longest fault", "Up to this multiple of the fire's own.", (0.1, 10))
+    least_reactance: float = _draw(
+        0.5, float, "Least reactance", "A multiple of the fire's own. It is drawn on a log scale.", (0.001, 1)
+    )
+    most_reactance: float = _draw(10.0, float, "Most reactance", "A multiple of the fire's own.", (1, 1000))
+    longest_interval: float = _draw(
+        10.0, float, "Longest interval", "Faults are from 1 to this many times as far apart, on a log scale.", (1, 30)
+    )
 
     def __post_init__(self) -> None:
         for each in fields(self):

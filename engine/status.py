@@ -10,6 +10,8 @@ class Status(Enum):
     PASS = "pass"
     FAIL = "fail"
     NOT_JUDGED = "not_judged"
+    STANDING = "standing"  # beyond the limit before the fire, and no worse after it
+    ACCEPTED = "accepted"  # a plant that no control can keep on, and that the plan names as lost
 
     @classmethod
     def of(cls, passed: bool | None) -> "Status":

@@ -25,6 +25,7 @@ QUICK_RUNS = {
     "assess": "",
     "solve": "--risk 1",
     "simulate": "--until 3",
+    "stress": "--case four.raw --dynamics four.dyr --lines 1-2 --draws 2",
     "day-ahead": "--patterns 0",
     "screen": "",
     "study sweep": "--risks 0.5 --confidences 0.9",

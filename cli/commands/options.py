@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from collections.abc import Callable
 from dataclasses import fields
+from functools import cache
 from typing import Any
 
 from emberline import engine
@@ -32,6 +33,11 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
 
 
+def add_draws(parser: argparse.ArgumentParser) -> None:
+    help_ = "how many fires to draw (default: %(default)d)"
+    parser.add_argument("--draws", type=int, default=engine.DEFAULT_DRAWS, metavar="N", help=help_)
+
+
 def add_inputs(parser: argparse.ArgumentParser, *groups: str) -> None:
     for title in groups:
         group = parser.add_argument_group(title)
@@ -43,17 +49,19 @@ def add_inputs(parser: argparse.ArgumentParser, *groups: str) -> None:
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("settings")
+    group_of = cache(lambda title: parser.add_argument_group(f"settings: {title.lower()}"))
     switch: dict[str, Any] = {"action": "append_const", "dest": "given"}
     for each in fields(engine.Settings):
         name, kind, allowed = each.name, each.metadata["kind"], each.metadata["allowed"]
-        help_ = f"{each.metadata['label']}. {each.metadata['help']} (default: {each.default})".replace("%", "%%")
+        group, default = group_of(each.metadata["group"]), "assumed" if each.metadata["assumed"] else "default"
+        help_ = f"{each.metadata['label']}. {each.metadata['help']} ({default}: {each.default})".replace("%", "%%")
         if kind is bool:
             group.add_argument(flag(name), const=(name, "true"), help=help_, **switch)
             group.add_argument(flag(f"no_{name}"), const=(name, "false"), help="turn that off", **switch)
         else:
             group.add_argument(flag(name), help=help_, **({"choices": allowed} if kind is str else {"metavar": "N"}))
-    group.add_argument("--plain", const=("tighten", "false"), help="the same as --no-tighten", **switch)
+        if name == "tighten":
+            group.add_argument("--plain", const=(name, "false"), help="the same as --no-tighten", **switch)
 
 
 def add_problem(parser: argparse.ArgumentParser) -> None:

@@ -17,7 +17,7 @@ _COLUMNS = "rank name fire_index at_stake_mw flow_mw margin_mw overloads load_cu
 def register(add: options.AddCommand) -> None:
     parser = add("screen", "Rank every corridor by the day's fire index and by what its loss would do.", run)
     parser.add_argument("--date", metavar="YYYY-MM-DD", help="default: the day with the highest mean fire index")
-    parser.add_argument("--simulate", action="store_true", help="also simulate a fire on each, to find instability")
+    parser.add_argument("--simulate", action="store_true", help="also simulate a fire on each, and run every check")
     parser.add_argument("--top", type=int, default=20, metavar="N", help="rows in the table; 0 is all (default: 20)")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write every corridor")
     batches.add_scheduler(parser)
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not rows:
         output.print_notes([f"{case.name} has no lines in service, only transformers."])
     elif case.dynamics and not arguments.simulate:
-        output.print_notes(["Stability is not assessed. Add --simulate for that."])
+        output.print_notes(["Stability and voltages are not assessed. Add --simulate for every check."])
 
 
 def _day(case: engine.Case, date: str | None) -> int:

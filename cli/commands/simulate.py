@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from emberline import engine
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
+from emberline.dashboard.records.checks import event_rows
 from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.state.whatif import FIRE_KEYS, TIMING_KEYS
 
@@ -27,6 +29,11 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument(
         "--fault", action="append", default=[], metavar="BUS@S+S", help="such as 3803@2.0+0.25; repeats"
     )
+    parser.add_argument(
+        "--trip-unit", action="append", default=[], metavar="UNIT@S", help="such as 3831-NN@2.4; repeats"
+    )
+    parser.add_argument("--drop-load", action="append", default=[], metavar="BUS@S", help="such as 2401@2.4; repeats")
+    parser.add_argument("--protection", action="store_true", help="let relays act, and islands run on their own")
     parser.add_argument("--until", type=float, metavar="S", help="default: 20, or 15 past the last event")
     parser.add_argument(
         "--loads", choices=("case", "impedance", "current", "power"), default="case", help="the load model"
@@ -43,10 +50,12 @@ def run(arguments: argparse.Namespace) -> None:
     case = inputs.case()
     if not case.dynamics:
         raise engine.InputError(f"{case.name} has no dynamic data to simulate. Give its DYR file with --dynamics.")
-    fire = _events(arguments, inputs)
-    flow, loads = engine.solve_power_flow(case), arguments.loads
-    until_s = arguments.until or min(max(USUAL_S, fire.end_s + AFTER_EVENTS_S), LONGEST_S)
-    traces = engine.simulate(case, flow, fire.faults, fire.outages, until_s, loads=loads, sample_s=SAMPLE_S)
+    fire, actions = _events(arguments, inputs), _actions(arguments, case)
+    last_s = max([fire.end_s, *(each.time_s for each in actions)])
+    until_s = arguments.until or min(max(USUAL_S, last_s + AFTER_EVENTS_S), LONGEST_S)
+    protection = engine.Protection(inputs.whatif.settings) if arguments.protection else None
+    how = {"loads": arguments.loads, "sample_s": SAMPLE_S, "actions": actions, "protection": protection}
+    traces = engine.simulate(case, engine.solve_power_flow(case), fire.faults, fire.outages, until_s, **how)
     if arguments.csv:
         header = [f"angle_deg:{case.unit_keys[unit]}" for unit in traces.machines]
         header += [f"voltage_pu:{number}" for number in case.buses.number]
@@ -54,11 +63,11 @@ def run(arguments: argparse.Namespace) -> None:
         np.savetxt(body, np.column_stack([traces.time_s, traces.angle_deg, traces.voltage_pu]), "%.9g", ",")
         output.write_file(arguments.csv, csv_text([], ["time_s", *header]) + body.getvalue())
     stability = engine.judge_stability(traces)
-    if traces.failure and stability.slip_time_s is None:
+    if traces.failure and stability.slip_time_s is None and not protection:
         raise engine.SolveError(traces.failure)
     output.print_notes([*traces.notes, *filter(None, [traces.failure])])
-    if stability.status is engine.Status.NOT_JUDGED:
-        output.print_notes([f"The run ends too soon to judge its last event, at {fire.end_s:g} s. Raise --until."])
+    if stability.status is engine.Status.NOT_JUDGED and not traces.failure:
+        output.print_notes([f"The run ends too soon to judge its last event, at {last_s:g} s. Raise --until."])
     record = {
         "fire": fire.name,
         "until_s": float(traces.time_s[-1]),
@@ -66,11 +75,16 @@ def run(arguments: argparse.Namespace) -> None:
         "tsi": stability.tsi,
         "slip_time_s": stability.slip_time_s,
         "critical_machines": [case.unit_keys[unit] for unit in stability.critical_machines],
+        "load_lost_mw": traces.load_lost_mw(case),
+        "load_dropped_mw": traces.remains.dropped_mw,
+        "load_cut_off_mw": traces.remains.cut_off_mw,
+        "frequency_nadir_hz": traces.frequency_nadir_hz(case),
     }
     if arguments.json:
-        output.print_json(record)
-    else:
-        output.print_fields(record if record["stable"] is not None else record | {"stable": "not judged"})
+        output.print_json(record | {"events": event_rows(traces.events), "failure": traces.failure})
+        return
+    output.print_fields(record if record["stable"] is not None else record | {"stable": "not judged"})
+    output.print_table(event_rows(traces.events), "Events")
 
 
 def _idle_flags(arguments: argparse.Namespace) -> dict[str, str]:
@@ -92,11 +106,34 @@ def _events(arguments: argparse.Namespace, inputs: Inputs) -> engine.Fire:
         if not (match := re.fullmatch(rf"(.+)@{_NUMBER}\+{_NUMBER}", text)) or float(match[3]) == 0:
             raise engine.InputError(f"--fault takes BUS@START+DURATION, such as 3803@2.0+0.25, not '{text}'.")
         faults.append(engine.Fault(engine.find_bus(case, match[1]), float(match[2]), float(match[3]), reactance_pu))
-    for text in arguments.trip:
-        if not (match := re.fullmatch(rf"(.+)@{_NUMBER}", text)):
-            raise engine.InputError(f"--trip takes LINE@TIME, such as 101-102@1.0, not '{text}'.")
-        outages.append(engine.Outage(engine.find_branch(case, match[1]), float(match[2])))
-    last_s = max([each.start_s for each in faults] + [each.time_s for each in outages])
-    if last_s >= (arguments.until or LONGEST_S):
-        raise engine.InputError(f"The event at {last_s:g} s comes after the simulation ends. Raise --until.")
+        _refuse_late(arguments, faults[-1].start_s)
+    for line, time_s in _timed(arguments, "trip", "LINE@TIME, such as 101-102@1.0"):
+        outages.append(engine.Outage(engine.find_branch(case, line), time_s))
     return engine.Fire("Your events", tuple(faults), tuple(sorted(outages, key=lambda each: each.time_s)))
+
+
+def _actions(arguments: argparse.Namespace, case: engine.Case) -> list[engine.UnitTrip | engine.LoadDrop]:
+    actions: list[engine.UnitTrip | engine.LoadDrop] = []
+    for key, time_s in _timed(arguments, "trip_unit", "UNIT@TIME, such as 3831-NN@2.4"):
+        if not case.units.online[unit := engine.find_unit(case, key)]:
+            raise engine.InputError(f"{case.unit_label(unit)} is not running, so it cannot be tripped.")
+        actions.append(engine.UnitTrip(unit, time_s))
+    for key, time_s in _timed(arguments, "drop_load", "BUS@TIME, such as 2401@2.4"):
+        bus = engine.find_bus(case, key)
+        if not (case.loads.sheddable & (case.load_mw > 0))[case.loads.bus == bus].any():
+            raise engine.InputError(f"{case.bus_label(bus)} has no load to drop.")
+        actions.append(engine.LoadDrop(bus, time_s))
+    return actions
+
+
+def _timed(arguments: argparse.Namespace, key: str, form: str) -> Iterator[tuple[str, float]]:
+    for text in getattr(arguments, key):
+        if not (match := re.fullmatch(rf"(.+)@{_NUMBER}", text)):
+            raise engine.InputError(f"{options.flag(key)} takes {form}, not '{text}'.")
+        _refuse_late(arguments, float(match[2]))
+        yield match[1], float(match[2])
+
+
+def _refuse_late(arguments: argparse.Namespace, time_s: float) -> None:
+    if time_s >= (arguments.until or LONGEST_S):
+        raise engine.InputError(f"The event at {time_s:g} s comes after the simulation ends. Raise --until.")

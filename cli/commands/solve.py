@@ -8,15 +8,16 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
-from emberline.commands.outcome import print_damage, stability_text
+from emberline.commands.outcome import stability_text
+from emberline.dashboard.records.checks import check_rows, event_rows
 from emberline.dashboard.records.plans import ORDER_COLUMNS, order_rows, plan_record
 from emberline.dashboard.records.spreadsheet import csv_text
-from emberline.dashboard.records.verdict import verdict
+from emberline.dashboard.records.verdict import wording
 from emberline.dashboard.state.resolver import worst_day
 
 
 def register(add: options.AddCommand) -> None:
-    parser = add("solve", "Find the cheapest redispatch for a risk and a confidence, and replay the fire on it.", run)
+    parser = add("solve", "Find the cheapest redispatch for a risk and a confidence, and judge it.", run)
     options.add_inputs(parser, "sliders")
     parser.add_argument("--replay-scenario", type=int, metavar="N", help="replay this scenario instead of the forecast")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the orders")
@@ -28,9 +29,10 @@ def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs(arguments)
     assessment = inputs.assessment()
     planner = engine.Planner(assessment)
-    plan = planner.solve(inputs.whatif.risk, inputs.whatif.confidence)
+    plan = planner.solve(inputs.whatif.risk, inputs.whatif.confidence, progress=output.show_progress)
     replay = planner.replay(plan, arguments.replay_scenario)
-    record, orders = plan_record(assessment, plan, replay), order_rows(assessment, plan)
+    verdict = planner.verdict(plan, arguments.replay_scenario)
+    record, orders = plan_record(assessment, plan, replay, verdict), order_rows(assessment, plan)
     if arguments.csv:
         output.write_file(arguments.csv, csv_text(orders, ORDER_COLUMNS))
     if arguments.briefing:
@@ -38,13 +40,13 @@ def run(arguments: argparse.Namespace) -> None:
 
         day, area = worst_day(assessment.case, assessment.fire.branches), inputs.area()
         output.write_file(
-            arguments.briefing, briefing_html(planner, plan, replay, day, area, arguments.replay_scenario)
+            arguments.briefing, briefing_html(planner, plan, verdict, day, area, arguments.replay_scenario)
         )
-    output.print_notes([*plan.notes, *replay.notes, *filter(None, [replay.failure])])
+    output.print_notes([*plan.notes, *verdict.notes, *filter(None, [verdict.failure])])
     if arguments.json:
         output.print_json(record)
         return
-    case, tested, said = assessment.case, plan.reliability, verdict(assessment, plan, replay)
+    case, tested, said = assessment.case, plan.reliability, wording(assessment, plan, verdict)
     output.print_fields(
         {
             "Fire": assessment.fire.name,
@@ -59,14 +61,16 @@ def run(arguments: argparse.Namespace) -> None:
             "Solved in": f"{plan.solve_s:.2f} s",
             "Without action": stability_text(case, assessment.no_action),
             "With this plan": stability_text(case, replay),
+            "Secure": verdict.secure,
         }
     )
+    output.print_table(check_rows(verdict), "Checks")
     output.print_table([{key: value for key, value in row.items() if key != "id"} for row in orders], "Orders")
     output.print_table(record["voltage_actions"], "Voltage actions")
     output.print_table(
         [{"limit": each.label, "$/MWh": each.marginal_cost_per_mwh} for each in plan.binding], "Why this plan"
     )
-    print_damage(case, replay)
+    output.print_table(event_rows(verdict.events), "Events")
 
 
 def _fire_index(case: engine.Case, corridor: tuple[int, ...]) -> dict[str, str]:

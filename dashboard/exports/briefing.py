@@ -16,8 +16,9 @@ from emberline.dashboard.figures.fire_areas import area_traces, fire_frame
 from emberline.dashboard.figures.plan_map import map_figure
 from emberline.dashboard.figures.summary import plan_stats
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
+from emberline.dashboard.records import checks
 from emberline.dashboard.records.plans import order_rows
-from emberline.dashboard.records.verdict import verdict
+from emberline.dashboard.records.verdict import wording
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import LIGHT, css_variables
 
@@ -25,7 +26,7 @@ from emberline.dashboard.ui.theme import LIGHT, css_variables
 def briefing_html(
     planner: engine.Planner,
     plan: engine.Plan,
-    replay: engine.Replay,
+    verdict: engine.Verdict,
     day: int | None,
     area: engine.FireArea | None = None,
     scenario: int | None = None,
@@ -36,7 +37,7 @@ def briefing_html(
     from plotly.offline import get_plotlyjs
 
     assessment, case = planner.assessment, planner.assessment.case
-    figures = _maps(assessment, plan, replay, day, area) | _traces(assessment, replay)
+    figures = _maps(assessment, plan, verdict, day, area) | _traces(planner, verdict)
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["number"] = _number
     template = resources.files(__package__).joinpath("briefing.html").read_text(encoding="utf-8")
@@ -44,15 +45,18 @@ def briefing_html(
         case=case,
         fire=assessment.fire,
         plan=plan,
-        replay=replay,
-        verdict=verdict(assessment, plan, replay),
+        verdict=wording(assessment, plan, verdict),
+        checks=zip(
+            checks.check_rows(verdict), (checks.TONES[each.status.value] for each in verdict.checks), strict=True
+        ),
+        events=verdict.events,
         stats=plan_stats(plan),
         orders=order_rows(assessment, plan),
         day=words.day(case.risk.dates[day]) if case.risk and day is not None else "",
         scale=grid_map.legend_steps(grid_map.fire_shading(case, day), LIGHT),
         area=area,
         scenario=scenario,
-        notes=list(dict.fromkeys([*assessment.notes, *plan.notes, *replay.notes, *case.notes])),
+        notes=list(dict.fromkeys([*assessment.notes, *plan.notes, *verdict.notes, *case.notes])),
         settings=_settings(planner),
         standing=len(planner.standing_overloads),
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Emberline {metadata.version('emberline')}",
@@ -67,12 +71,12 @@ def briefing_html(
 def _maps(
     assessment: engine.Assessment,
     plan: engine.Plan,
-    replay: engine.Replay,
+    verdict: engine.Verdict,
     day: int | None,
     area: engine.FireArea | None,
 ) -> dict[str, Figure]:
     """The whole grid, and the fire close up unless it fills much of that already."""
-    drawn, rows = map_figure(assessment, plan, replay, day, LIGHT), assessment.fire.branches
+    drawn, rows = map_figure(assessment, plan, verdict, day, LIGHT), assessment.fire.branches
     whole, layout = drawn | {"data": [*drawn["data"], *area_traces(area, LIGHT)]}, drawn["layout"]
     if not (rows or area):
         return {"map": whole}
@@ -83,12 +87,12 @@ def _maps(
     return {"map": whole, "close-up": whole | {"layout": layout | zoomed}}
 
 
-def _traces(assessment: engine.Assessment, replay: engine.Replay) -> dict[str, Figure]:
-    case, fire, watched = assessment.case, assessment.fire, assessment.no_action.critical_machines
-    runs = {"without": assessment.no_action, "with": replay} if case.dynamics else {}
-    figures = {f"angles-{name}": angle_figure(case, fire, run, LIGHT, watched) for name, run in runs.items()}
+def _traces(planner: engine.Planner, verdict: engine.Verdict) -> dict[str, Figure]:
+    case, watched = planner.assessment.case, planner.assessment.no_action.critical_machines
+    runs = {"without": planner.verdict(None), "with": verdict} if case.dynamics else {}
+    figures = {f"angles-{name}": angle_figure(case, run, LIGHT, watched) for name, run in runs.items()}
     if case.units.is_inverter.any():
-        figures |= {f"voltages-{name}": voltage_figure(case, fire, run, LIGHT) for name, run in runs.items()}
+        figures |= {f"voltages-{name}": voltage_figure(case, run, LIGHT) for name, run in runs.items()}
     return figures
 
 
@@ -99,7 +103,10 @@ def _settings(planner: engine.Planner) -> dict[str, str]:
         return "none" if value is None else value if isinstance(value, str) else f"{value:,.10g}"
 
     values = vars(planner.assessment.settings) | {"clearing_price": round(planner.clearing_price, 2)}
-    return {each.metadata["label"]: text(values[each.name]) for each in fields(engine.Settings)}
+    return {
+        each.metadata["label"] + " (assumed)" * each.metadata["assumed"]: text(values[each.name])
+        for each in fields(engine.Settings)
+    }
 
 
 def _number(value: float, digits: int = 0, signed: bool = False) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -29,6 +29,7 @@ class Shading:
     missing: str = "No data"
     flow_mw: Array | None = None
     lost: tuple[int, ...] = ()
+    flow_unit: str = "MW"
 
 
 def fire_shading(case: engine.Case, day: int | None) -> Shading:
@@ -45,6 +46,15 @@ def loading_shading(case: engine.Case, flow_mw: Array, title: str, lost: tuple[i
     rating_mw = case.branches.rating_mw
     percent = np.where(np.isfinite(rating_mw), 100 * np.abs(flow_mw) / rating_mw, np.nan)
     return Shading(title, percent, (30, 50, 70, 85, 100.01), "%", "Unrated", flow_mw, lost)
+
+
+def settled_shading(case: engine.Case, verdict: engine.Verdict) -> Shading:
+    if verdict.flow_mva is None:
+        unknown = np.full(len(case.branches), np.nan)
+        return replace(loading_shading(case, unknown, "Loading after the fire"), missing="The grid does not settle")
+    return replace(
+        loading_shading(case, verdict.flow_mva, "AC loading after the fire", verdict.fire.branches), flow_unit="MVA"
+    )
 
 
 def map_frame(case: engine.Case, palette: Palette) -> Figure:
@@ -117,7 +127,7 @@ def _line_details(case: engine.Case, shading: Shading, kv: Array, live: Array) -
         facts = [f"{kv[row]:g} kV"] if np.isfinite(kv[row]) else []
         facts.append(f"rated {words.whole(rating_mw)} MW" if np.isfinite(rating_mw) else "unrated")
         if shading.flow_mw is not None and live[row]:
-            facts.append(f"carries {words.whole(abs(shading.flow_mw[row]))} MW")
+            facts.append(f"carries {words.whole(abs(shading.flow_mw[row]))} {shading.flow_unit}")
         reading = (
             f"{value:.{0 if value >= 10 or shading.unit else 2}f}{shading.unit}"
             if np.isfinite(value)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +10,10 @@ import numpy as np
 
 from emberline import engine
 from emberline.dashboard import words
-from emberline.dashboard.figures.geometry import Array, geometry, xy
-from emberline.dashboard.figures.grid_map import fire_shading, grid_layer, line_trace, map_frame
+from emberline.dashboard.figures.geometry import geometry, xy
+from emberline.dashboard.figures.grid_map import fire_shading, grid_layer, map_frame
+from emberline.dashboard.figures.map_marks import halo, markers
+from emberline.dashboard.figures.verdict_map import failure_layer
 from emberline.dashboard.ui.graphs import Figure, Trace, plain
 from emberline.dashboard.ui.theme import Palette, translucent
 
@@ -23,7 +24,7 @@ _MOST_LINES = 8  # of a hover label
 
 
 def map_figure(
-    assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay, day: int | None, palette: Palette
+    assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict, day: int | None, palette: Palette
 ) -> Figure:
     """Every layer in one figure, for use outside the page."""
     case = assessment.case
@@ -32,7 +33,7 @@ def map_figure(
         *grid_layer(case, fire_shading(case, day), palette),
         *fire_layer(case, assessment.fire, palette),
         *plan_layer(assessment, plan, palette),
-        *failure_layer(assessment, replay, palette),
+        *failure_layer(case, verdict, palette),
     ]
     under, over = ([each for each in layers if (each.get("meta") == "under") == below] for below in (True, False))
     return frame | {"data": [*frame["data"], *under, *over]}
@@ -51,9 +52,9 @@ def fire_layer(case: engine.Case, fire: engine.Fire, palette: Palette) -> list[T
         for group in corridors.values()
     ]
     keys = [f"branch:{group[0].branch}" for group in corridors.values()]
-    crosses = _markers(middles, keys, texts, "x", 12, palette.ink, palette.surface)
-    halo = _halo(case, fire.branches, translucent(palette.accent, 0.35), 20)
-    return [trace | {"name": "fire"} for trace in (halo, crosses)]
+    crosses = markers(middles, keys, texts, "x", 12, palette.ink, palette.surface)
+    glow = halo(case, fire.branches, translucent(palette.accent, 0.35), 20)
+    return [trace | {"name": "fire"} for trace in (glow, crosses)]
 
 
 def plan_layer(assessment: engine.Assessment, plan: engine.Plan, palette: Palette) -> list[Trace]:
@@ -72,32 +73,12 @@ def plan_layer(assessment: engine.Assessment, plan: engine.Plan, palette: Palett
             texts = [_order_lines(case, each.orders) for each in chosen]
             size = sizes([each.change_mw for each in chosen])
             keys = [f"unit:{unit}" for unit in units]
-            traces.append(_markers(shape.unit[units], keys, texts, symbol, size, colour, palette.surface))
+            traces.append(markers(shape.unit[units], keys, texts, symbol, size, colour, palette.surface))
     if buses := np.flatnonzero(shed_mw).tolist():
         texts = [f"<b>{plain(case.bus_label(bus))}</b><br>Shed {shed_mw[bus]:,.1f} MW of load" for bus in buses]
         keys, size = [f"bus:{bus}" for bus in buses], sizes(shed_mw[buses] / 2)
-        traces.append(_markers(shape.bus[buses], keys, texts, "square", size, palette.bad, palette.surface))
+        traces.append(markers(shape.bus[buses], keys, texts, "square", size, palette.bad, palette.surface))
     return [*traces, _labels(case, moves, palette)]
-
-
-def failure_layer(assessment: engine.Assessment, replay: engine.Replay, palette: Palette) -> list[Trace]:
-    """What still fails with the plan."""
-    case = assessment.case
-
-    def rings(failing: dict[int, str], symbol: str, size: int, colour: str) -> Trace:
-        texts = [f"<b>{plain(case.unit_label(unit))}</b><br>{text}" for unit, text in failing.items()]
-        keys = [f"unit:{unit}" for unit in failing]
-        return _markers(geometry(case).unit[list(failing)], keys, texts, symbol, size, colour, colour, 2)
-
-    violating = {
-        each.unit: f"Fails ride-through: {'above' if each.above else 'below'} {each.level_pu:.2f} pu"
-        for each in replay.violations
-    }
-    traces = [rings(violating, "hexagon-open", 21, palette.warn)] if violating else []
-    if replay.critical_machines:
-        slipping = dict.fromkeys(replay.critical_machines, f"Loses synchronism at {replay.slip_time_s:.1f} s")
-        traces.append(rings(slipping, "circle-open", 34, palette.bad))
-    return traces
 
 
 @dataclass(frozen=True)
@@ -132,12 +113,12 @@ def _cut_sets(assessment: engine.Assessment, palette: Palette) -> list[Trace]:
     if rows := sorted({row for cut in assessment.cut_sets for row in cut.branches} - set(assessment.fire.branches)):
         texts = [f"<b>{plain(case.branch_label(row))}</b><br>In a cut-set that the fire saturates" for row in rows]
         keys = [f"branch:{row}" for row in rows]
-        traces.append(_halo(case, rows, translucent(palette.cut, 0.3), 9))
-        traces.append(_markers(shape.middle[rows], keys, texts, "diamond", 8, palette.cut, palette.surface))
+        traces.append(halo(case, rows, translucent(palette.cut, 0.3), 9))
+        traces.append(markers(shape.middle[rows], keys, texts, "diamond", 8, palette.cut, palette.surface))
     if buses := [bus for island in assessment.islands for bus in island.buses]:
         texts = [f"<b>{plain(case.bus_label(bus))}</b><br>Cut off by the fire" for bus in buses]
         keys = [f"bus:{bus}" for bus in buses]
-        traces.append(_markers(shape.bus[buses], keys, texts, "square-open", 13, palette.ink, palette.ink, 1.5))
+        traces.append(markers(shape.bus[buses], keys, texts, "square-open", 13, palette.ink, palette.ink, 1.5))
     return traces
 
 
@@ -173,36 +154,4 @@ def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
         "textposition": sides,
         "textfont": {"color": palette.ink, "size": 11},
         "hoverinfo": "skip",
-    }
-
-
-def _halo(case: engine.Case, rows: Sequence[int], colour: str, width: float) -> Trace:
-    """Drawn under the lines, whose own colour stays readable."""
-    return line_trace(case, rows, colour, width) | {"meta": "under"}
-
-
-def _markers(
-    points: Array,
-    keys: list[str],
-    texts: list[str],
-    symbol: str,
-    size: Any,
-    colour: str,
-    edge: str,
-    edge_width: float = 1,
-) -> Trace:
-    marker = {
-        "symbol": symbol,
-        "size": size,
-        "color": colour,
-        "opacity": 1,
-        "line": {"color": edge, "width": edge_width},
-    }
-    return {
-        **xy(points),
-        "mode": "markers",
-        "marker": marker,
-        "customdata": keys,
-        "hovertext": texts,
-        "hoverinfo": "text",
     }

@@ -15,14 +15,14 @@ def screening_figure(ranked: Sequence[engine.Screened], palette: Palette) -> Fig
     """Those that have an index. Each point has its corridor's first branch as `customdata`."""
     kinds = {
         "Nothing at stake": ("circle", 5, palette.faint),
-        "Overloads or cuts off": ("circle", 7, palette.series[0]),
+        "Overloads, cuts off or fails a check": ("circle", 7, palette.series[0]),
         "Slips": ("x", 9, palette.bad),
         "No verdict": ("square-open", 8, palette.warn),
     }
     groups: dict[str, list[tuple[int, engine.Screened]]] = {kind: [] for kind in kinds}
     for rank, each in enumerate(ranked, 1):
         if each.fire_index is not None:
-            kind = 3 if each.failure else 2 if each.stable is False else int(each.at_stake_mw > 0)
+            kind = 3 if each.failure else 2 if each.stable is False else int(each.at_stake_mw > 0 or bool(each.failed))
             groups[list(kinds)[kind]].append((rank, each))
 
     def trace(kind: str, symbol: str, size: int, colour: str) -> Trace:

@@ -35,7 +35,7 @@ def curve_figure(points: Sequence[engine.SweepPoint], risk: float, lowest: float
 
     traces = [
         line("Cost", [each.cost_per_h for each in points], 0, color=palette.muted, width=1.5),
-        marks("Holds", [each for each in solved if each.stable], "circle", palette.good),
+        marks("In step", [each for each in solved if each.stable], "circle", palette.good),
         marks("Slips", [each for each in solved if each.stable is False], "x", palette.bad),
         marks("Not judged", [each for each in solved if each.stable is None], "circle-open", palette.muted),
         marks("No plan", [each for each in points if each.cost_per_h is None], "square-x-open", palette.warn),

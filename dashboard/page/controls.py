@@ -1,5 +1,6 @@
 """The left column: the two sliders, and a form made from the fields of `engine.Settings`."""
 
+from collections import defaultdict
 from dataclasses import Field, fields
 from typing import Any
 
@@ -8,8 +9,10 @@ from dash import html
 
 from emberline import engine
 from emberline.dashboard.ui.components import slider
-from emberline.dashboard.ui.widgets import button, labelled
+from emberline.dashboard.ui.widgets import button, folded, labelled
 from emberline.dashboard.ui.wiring import bound
+
+_BESIDE_SLIDERS = "secure"
 
 
 def sliders() -> list[Any]:
@@ -19,13 +22,19 @@ def sliders() -> list[Any]:
         slider(bound("risk"), "Fire risk λ*", 0, 1, 0.01, engine.DEFAULT_RISK, help_=risk_help),
         html.Div(id="risk-hint"),
         slider(bound("confidence"), "Confidence ε", 0.8, 0.99, 0.01, engine.DEFAULT_CONFIDENCE, help_=confidence_help),
+        _control(next(each for each in fields(engine.Settings) if each.name == _BESIDE_SLIDERS)),
     ]
 
 
 def settings_form() -> html.Details:
     heading = html.Summary(["Settings", html.Span(id="settings-changed", className="badge-count")])
     reset = button("settings-reset", "Restore the defaults", "arrow-counterclockwise")
-    return html.Details([heading, *map(_control, fields(engine.Settings)), reset], className="folded settings")
+    groups = defaultdict(list)
+    for setting in fields(engine.Settings):
+        if setting.name != _BESIDE_SLIDERS:
+            groups[setting.metadata["group"] + ", assumed" * setting.metadata["assumed"]].append(_control(setting))
+    parts = [folded(title, *controls, is_open=not place) for place, (title, controls) in enumerate(groups.items())]
+    return html.Details([heading, *parts, reset], className="folded settings")
 
 
 def _control(setting: Field[Any]) -> Any:

@@ -14,8 +14,9 @@ from dash import Input, Output, State, callback, ctx, no_update
 
 from emberline import engine
 from emberline.dashboard.figures import summary
-from emberline.dashboard.figures.plan_map import failure_layer, plan_layer
-from emberline.dashboard.records.verdict import verdict
+from emberline.dashboard.figures.plan_map import plan_layer
+from emberline.dashboard.figures.verdict_map import failure_layer
+from emberline.dashboard.records.verdict import wording
 from emberline.dashboard.state.jobs import Job, Pool
 from emberline.dashboard.state.left_out import idle_keys, left_out
 from emberline.dashboard.state.view import View
@@ -82,7 +83,7 @@ def show_plan(
         answer |= {
             "plan": plan_signal,
             "figures": summary.figures(plan),
-            "verdict": summary.verdict_block(verdict(assessment, plan, None)),
+            "verdict": summary.verdict_block(wording(assessment, plan, None)),
             "left_out": _left_out(view, plan_signal["query"]),
             "layer": plan_layer(assessment, plan, palette_of(plan_signal)),
         }
@@ -106,9 +107,13 @@ def show_replay(signal: Signal, poll: Poll) -> tuple[Any, ...]:
     assessment, plan = view.assessment(), view.plan()
     if job.state != "done":
         return status(job), {"failures": []}, no_update
-    replay = view.replay()
-    said = summary.verdict_block(verdict(assessment, plan, replay))
-    return status(job), {"signal": signal, "failures": failure_layer(assessment, replay, palette_of(signal))}, said
+    verdict = view.verdict()
+    said = summary.verdict_block(wording(assessment, plan, verdict))
+    return (
+        status(job),
+        {"signal": signal, "failures": failure_layer(assessment.case, verdict, palette_of(signal))},
+        said,
+    )
 
 
 in_browser("announceReplay", Input(REPLAYED, "data"), prevent_initial_call=True)
@@ -141,13 +146,13 @@ def _jobs(view: View, poll: Poll) -> Iterator[Job[None]]:
 
 def _solve(view: View, progress: engine.Progress) -> None:
     progress(0.0, "Finding the cheapest plan")
-    view.plan()
+    view.plan(progress)
 
 
 def _replay_job(view: View, poll: Poll, wait_s: float) -> Job[None]:
     def simulate(progress: engine.Progress) -> None:
         progress(0.0, "Replaying the fire on the plan")
-        view.replay()
+        view.verdict()
 
     return run_job(poll, view.whatif.up_to(PLAN), _into_cache(simulate), "replay", wait_s)
 

@@ -37,7 +37,8 @@ _SYMBOLS = (
     ("lower", "Lower"),
     ("shed", "Shed"),
     ("slip", "Slips"),
-    ("violates", "Fails ride-through"),
+    ("violates", "Inverter trips"),
+    ("beyond", "Fails a check"),
 )
 
 
@@ -111,7 +112,7 @@ def _shading(view: View, colouring: str) -> grid_map.Shading:
     if colouring == "before":
         return grid_map.loading_shading(case, view.plan().flow_mw, "Loading with the plan")
     if colouring == "after":
-        return grid_map.loading_shading(case, view.replay().flow_mw, "Loading after the fire", view.corridor())
+        return grid_map.settled_shading(case, view.verdict())
     return grid_map.fire_shading(case, view.day())
 
 

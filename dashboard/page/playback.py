@@ -26,16 +26,17 @@ def load_film(request: dict[str, Any] | None) -> dict[str, Any] | None:
     if request is None:
         return None
     view = view_of(request)
-    assessment = view.assessment()
-    replay = assessment.no_action if request["run"] == "without" else view.replay(request["scenario"])
-    return film(assessment.case, assessment.fire, replay)
+    without = request["run"] == "without"
+    return film(
+        view.case(), view.verdict_without_action() if without else view.verdict(request["scenario"], request["draw"])
+    )
 
 
-def film(case: engine.Case, fire: engine.Fire, replay: engine.Replay) -> dict[str, Any]:
+def film(case: engine.Case, verdict: engine.Verdict) -> dict[str, Any]:
     """Each place's fall in voltage and each machine's swing, as [sample, column] arrays, and what happens when."""
-    if (recording := replay.recording) is None:
-        return {"missing": replay.failure or "This case has no dynamic data, so there is no simulation to play."}
-    shape, samples = geometry(case), shown_samples(recording.time_s, fire)
+    if (recording := verdict.recording) is None:
+        return {"missing": verdict.failure or "This case has no dynamic data, so there is no simulation to play."}
+    shape, fire, samples = geometry(case), verdict.fire, shown_samples(recording.time_s, verdict)
     sag_pu = np.zeros((len(shape.places), samples.size), np.float32)
     np.maximum.at(sag_pu, shape.place_of_bus, (recording.voltage_pu[0] - recording.voltage_pu[samples]).T)
     swing_deg = (recording.angle_deg[samples] - recording.angle_deg[0]).T
@@ -55,24 +56,19 @@ def film(case: engine.Case, fire: engine.Fire, replay: engine.Replay) -> dict[st
         ],
         "outages": [{"branch": each.branch, "at": each.time_s} for each in fire.outages],
         "fireEnd": fire.end_s,
-        "captions": _captions(case, fire, replay, float(recording.time_s[-1])),
+        "captions": _captions(verdict, float(recording.time_s[-1])),
     }
 
 
-def _captions(case: engine.Case, fire: engine.Fire, replay: engine.Replay, end_s: float) -> list[tuple[float, str]]:
-    captions = [(0.0, "The grid is steady")]
-    captions += [(each.start_s, f"Fault at {case.bus_label(each.bus)}") for each in fire.faults]
-    captions += [(each.time_s, f"{case.branch_label(each.branch)} is lost") for each in fire.outages]
-    if replay.slip_time_s is not None:
-        names = words.listed([case.unit_label(unit) for unit in replay.critical_machines], 1)
-        return sorted(
-            [
-                *(each for each in captions if each[0] < replay.slip_time_s),
-                (replay.slip_time_s, f"Synchronism is lost: {names}"),
-            ]
-        )
-    ending = "Every machine stayed in step" if replay.stable else "The simulation broke down"
-    return sorted([*captions, (fire.end_s + 1, "The machines swing against each other"), (end_s, ending)])
+def _captions(verdict: engine.Verdict, end_s: float) -> list[tuple[float, str]]:
+    captions = [(0.0, "The grid is steady"), *((each.time_s, each.what) for each in verdict.events)]
+    if verdict.failure:
+        return [*captions, (end_s, "The simulation broke down")]
+    slipped = words.count(len(verdict.units("pole_slip")), "machine")
+    ending = f"{slipped} slipped a pole" if verdict.units("pole_slip") else "Every machine stayed in step"
+    return [*captions, (min(captions[-1][0] + 2, end_s), "The machines swing against each other"), (end_s, ending)]
 
 
-in_browser("chooseFilm", Input("player", "run"), Input("scenario", "value"), prevent_initial_call=True)
+in_browser(
+    "chooseFilm", Input("player", "run"), Input("scenario", "value"), Input("draw", "value"), prevent_initial_call=True
+)

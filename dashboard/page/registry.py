@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from emberline.dashboard.tabs import compare, corridors, cut_sets, orders, stability, studies, trade_off, uncertainty
+from emberline.dashboard.tabs import compare, corridors, cut_sets, orders, security, studies, trade_off, uncertainty
 from emberline.dashboard.tabs.day_ahead import tab as day_ahead
 from emberline.dashboard.tools import exporting, pinning, sessions, tour, your_data
 from emberline.dashboard.tools.day import picker, real_time
@@ -13,7 +13,7 @@ from emberline.dashboard.ui.wiring import Tab
 TABS: tuple[Tab, ...] = (
     orders.TAB,
     cut_sets.TAB,
-    stability.TAB,
+    security.TAB,
     trade_off.TAB,
     uncertainty.TAB,
     corridors.TAB,

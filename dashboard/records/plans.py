@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
+from emberline.dashboard.records.checks import verdict_record
 
 Record = dict[str, Any]
 PLAN_FORMAT_VERSION = 1
@@ -79,7 +80,9 @@ def replay_record(case: engine.Case, replay: engine.Replay) -> Record:
     }
 
 
-def plan_record(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> Record:
+def plan_record(
+    assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay, verdict: engine.Verdict
+) -> Record:
     case, tested = assessment.case, plan.reliability
     shed_mw = case.per_bus(case.loads.bus, plan.shed_mw)
     copied = (
@@ -115,7 +118,10 @@ def plan_record(assessment: engine.Assessment, plan: engine.Plan, replay: engine
         "binding": [
             {"label": each.label, "marginal_cost_per_mwh": each.marginal_cost_per_mwh} for each in plan.binding
         ],
-        "replay": replay and replay_record(case, replay),
+        "replay": replay_record(case, replay),
+        "verdict": verdict_record(verdict),
+        "accepted": [case.unit_keys[unit] for unit in plan.accepted],
+        "uncured": [asdict(each) for each in plan.uncured],
         "settings": asdict(assessment.settings),
         "notes": [*assessment.notes, *plan.notes],
     }

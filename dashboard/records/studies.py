@@ -8,6 +8,7 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 from emberline import engine
+from emberline.dashboard.records.checks import titles
 from emberline.dashboard.records.plans import Record
 from emberline.dashboard.words import listed
 
@@ -109,7 +110,9 @@ def paper_rows(rows: Iterable[engine.PaperRow]) -> list[dict[str, str]]:
 
 def stability_word(row: Record) -> str | None:
     """For a row of `risk_rows` or `screen_rows`. None where nothing was simulated."""
-    return "no verdict" if row["failure"] else {True: "holds", False: "slips", None: None}[row["stable"]]
+    if row["failure"] or not row["stable"]:
+        return "no verdict" if row["failure"] else None if row["stable"] is None else "slips"
+    return f"fails {titles(row['failed'], 8)}" if row.get("failed") else "secure" if row.get("secure") else "in step"
 
 
 def survival_finding(case: engine.Case, points: Sequence[engine.SweepPoint]) -> str:

@@ -1,15 +1,17 @@
-"""The verdict in words. It claims only what a replay showed, and says what the plan leaves undone."""
+"""The verdict in words. It claims only what the checks showed, and says what the plan leaves undone."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from emberline import engine
 from emberline.dashboard import words
+from emberline.dashboard.records import checks
 
 Tone = Literal["good", "warn", "bad", "pending"]
+_ALL_RELIEF, _LEAST_SHED_MW = 0.995, 0.5
 
 
 @dataclass(frozen=True)
@@ -21,15 +23,14 @@ class Wording:
     holds: bool = False  # the outcome itself is good, even if caveats make the tone a warning
 
 
-def verdict(assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay | None) -> Wording:
-    """`replay` is None while it is still being simulated."""
+def wording(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict | None) -> Wording:
+    """`verdict` is None while the plan is still being judged."""
     case = assessment.case
-    if replay is None:
+    if verdict is None:
         waiting = "Simulating the plan…" if case.dynamics else "Checking the plan…"
         return Wording("pending", threat(assessment), waiting, tuple(_lead_time(case, plan)))
-    checks = engine.judge(assessment, plan, replay)
-    tone, outcome = _outcome(assessment, plan, replay, checks)
-    left = tuple(_left_undone(assessment, plan, replay, checks))
+    tone, outcome = _outcome(assessment, plan, verdict)
+    left = tuple(_left_undone(assessment, plan, verdict))
     caveats = (*left, *_lead_time(case, plan))
     return Wording("warn" if tone == "good" and left else tone, threat(assessment), outcome, caveats, tone == "good")
 
@@ -40,8 +41,8 @@ def threat(assessment: engine.Assessment) -> str:
         return "No fire is set." if assessment.fire.name == "No fire" else f"{assessment.fire.name} is harmless."
     if assessment.harmless:
         checked = "the grid stays in step and " if outcome.stable else ""
-        return f"This fire needs no relief: {checked}no branch is newly overloaded."
-    harms = [_slip(case, outcome)] if outcome.stable is False else []
+        return f"This fire needs no relief: {checked}no cut-set saturates."
+    harms = [_slip(case, outcome.critical_machines, outcome.slip_time_s)] if outcome.stable is False else []
     if outcome.failure:
         harms.append("the simulation of the fire breaks down")
     if islands := assessment.islands:
@@ -53,60 +54,66 @@ def threat(assessment: engine.Assessment) -> str:
         harms.append(f"{words.whole(-assessment.cut_sets[0].margin_mw)} MW cannot be rerouted around the fire")
     loadings = [each.loading for each in outcome.overloads if each.caused_by_fire]
     if not harms and loadings:
-        harms.append(_overloads(len(loadings), max(loadings), "overload"))
+        harms.append(_overloads(len(loadings), max(loadings)))
     otherwise = (
         "adverse wind and solar would put the grid out of step" if assessment.limits.holds else "it is not judged"
     )
     return f"Without action, {words.listed(harms or [otherwise], 3)}."
 
 
-def _outcome(
-    assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay, checks: engine.Verdict
-) -> tuple[Tone, str]:
-    if replay.failure:
-        return "bad", "This plan is unproven: its replay broke down."
-    if checks.synchronism.status is engine.Status.FAIL:
-        same = set(replay.critical_machines) == set(assessment.no_action.critical_machines)
-        how = f"it still slips, at {replay.slip_time_s:.1f} s" if same else _slip(assessment.case, replay)
+def _outcome(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> tuple[Tone, str]:
+    failed = checks.titles(each.name for each in verdict.failed)
+    if slips := [each for each in verdict.events if each.kind == "pole_slip"]:
+        units = [each.unit for each in slips if each.unit is not None and each.time_s == slips[0].time_s]
+        same = set(units) == set(assessment.no_action.critical_machines)
+        how = f"it still slips, at {slips[0].time_s:.1f} s" if same else _slip(assessment.case, units, slips[0].time_s)
         return "bad", f"This plan does not survive: {how}."
-    if assessment.harmless:
-        acts = plan.orders or plan.shed_mw.any()
-        return "good", "The orders only keep the grid's everyday limits." if acts else "There is nothing to do."
-    if checks.synchronism.status is engine.Status.PASS:
+    if verdict.failure and not failed:
+        return "bad", "This plan is unproven: the fire could not be simulated on it."
+    if not verdict.survived:
+        return "bad", f"This plan does not survive: it fails {failed}."
+    acts = plan.orders or plan.shed_mw.any() or plan.voltage_actions
+    if failed:
+        return "bad", f"{'This plan' if acts else 'The grid'} is not secure: it fails {failed}."
+    if not verdict.secure:
+        return "warn", "This plan is unproven: not every check could be judged."
+    if assessment.harmless and not acts:
+        return "good", "There is nothing to do."
+    if assessment.case.dynamics:
         return "good", f"With this plan the {'rest of the ' if assessment.islands else ''}grid holds."
-    if checks.relief.status is engine.Status.NOT_JUDGED:
-        return "warn", "No cut-set saturates, so the plan asks for no relief."
-    if checks.relief.status is engine.Status.PASS:
-        return "good", "This plan gives all the relief needed."
-    return "warn", f"This plan gives {checks.relief.value:.0%} of the relief needed."
+    return "good", "This plan passes the static checks."
 
 
-def _left_undone(
-    assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay, checks: engine.Verdict
-) -> Iterator[str]:
-    fail, limits = engine.Status.FAIL, assessment.limits
-    if not assessment.case.dynamics:
+def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
+    case, limits, tested = assessment.case, assessment.limits, plan.reliability
+    slips = verdict.check("synchronism").status is engine.Status.FAIL
+    if not case.dynamics:
         yield "Static security only: with no dynamic data, stability is not tested."
-    if replay.failure:
-        yield replay.failure
+    if verdict.failure:
+        yield verdict.failure
+    yield from (checks.failure_text(each) for each in verdict.failed if not slips or each.name == "load_served")
+    yield from (f"No cure for {checks.titles([each.check])}. {each.reason}" for each in plan.uncured)
     if not limits.holds:
         yield "No redispatch that was tried is shown to survive this fire, even at λ* = 1."
-    elif checks.synchronism.status is fail and plan.risk < 1:
+    elif slips and plan.risk < 1:
         yield "Raise λ* for more relief."
+    elif verdict.failed and not assessment.settings.secure:
+        yield "'Pass every check' looks for a plan that is secure."
     if not limits.holds_adverse:
         yield "No plan that was tried survives adverse wind and solar."
-    if checks.load_served.status is fail:
-        yield f"The plan sheds {words.whole(checks.load_served.value)} MW of load."
-    if dark := [each.label for each in assessment.islands if each.load_mw > 0]:
-        yield f"Supply is lost in {words.listed(dark, 1)}."
-    if checks.thermal.status is fail:
-        yield f"After the fire {_overloads(checks.thermal.count, checks.thermal.value, 'still overload')}."
-    if checks.ride_through.status is fail:
-        plants = words.count(checks.ride_through.count, "inverter plant")
-        fails = "would fail ride-through" + ("" if assessment.fire.outages else " even with no fire")
-        yield f"{plants} ({words.whole(checks.ride_through.value)} MW) {fails}."
-    if checks.reliability.status is fail:
-        yield f"Its tested reliability of {checks.reliability.value:.1%} is below ε."
+    given = 1 - max((each.unrelieved_share for each in plan.reliefs), default=0.0)
+    if not case.dynamics and given < _ALL_RELIEF:
+        yield f"It gives {given:.0%} of the relief needed."
+    if (plants := verdict.check("ride_through")).status is engine.Status.ACCEPTED:
+        names = words.listed([words.name_only(case.unit_label(each.row)) for each in plants.places])
+        yield f"No control keeps {names} on, so {checks.amount(plants, plants.value)} is counted as lost."
+    if (shed_mw := float(plan.shed_mw.sum())) >= _LEAST_SHED_MW:
+        yield f"The plan sheds {words.whole(shed_mw)} MW of load."
+    if verdict.load_cut_off_mw >= _LEAST_SHED_MW:
+        dark = words.listed([each.label for each in assessment.islands if each.load_mw > 0], 1)
+        yield f"Supply is lost in {dark}."
+    if tested.high < plan.confidence:
+        yield f"Its tested reliability of {tested.out_of_sample:.1%} is below ε."
 
 
 def _lead_time(case: engine.Case, plan: engine.Plan) -> list[str]:
@@ -115,11 +122,11 @@ def _lead_time(case: engine.Case, plan: engine.Plan) -> list[str]:
     return [f"Slowest ramp: {words.name_only(case.unit_label(order.unit))}, {words.duration(order.minutes)}."]
 
 
-def _slip(case: engine.Case, replay: engine.Replay) -> str:
-    largest_first = sorted(replay.critical_machines, key=lambda unit: -case.output_mw[unit])
+def _slip(case: engine.Case, units: Sequence[int], time_s: float | None) -> str:
+    largest_first = sorted(units, key=lambda unit: -case.output_mw[unit])
     names = list(dict.fromkeys(words.name_only(case.unit_label(unit)) for unit in largest_first))
-    return f"{words.listed(names)} {'loses' if len(names) == 1 else 'lose'} synchronism at {replay.slip_time_s:.1f} s"
+    return f"{words.listed(names)} {'loses' if len(names) == 1 else 'lose'} synchronism at {time_s:.1f} s"
 
 
-def _overloads(count: int, worst: float, verb: str) -> str:
-    return f"1 branch {verb}s, to {worst:.0%}" if count == 1 else f"{count:,} branches {verb}, up to {worst:.0%}"
+def _overloads(count: int, worst: float) -> str:
+    return f"1 branch overloads, to {worst:.0%}" if count == 1 else f"{count:,} branches overload, up to {worst:.0%}"

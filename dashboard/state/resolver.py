@@ -60,6 +60,8 @@ class Resolver:
     def fire_on(self, case: engine.Case) -> engine.Fire:
         """Lines come first, then a name, then an area. With none of them it is Path 26, if the case has that."""
         whatif, timing = self.whatif, self.whatif.timing_edits
+        if whatif.lines and not case.schematic and (area := self.area_to_draw()):
+            return engine.fire_in_area(case, area, whatif.buffer, engine.FireTiming(**timing), whatif.lines)
         if whatif.lines:
             return engine.fire_on_lines(case, whatif.lines, engine.FireTiming(**timing), whatif.fire)
         if not whatif.fire and (area := self.area()):

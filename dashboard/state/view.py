@@ -1,10 +1,9 @@
-"""A what-if on the page, with its plan and replay. All visitors share the bounded caches behind it."""
+"""A what-if on the page, with its plan and verdict. All visitors share the bounded caches behind it."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 from emberline import engine
@@ -21,7 +20,7 @@ _CACHES: dict[str, Memo[Any]] = {
     "day ahead": Memo(8),
     "planner": Memo(10, lambda planner: len(planner.case.buses) / 1500),
     "plan": Memo(256),
-    "replay": Memo(24, lambda replay: replay.recording.voltage_pu.nbytes / 8e6 if replay.recording else 1),
+    "verdict": Memo(24, lambda verdict: verdict.recording.voltage_pu.nbytes / 8e6 if verdict.recording else 1),
 }
 
 
@@ -45,15 +44,23 @@ class View(Resolver):
     def assessment(self, progress: engine.Progress | None = None) -> engine.Assessment:
         return self.planner(progress).assessment
 
-    def plan(self) -> engine.Plan:
-        whatif = self.whatif
-        return self._cached("plan", whatif.up_to(PLAN), lambda _: self.planner().solve(whatif.risk, whatif.confidence))
+    def plan(self, progress: engine.Progress | None = None) -> engine.Plan:
+        def solve(report: engine.Progress) -> engine.Plan:
+            return self.planner().solve(self.whatif.risk, self.whatif.confidence, progress=report)
 
-    def replay(self, scenario: int | None = None) -> engine.Replay:
-        # Two threads that enter pandapower through a sub-module meet it half loaded. Asking for the package waits.
-        import_module("pandapower")
-        key = self.whatif.up_to(PLAN), scenario
-        return self._cached("replay", key, lambda _: self.planner().replay(self.plan(), scenario))
+        return self._cached("plan", self.whatif.up_to(PLAN), solve, progress)
+
+    def verdict(self, scenario: int | None = None, draw: int | None = None) -> engine.Verdict:
+        """On the forecast, in one of the scenarios, or under one of the drawn fires."""
+
+        def judge(_: engine.Progress) -> engine.Verdict:
+            planner, plan = self.planner(), self.plan()
+            return planner.verdict(plan, scenario) if draw is None else engine.replay_draw(planner, plan, draw)
+
+        return self._cached("verdict", (self.whatif.up_to(PLAN), scenario, draw), judge)
+
+    def verdict_without_action(self) -> engine.Verdict:
+        return self._cached("verdict", self.whatif.up_to(PROBLEM), lambda _: self.planner().verdict(None))
 
     def _make_planner(self, progress: engine.Progress) -> engine.Planner:
         progress(0.0, "Assessing the fire")

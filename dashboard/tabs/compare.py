@@ -13,7 +13,7 @@ from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.figures import summary
 from emberline.dashboard.records.plans import order_rows
-from emberline.dashboard.records.verdict import Wording, verdict
+from emberline.dashboard.records.verdict import Wording, wording
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.memo import Memo
@@ -55,7 +55,7 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
     """A pin that has no plan says why, and the others are still compared."""
 
     def compute(report: engine.Progress) -> Outcome:
-        assessment, plan = view.assessment(report), view.plan()
+        assessment, plan = view.assessment(report), view.plan(report)
         report(1.0, "Replaying the fire on the plan")
         orders = {
             "Shed at " * (row["action"] == "shed") + row["name"]: row["change_mw"]
@@ -63,7 +63,7 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
         }
         figures = {each.label: each for each in summary.plan_stats(plan)}
         lines = words.listed([assessment.case.branch_label(row) for row in assessment.fire.branches], 4)
-        return Outcome(verdict(assessment, plan, view.replay()), lines, figures, orders)
+        return Outcome(wording(assessment, plan, view.verdict()), lines, figures, orders)
 
     try:
         view = View(whatif, who)

@@ -12,6 +12,7 @@ from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.figures.screening import screening_figure
 from emberline.dashboard.records import studies as records
+from emberline.dashboard.records.checks import titles
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID, WhatIf
@@ -28,7 +29,13 @@ _COLUMNS = (
     Column("rank", "#", 0),
     Column("name", "Corridor"),
     Column("fire_index", "Fire index", 0, help="The mean over its lines on this day. A dash is no data"),
-    Column("at_stake_mw", "At stake, MW", 0, bar=True, help="Flow with nowhere to go, plus what is cut off or slips"),
+    Column(
+        "at_stake_mw",
+        "At stake, MW",
+        0,
+        bar=True,
+        help="Flow with nowhere to go, plus what is cut off, slips or is shed",
+    ),
     Column("margin_mw", "Margin, MW", 0, help="Of the tightest cut-set. Negative cannot be rerouted"),
     Column("effects", "If it is lost", help="With no action"),
 )
@@ -54,7 +61,7 @@ def work(asked: Asked) -> Work[engine.Screened]:
         return records.gather(fires, len(static), "corridors", progress, lambda some: publish(with_the_rest(some)))
 
     if _simulates(asked):
-        return Work((view.whatif.up_to(GRID), settings.horizon_s), simulate)
+        return Work((view.whatif.up_to(GRID), settings), simulate)
     return Work(view.whatif.up_to(GRID), lambda *_: _static(view), "assess")
 
 
@@ -93,7 +100,7 @@ def draw(asked: Asked, corridors: Corridors, done: bool) -> list[Any]:
 def _stability_note(asked: Asked) -> html.P | None:
     if not asked.view.case().dynamics:
         return note("The case has no dynamic data, so its corridors are screened statically only.")
-    return None if _simulates(asked) else note("Stability is not assessed until you choose With simulation.")
+    return None if _simulates(asked) else note("The checks are not run until you choose With simulation.")
 
 
 def _row(rank: int, corridor: engine.Screened) -> dict[str, Any]:
@@ -102,7 +109,8 @@ def _row(rank: int, corridor: engine.Screened) -> dict[str, Any]:
         *[f"{words.whole(corridor.slipping_mw or 0)} MW slips"] * (corridor.stable is False),
         *(f"{words.whole(mw)} MW of {what} cut off" for what, mw in cut_off.items() if mw >= 0.5),
         words.count(corridor.overloads, "overload") if corridor.overloads else "no overload",
-        *["stays in step"] * bool(corridor.stable),
+        *["secure"] * bool(corridor.secure),
+        *[f"fails {titles(corridor.failed)}"] * bool(corridor.failed and corridor.stable),
         *["no stability verdict"] * bool(corridor.failure),
     ]
     figures = {key: getattr(corridor, key) for key in ("name", "fire_index", "at_stake_mw", "margin_mw")}

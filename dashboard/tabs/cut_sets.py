@@ -41,13 +41,13 @@ def layout() -> html.Div:
     return html.Div(empty_state("The fire's margins appear here once there is a plan."), id="cut-sets")
 
 
-TAB = Tab("cut-sets", "Cut-sets", layout, needs="replay")
+TAB = Tab("cut-sets", "Cut-sets", layout, needs="plan")
 
 
 @callback(Output("cut-sets", "children"), tab_input("cut-sets"))
 def draw(signal: Signal) -> list[Any]:
     view = view_of(signal)
-    assessment, replay = view.assessment(), view.replay()
+    assessment, replay = view.assessment(), view.planner().static_outcome(view.plan())
     if not assessment.fire.outages:
         return [empty_state("No fire is set, so there is no cut-set to test.")]
     return [_reliefs(view.plan()), *_islands(assessment), _overloads(assessment, replay), _cuts(assessment, replay)]

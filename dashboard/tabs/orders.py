@@ -83,7 +83,7 @@ def _voltage(case: engine.Case, plan: engine.Plan) -> list[html.Section]:
         }
         for action in plan.voltage_actions
     ]
-    lead = "Planned the day before, to keep inverter plants inside their envelope."
+    lead = "To keep voltages within their limits after the fire, and inverter plants inside their envelope."
     return [section("Voltage actions", table("Voltage actions", _VOLTAGE, rows, first=5), lead=lead)] if rows else []
 
 

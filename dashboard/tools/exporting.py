@@ -18,7 +18,7 @@ from emberline.dashboard.ui.wiring import QUERY, SIGNALS, Signal, in_browser, vi
 
 
 def _briefing(view: View) -> str:
-    return briefing_html(view.planner(), view.plan(), view.replay(), view.day(), view.area_to_draw())
+    return briefing_html(view.planner(), view.plan(), view.verdict(), view.day(), view.area_to_draw())
 
 
 def _orders(view: View) -> str:
@@ -27,11 +27,15 @@ def _orders(view: View) -> str:
 
 
 def _plan(view: View) -> str:
-    return json_text(plan_record(view.assessment(), view.plan(), view.replay()))
+    return json_text(plan_record(view.assessment(), view.plan(), view.planner().replay(view.plan()), view.verdict()))
 
 
 _KINDS: dict[str, tuple[str, Callable[[View], str], str]] = {
-    "briefing": ("html", _briefing, "Verdict, map, orders, traces and assumptions. It opens offline, and prints."),
+    "briefing": (
+        "html",
+        _briefing,
+        "Verdict, map, orders, checks, traces and assumptions. It opens offline, and prints.",
+    ),
     "orders": ("csv", _orders, "A row for each unit to move and each load to shed."),
     "plan": ("json", _plan, "Every figure, with the same keys as the command line prints."),
 }

@@ -8,7 +8,7 @@ from typing import Any
 from dash import Input, Output, callback, dcc, html
 
 from emberline import engine
-from emberline.dashboard.records.verdict import threat, verdict
+from emberline.dashboard.records.verdict import threat, wording
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import aria, button
 from emberline.dashboard.ui.wiring import view_of
@@ -62,14 +62,15 @@ def the_plan(view: View) -> str:
 
 
 def the_proof(view: View) -> str:
-    said = verdict(view.assessment(), view.plan(), view.replay())
-    rest = " What it leaves undone is listed under the verdict." if said.tone == "warn" else ""
-    return f"The same fire now strikes the plan, in a full simulation. {said.outcome}{rest}"
+    verdict = view.verdict()
+    in_step = " Every machine stays in step." * (verdict.check("synchronism").status is engine.Status.PASS)
+    said = wording(view.assessment(), view.plan(), verdict)
+    return f"The same fire now strikes the plan, in a full simulation with relays acting.{in_step} {said.outcome}"
 
 
 def the_cost(view: View) -> str:
     plan, half = view.plan(), view.changed(risk=view.whatif.risk / 2)
-    fate = {True: "also survives", False: "does not survive", None: "is not proven against"}[half.replay().stable]
+    fate = "also survives" if half.verdict().survived else "does not survive"
     return (
         f"This plan adds {whole(plan.cost_per_h)} $/h, and keeps its limits in {plan.reliability.out_of_sample:.1%} of "
         f"{plan.reliability.samples:,} fresh samples. At λ* = {half.whatif.risk:.2f} it would be "

@@ -78,6 +78,12 @@ def study_tab(id_: str, title: str, *studies: Study[Any]) -> wiring.Tab:
     return wiring.Tab(id_, title, layout, needs="case")
 
 
+def study_section(tab_id: str, study: Study[Any]) -> Callable[[], html.Div]:
+    """The layout of one study, for a tab that holds other things too."""
+    _connect(study, tab_id, [])
+    return lambda: _section(study, hidden=False)
+
+
 def csv_download(rows: Sequence[Record], kind: str, about: str) -> Any:
     """The byte-order mark tells Excel that the names are UTF-8."""
     return dcc.send_string("\ufeff" + csv_text(rows), download_name(kind, about, ".csv"))

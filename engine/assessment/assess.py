@@ -1,7 +1,7 @@
 """The contingency analysis of section II: from a case and a fire to the margins that a plan must meet."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from emberline.engine.assessment.margins import FireMargins
 from emberline.engine.assessment.replay import replay_fire, static_outcome
@@ -14,11 +14,14 @@ from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, portion, silent
-from emberline.engine.settings import DEFAULT_CONFIDENCE, Settings
+from emberline.engine.settings import DEFAULT_CONFIDENCE, PLAN, Settings
 from emberline.engine.storage.cache import cached
 
-# These change how a plan is solved or how fast it must be ready, not what the grid needs.
-_NOT_IN_ASSESSMENT = ("scenarios", "seed", "tighten", "gap", "gap_per_h", "lead_time_min")
+# These change how a plan is solved or judged, or how fast it must be ready, not the margins.
+_NOT_IN_ASSESSMENT = (
+    *("scenarios", "seed", "tighten", "gap", "gap_per_h", "lead_time_min", "secure"),
+    *(each.name for each in fields(Settings) if each.metadata["group"] != PLAN),
+)
 
 
 def assess(

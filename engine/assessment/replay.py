@@ -9,6 +9,7 @@ from emberline.engine.assessment.results import Recording, Replay
 from emberline.engine.contingency.corridor import corridor_signs
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.overloads import find_overloads, monitored_branches, post_fire_flow_mw
+from emberline.engine.dispatch.plan import Plan
 from emberline.engine.dynamics.ride_through import ride_through_violations
 from emberline.engine.dynamics.stability import judge_stability
 from emberline.engine.dynamics.traces import Traces
@@ -16,6 +17,7 @@ from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.power_flow import PowerFlow, solve_power_flow
+from emberline.engine.grid.preparation import Preparation
 from emberline.engine.status import Status
 
 LEAST_SETTLING_S = 5.0
@@ -27,6 +29,12 @@ def dispatched(case: Case, redispatch_mw: Floats, shed_mw: Floats | None = None)
     if shed_mw is None or not shed_mw.any():
         return moved
     return replace(moved, loads=case.loads.scaled(1 - shed_mw / np.where(shed_mw > 0, case.load_mw, 1.0)))
+
+
+def planned(case: Case, plan: Plan, change_mw: Floats | None = None) -> Case:
+    """The grid as the plan leaves it. `change_mw` stands in for its redispatch where the forecast turns out wrong."""
+    controlled = Preparation((), plan.voltage_actions).applied(case) if plan.voltage_actions else case
+    return dispatched(controlled, plan.redispatch_mw if change_mw is None else change_mw, plan.shed_mw)
 
 
 def slack_shares(case: Case) -> Floats:
@@ -71,7 +79,6 @@ def replay_fire(case: Case, fire: Fire, horizon_s: float) -> Replay:
     traces = simulate_fire(case, fire, horizon_s, flow)
     stability = judge_stability(traces)
     judged = stability.status is not Status.NOT_JUDGED
-    angle_deg = np.where(traces.connected, traces.angle_deg - traces.centre(traces.angle_deg)[:, None], np.nan)
     return replace(
         outcome,
         stable=stability.stable_if_judged,
@@ -79,7 +86,12 @@ def replay_fire(case: Case, fire: Fire, horizon_s: float) -> Replay:
         critical_machines=stability.critical_machines,
         slip_time_s=stability.slip_time_s,
         violations=ride_through_violations(case, traces, stability.slip_time_s),
-        recording=Recording(traces.time_s, traces.machines, angle_deg.astype(np.float32), traces.voltage_pu),
+        recording=recording_of(traces),
         failure=None if judged else traces.failure,
         notes=traces.notes,
     )
+
+
+def recording_of(traces: Traces) -> Recording:
+    angle_deg = np.where(traces.connected, traces.angle_deg - traces.centre(traces.angle_deg)[:, None], np.nan)
+    return Recording(traces.time_s, traces.machines, angle_deg.astype(np.float32), traces.voltage_pu)

@@ -158,7 +158,7 @@ class MarginSearch:
             return Status.NOT_JUDGED
         change_mw = plan.redispatch_mw
         if adverse is not None:
-            change_mw = dispatcher.realised_mw(plan, adverse_errors(dispatcher, self._fire.branches)[adverse])
+            change_mw = dispatcher.realised_mw(change_mw, adverse_errors(dispatcher, self._fire.branches)[adverse])
         moves = np.r_[change_mw, plan.shed_mw].tobytes()
         if moves not in self._verdicts:
             try:

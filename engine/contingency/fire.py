@@ -11,6 +11,7 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.events import Fault, Outage
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.lookup import find_branch, find_bus
+from emberline.engine.grid.topology import series_capacitor_at
 from emberline.engine.settings import checked_number
 
 FIRST_FAULT_S = 2.0
@@ -48,6 +49,7 @@ class Fire:
     faults: tuple[Fault, ...] = ()
     outages: tuple[Outage, ...] = ()  # in order of time
     timing: FireTiming = FireTiming()
+    spans: tuple[tuple[float, float], ...] = ()  # for each outage, the stretch of its line that is in the fire's area
 
     @property
     def branches(self) -> tuple[int, ...]:
@@ -76,11 +78,7 @@ def fire_on_lines(case: Case, lines: Sequence[str | int], timing: FireTiming | N
         raise InputError(f"A fire can take out at most {MOST_FAULTS} lines, not {len(branches)}.")
     if already_out := [case.branch_label(each) for each in branches if not case.branches.in_service[each]]:
         raise InputError("A fire cannot take out a line that is already out of service", already_out)
-    forwards = DcNetwork(case).scheduled_flow_mw >= 0
-    sending = np.where(forwards, case.branches.from_bus, case.branches.to_bus)[branches]
-    return _sequence(
-        name or _default_name(case, branches), branches, [_substation(case, bus) for bus in sending], timing
-    )
+    return _sequence(name or _default_name(case, branches), branches, _sending_substations(case, branches), timing)
 
 
 def named_fire(case: Case, name: str, timing: FireTiming | None = None) -> Fire:
@@ -117,17 +115,20 @@ def _sequence(name: str, branches: list[int], fault_buses: list[int], timing: Fi
     return Fire(name, faults, outages, replace(timing, faults=count))
 
 
+def _sending_substations(case: Case, branches: Sequence[int]) -> list[int]:
+    forwards = DcNetwork(case).scheduled_flow_mw >= 0
+    sending = np.where(forwards, case.branches.from_bus, case.branches.to_bus)[list(branches)]
+    return [_substation(case, bus) for bus in sending]
+
+
 def _substation(case: Case, bus: int) -> int:
     """The bus, or the one behind it if it only joins a line to its series capacitor.
 
     A real capacitor is bypassed in a fault. A modelled one is not, and would resonate with the grid behind it.
     """
-    table = case.branches
-    joined = np.flatnonzero(table.in_service & ((table.from_bus == bus) | (table.to_bus == bus)))
-    capacitors = joined[(table.x_pu[joined] < 0) & ~table.is_transformer[joined]]
-    if joined.size != 2 or capacitors.size != 1:
+    if (capacitor := series_capacitor_at(case, bus)) is None:
         return int(bus)
-    return int(table.from_bus[capacitors[0]] + table.to_bus[capacitors[0]] - bus)
+    return int(case.branches.from_bus[capacitor] + case.branches.to_bus[capacitor] - bus)
 
 
 def _default_name(case: Case, branches: list[int]) -> str:

@@ -39,10 +39,20 @@ RECORDS: dict[type, dict[str, Any]] = {
         "shunt_mvar": ("by", "shunt", float),
         "notes": ("*", str),
     },
-    Fault: {"bus": "bus", "start_s": float, "duration_s": float, "reactance_pu": float},
+    Fault: {
+        "bus": "bus",
+        "branch": ("?", "branch"),
+        **dict.fromkeys(("start_s", "duration_s", "reactance_pu", "place"), float),
+    },
     Outage: {"branch": "branch", "time_s": float},
     FireTiming: {"faults": ("?", int), "duration_s": float, "reactance_pu": float, "interval_s": float},
-    Fire: {"name": str, "faults": ("*", Fault), "outages": ("*", Outage), "timing": FireTiming},
+    Fire: {
+        "name": str,
+        "faults": ("*", Fault),
+        "outages": ("*", Outage),
+        "timing": FireTiming,
+        "spans": ("*", ("*", float)),
+    },
     Start: {
         "unit": "unit",
         **dict.fromkeys(("output_mw", "fixed_cost_per_h", "saving_per_h", "shed_avoided_mw"), float),

@@ -11,17 +11,15 @@ from scipy.sparse import csgraph
 
 from emberline.engine.arrays import Floats
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.day_ahead.voltage_trial import FURTHEST_PU, PRECISION_PU, Trial
-from emberline.engine.dynamics.ride_through import RideThroughViolation
+from emberline.engine.day_ahead.voltage_trial import Trial
+from emberline.engine.dynamics.ride_through import FURTHEST_PU, PRECISION_PU, RideThroughViolation
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.preparation import VoltageAction
+from emberline.engine.grid.preparation import SET_POINT_BAND_PU, SET_POINT_STEP_PU, VoltageAction
 from emberline.engine.grid.topology import adjacency
 from emberline.engine.progress import Progress, silent
 
 CLEARANCE_PU = 0.005  # aimed at inside the envelope, since the real-time plan is not quite this dispatch
-SET_POINT_STEP_PU = 0.005
-SET_POINT_BAND_PU = (0.95, 1.10)  # a set-point is never moved out of this, nor further out
 NEAREST = 6  # devices of each kind that the search outward collects
 LEAST_EFFECT_PU = 0.001  # a move that the Jacobian says does less is not worth a simulation
 MOST_TRIALS = 60  # simulations, before those that take moves back

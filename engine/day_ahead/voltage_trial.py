@@ -1,24 +1,21 @@
 """One simulation of the fire with a set of voltage actions, and how far each plant then is from its envelope."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from emberline.engine.arrays import Floats
 from emberline.engine.assessment.replay import balanced_power_flow, simulate_fire, slack_shares
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.day_ahead.sensitivity import voltage_sensitivities
-from emberline.engine.dynamics.ride_through import RideThroughViolation, ride_through_violations
+from emberline.engine.dynamics.ride_through import RideThroughViolation, least_shift_pu, ride_through_violations
 from emberline.engine.dynamics.stability import judge_stability
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.power_flow import PowerFlow
 from emberline.engine.grid.preparation import Preparation, VoltageAction
+from emberline.engine.grid.sensitivity import voltage_sensitivities
 from emberline.engine.grid.topology import island_labels
-
-FURTHEST_PU = 0.1  # no shunt or set-point moves a voltage further than this within the normal band
-PRECISION_PU = 2e-4
 
 
 class Trial:
@@ -46,18 +43,13 @@ class Trial:
         violation = self.at(bus)
         if violation is None:
             return 0.0
-        sign, low, high = -1.0 if violation.above else 1.0, 0.0, FURTHEST_PU
-        if self._fails(violation, sign * high):
-            return np.nan
-        while high - low > PRECISION_PU:
-            middle = (low + high) / 2
-            low, high = (middle, high) if self._fails(violation, sign * middle) else (low, middle)
-        return sign * high
+        return least_shift_pu(partial(self._fails, violation), -1.0 if violation.above else 1.0)
 
     def sensitivities(self, bus: int) -> tuple[Floats, Floats]:
         """On the grid as the fire leaves it, or as it was if that has no power flow."""
         case, flow = self._after_fire or (self.case, self.flow)
-        return voltage_sensitivities(case, flow, slack_shares(case), bus)
+        found = voltage_sensitivities(case, flow, slack_shares(case), np.array([bus]))
+        return found.by_mvar[0], found.by_set_point[0]
 
     @cached_property
     def _after_fire(self) -> tuple[Case, PowerFlow] | None:

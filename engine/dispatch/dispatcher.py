@@ -90,9 +90,9 @@ class Dispatcher:
             solve_s=time.perf_counter() - started,
         )
 
-    def realised_mw(self, plan: Plan, error_mw: Floats) -> Floats:
+    def realised_mw(self, redispatch_mw: Floats, error_mw: Floats) -> Floats:
         """Every unit's change once the plants miss their forecasts by this much and the others make it up."""
-        plants, change_mw = self.uncertainty.plants, plan.redispatch_mw.copy()
+        plants, change_mw = self.uncertainty.plants, redispatch_mw.copy()
         left_running = 1 + change_mw[plants] / self.base.case.output_mw[plants]
         change_mw[plants] += error_mw * left_running
         return change_mw - self.controls.shares * float(error_mw @ left_running)

@@ -33,7 +33,7 @@ def reliefs(period: Period, x: Floats, effective_risk: float) -> tuple[Relief, .
             margin.out_of_reach_mw - margin.margin_mw,
             float(period.controls.coefficients(margin) @ x),
         )
-        asked_mw = -float(scaled_margin_mw(margin.margin_mw, effective_risk))
+        asked_mw = -float(scaled_margin_mw(margin.margin_mw, 1.0 if margin.firm else effective_risk))
         missing = unrelieved_share(-needed_mw, change_mw)
         found.append(Relief(margin.kind, margin.label, needed_mw, asked_mw, -change_mw, missing))
     return tuple(found)

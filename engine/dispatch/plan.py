@@ -68,6 +68,12 @@ class Uncovered:
     excess_mw: float
 
 
+@dataclass(frozen=True)
+class Uncured:
+    check: str
+    reason: str
+
+
 @dataclass(frozen=True, eq=False)
 class Plan(Frozen):
     status: Literal["optimal", "feasible"]  # feasible: the search ended before it proved the gap asked for
@@ -94,6 +100,8 @@ class Plan(Frozen):
     binding: tuple[Binding, ...]  # dearest first
     uncovered: tuple[Uncovered, ...]  # worst first
     notes: tuple[str, ...]
+    accepted: tuple[int, ...] = ()  # inverter plants that a secure plan cannot keep on, and names as lost
+    uncured: tuple[Uncured, ...] = ()  # checks that a plan which was to be secure still fails
 
     @property
     def moved_mw(self) -> float:

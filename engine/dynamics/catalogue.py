@@ -1,5 +1,6 @@
 """The dynamic models that Emberline has, and how a case's records are made fit to simulate. Needs no numba."""
 
+import functools
 import importlib
 import pkgutil
 from collections import defaultdict
@@ -9,6 +10,7 @@ from types import MappingProxyType
 
 import numpy as np
 
+from emberline.engine.arrays import Floats
 from emberline.engine.dynamics import models
 from emberline.engine.dynamics.model import Kind, ModelInfo
 from emberline.engine.dynamics.stand_ins import SAME_CONSTANTS, TYPICAL, guess_kind
@@ -65,6 +67,16 @@ def complete_dynamics(case: Case) -> Case:
     return replace(case, units=units, dynamics=tuple(records), notes=(*case.notes, *unit_notes(case, remarks)))
 
 
+def governor_gains_mw(case: Case) -> Floats:
+    """For each unit, the MW that its governor settles at for a per-unit fall in speed."""
+    gains_mw = np.zeros(len(case.units))
+    for record in complete_dynamics(case).dynamics:
+        model = MODELS[record.model]
+        if model.gain:
+            gains_mw[record.unit] = model.gain(model.named(record.parameters)) * case.units.base_mva[record.unit]
+    return gains_mw
+
+
 def unit_notes(case: Case, remarks: Mapping[str, Sequence[int]]) -> tuple[str, ...]:
     """One line for each remark, naming the units that it is about."""
     return tuple(f"{remark}: {_named(case, units)}." for remark, units in remarks.items())
@@ -85,7 +97,7 @@ def _known_records(case: Case, remarks: dict[str, list[int]]) -> dict[int, dict[
         if record is None:
             continue
         model, own = MODELS[record.model], by_unit[record.unit]
-        faults = model.problems(record.parameters)
+        faults = list(_problems(record.model, record.parameters))
         sources: tuple[Kind, ...] = ("machine", "converter")
         for kind in sources if model.kind in sources else (model.kind,):
             if kind in own and own[kind] != record:
@@ -97,6 +109,12 @@ def _known_records(case: Case, remarks: dict[str, list[int]]) -> dict[int, dict[
     if problems:
         raise InputError("The dynamic data cannot be used", problems)
     return by_unit
+
+
+@functools.lru_cache(maxsize=20_000)
+def _problems(model: str, parameters: tuple[float, ...]) -> tuple[str, ...]:
+    """Every run of a case asks again."""
+    return tuple(MODELS[model].problems(parameters))
 
 
 def _replacement(record: DynamicRecord, remarks: dict[str, list[int]]) -> DynamicRecord | None:

@@ -26,13 +26,12 @@ _LARGEST_STATE = 1e9
 _LARGEST_VOLTAGE_PU = 10.0
 
 RUNNING, DIVERGED, COLLAPSED = range(3)
-UNIT_TRACES = ("angle", "speed", "te", "pm", "efd", "pe", "qe")
 
 # One stage of one unit's model: the addresses of its code, constants and port, and its states' offset in bytes.
 CALL = np.dtype([(name, np.int64) for name in ("code", "constants", "port", "states")])
 CLOCK = np.dtype(
     [(name, float) for name in ("time_s", "step_s", "longest_step_s", "tolerance", "unsolved_s", "first_unsolved_s")]
-    + [("status", np.int64)]
+    + [("status", np.int64), ("effort", np.int64), ("most_effort", np.int64)]  # effort counts network solutions
 )
 
 
@@ -55,6 +54,8 @@ class Work(NamedTuple):
     at_start: Complexes  # the voltages at the start of the step
     drift: Complexes  # their rate over the step before, which predicts where to start iterating
     solved: Complexes
+    sampled: Complexes  # the voltages at the last sample
+    phase: Floats  # how far each had turned by then, in radians; not wrapped
 
 
 def _typed_jump(context: Any, code: Any, p: Any, x: Any, dx: Any, port: Any, voltages: Any) -> Any:
@@ -117,6 +118,7 @@ def _evaluate(calls: Calls, network: Network, work: Work, stage: int | np.int64)
     solved = False
     for iteration in range(_MOST_ITERATIONS):
         _run(calls.converters, states, slopes, voltages)
+        work.clock[0].effort += 1
         change = _iterate(network, work, 1.0 if iteration < _UNDAMPED_ITERATIONS else 0.5)
         if linear or change < tolerance * tolerance:
             solved = True
@@ -191,10 +193,30 @@ def _reach(calls: Calls, network: Network, work: Work, target_s: float) -> None:
                 clock.status = COLLAPSED
 
 
+def _turn_rad(now: complex, before: complex) -> float:
+    """Between samples the angle is nearly always small, where a series is exact and many times quicker."""
+    product = now * before.conjugate()
+    if abs(product.imag) < 0.1 * product.real:
+        tangent = product.imag / product.real
+        return tangent * (1.0 - tangent * tangent * (1.0 / 3.0 - 0.2 * tangent * tangent))
+    return math.atan2(product.imag, product.real)
+
+
 def advance(
-    calls: Calls, network: Network, work: Work, times_s: Floats, switched: bool, units: Floats, voltages: Any
+    calls: Calls,
+    network: Network,
+    work: Work,
+    times_s: Floats,
+    switched: bool,
+    units: Floats,
+    voltages: Any,
+    phases: Any,
 ) -> int:
-    """Step through `times_s`, filling `units` [time, trace, unit] and `voltages`. Returns the samples reached."""
+    """Step through `times_s`, filling `units` [time, UNIT_TRACES, unit], `voltages` and `phases`. Returns a count.
+
+    It stops short once it has spent its effort, so that little is thrown away if a relay has acted meanwhile.
+    """
+    work.clock[0].effort = 0
     if switched:
         for i in range(work.state.size):
             work.trial[i] = work.state[i]
@@ -209,5 +231,10 @@ def advance(
             for trace, value in enumerate((port.angle, port.speed, port.te, port.pm, port.efd, port.pe, port.qe)):
                 units[sample, trace, unit] = value
         for bus in range(work.voltage.size):
+            work.phase[bus] += _turn_rad(work.voltage[bus], work.sampled[bus])
+            work.sampled[bus] = work.voltage[bus]
             voltages[sample, bus] = magnitude(work.voltage[bus])
+            phases[sample, bus] = work.phase[bus]
+        if work.clock[0].effort > work.clock[0].most_effort:
+            return sample + 1
     return times_s.size

@@ -9,6 +9,7 @@ A stage enforces a non-windup limit by clipping the state in place. The integrat
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, Literal
 
@@ -116,22 +117,23 @@ class ModelInfo:
     positive: str = ""  # constants that must be above zero
     non_negative: str = ""
     check: Callable[[Values], Iterator[str]] | None = None  # any other faults in the constants
+    gain: Callable[[Values], float] | None = None  # governors: the settled change in power for a change in speed
 
-    @property
+    @cached_property
     def parameter_count(self) -> int:
         return len(self.constants.split())
 
-    @property
+    @cached_property
     def values(self) -> tuple[str, ...]:
         """The names in `p`."""
         return (*self.constants.split(), *self.derived.split())
 
-    @property
+    @cached_property
     def state_names(self) -> tuple[str, ...]:
         return tuple(self.states.split())
 
     def named(self, parameters: tuple[float, ...]) -> Values:
-        return SimpleNamespace(**dict(zip(self.constants.split(), parameters, strict=True)))
+        return SimpleNamespace(**dict(zip(self.values[: self.parameter_count], parameters, strict=True)))
 
     def problems(self, parameters: tuple[float, ...]) -> list[str]:
         """Why these constants cannot be simulated, if they cannot."""

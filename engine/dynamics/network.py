@@ -1,6 +1,7 @@
 """The network of one topology, factored once: branches, faults, loads, and the machines' Norton admittances."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -8,17 +9,19 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from emberline.engine.arrays import Bools, Complexes
+from emberline.engine.arrays import Bools, Complexes, Floats
 from emberline.engine.grid.admittance import bus_admittance
 from emberline.engine.grid.case import BASE_MVA, Case
 from emberline.engine.grid.events import Fault
 from emberline.engine.grid.power_flow import PowerFlow
+from emberline.engine.grid.topology import series_capacitor_at
 
 LoadModel = Literal["case", "impedance", "current", "power"]
 Records = NDArray[Any]
 
 LOAD_KNEE_PU = 0.7  # below this every load is an impedance; the level is PSS/E's default for constant power
 _BOLTED_PU = 1e-7
+_BYPASS_PU = 1e-5
 _LEAKAGE_PU = 1e-12  # keeps the matrix regular where nothing else leads to ground
 
 # A load draws (power / V² + current / V)·V; the matrix holds that admittance at the initial voltage, `rest`.
@@ -37,13 +40,16 @@ class Network(NamedTuple):
     loads: Records  # those that are not impedances
 
 
-def bus_loads(case: Case, flow: PowerFlow, model: LoadModel) -> tuple[Complexes, Records]:
-    """Each bus's load as an admittance at the initial voltage, and the parts that depart from it."""
+def bus_loads(case: Case, flow: PowerFlow, model: LoadModel, served: Floats) -> tuple[Complexes, Records]:
+    """Each bus's load as an admittance at the initial voltage, and the parts that depart from it.
+
+    `served` is the share of each load that is still connected.
+    """
     loads, vm = case.loads, np.abs(flow.voltage_pu)
 
     def per_bus(mva: Complexes) -> Complexes:
         total = np.zeros(vm.size, complex)
-        np.add.at(total, loads.bus, mva.conj() / BASE_MVA)
+        np.add.at(total, loads.bus, mva.conj() * served / BASE_MVA)
         return total
 
     drawn = per_bus(loads.at_voltage(vm))
@@ -63,8 +69,12 @@ def factor_network(
     """Factor the grid with `shunt_pu` at its buses. One that is not `live` has no source, so its voltage is zero."""
     diagonal = np.where(live, shunt_pu + _LEAKAGE_PU, 1e6)
     for fault in faults:
-        diagonal[fault.bus] += 1 / (1j * max(fault.reactance_pu, _BOLTED_PU))
-    matrix = (bus_admittance(case, in_service) + sparse.diags(diagonal)).tocsc()
+        reactance_pu = max(fault.reactance_pu, _BOLTED_PU)
+        if fault.branch is not None and in_service[fault.branch]:
+            case = _with_line_fault(case, fault.branch, fault.place, reactance_pu)
+        else:
+            diagonal[fault.bus] += 1 / (1j * reactance_pu)
+    matrix = bus_admittance(case, in_service, diagonal).tocsc()
     lu = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, relax=1, options={"SymmetricMode": True})
     inverse = 1 / lu.U.diagonal()
     lower, upper = _eliminations(lu.L), _eliminations(lu.U)[::-1].copy()
@@ -74,9 +84,28 @@ def factor_network(
     )
 
 
+def _with_line_fault(case: Case, branch: int, place: float, reactance_pu: float) -> Case:
+    """The line's two parts and the fault are a star, which becomes a pi section. Its series capacitors are bypassed.
+
+    Real ones are, by their own protection. Left in, one would resonate with the line between it and the fault.
+    """
+    table = case.branches
+    columns = {name: getattr(table, name).copy() for name in ("r_pu", "x_pu", "from_shunt_pu", "to_shunt_pu")}
+    line, ground = complex(table.r_pu[branch], table.x_pu[branch]), 1j * reactance_pu
+    near, far = place * line, (1 - place) * line
+    products = near * far + line * ground
+    columns["r_pu"][branch], columns["x_pu"][branch] = (products / ground).real, (products / ground).imag
+    columns["from_shunt_pu"][branch] += far / products
+    columns["to_shunt_pu"][branch] += near / products
+    for end in (table.from_bus[branch], table.to_bus[branch]):
+        if (capacitor := series_capacitor_at(case, end)) is not None:
+            columns["x_pu"][capacitor] = _BYPASS_PU
+    return replace(case, branches=replace(table, **columns))
+
+
 def _eliminations(triangle: sparse.csc_matrix) -> Records:
     """The entries off the diagonal, column by column."""
-    entries = triangle.tocoo()
-    steps = np.zeros(entries.nnz, _ELIMINATION)
-    steps["target"], steps["source"], steps["factor"] = entries.row, entries.col, entries.data
-    return steps[(entries.row != entries.col) & (entries.data != 0)]
+    columns = np.repeat(np.arange(triangle.shape[1]), np.diff(triangle.indptr))
+    steps = np.zeros(columns.size, _ELIMINATION)
+    steps["target"], steps["source"], steps["factor"] = triangle.indices, columns, triangle.data
+    return steps[(triangle.indices != columns) & (triangle.data != 0)]

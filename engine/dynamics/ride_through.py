@@ -1,16 +1,18 @@
 """Whether inverter plants stay inside the voltage ride-through envelope of IEEE 2800-2022."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 
 import numpy as np
 
-from emberline.engine.arrays import Floats
+from emberline.engine.arrays import Floats, Samples
 from emberline.engine.dynamics.traces import Traces
 from emberline.engine.grid.case import Case
 
 WINDOW_S = 10.0
+FURTHEST_PU = 0.1  # no shunt or set-point moves a voltage further than this within the normal band
+PRECISION_PU = 2e-4
 _SLACK_S = 1e-6  # a fault that lasts exactly its allowance passes
 
 
@@ -60,18 +62,73 @@ def ride_through_violations(
         bus = int(case.units.bus[unit])
         if traces.islanded[bus]:
             continue
-        voltage, mw = traces.voltage_pu[:, bus], float(traces.inverter_mw[0, column])
-        found = []
-        for level in ENVELOPES["wind" if case.units.fuel[unit] == "wind" else "solar"]:
-            # In the traces' own precision, a voltage held exactly at a level is not beyond it.
-            excess = (voltage - np.float32(level.level_pu)).astype(float) * (1 if level.above else -1)
-            if overrun := _overrun(*_spells(time_s, excess, end_s), level.allowed_s):
-                found.append(
-                    RideThroughViolation(unit, bus, level.level_pu, level.above, level.allowed_s, *overrun, mw)
-                )
-        if found:
-            violations.append(min(found, key=lambda each: each.time_s))
+        if overrun := first_overrun(time_s, traces.voltage_pu[:, bus], envelope_of(case, unit), end_s):
+            (level, spent_s, due_s), mw = overrun, float(traces.inverter_mw[0, column])
+            violations.append(
+                RideThroughViolation(unit, bus, level.level_pu, level.above, level.allowed_s, spent_s, due_s, mw)
+            )
     return tuple(violations)
+
+
+def envelope_of(case: Case, unit: int) -> tuple[Level, ...]:
+    return ENVELOPES["wind" if case.units.fuel[unit] == "wind" else "solar"]
+
+
+def moved_out(envelope: Sequence[Level], stood_pu: Floats, allowance_pu: float) -> tuple[Level, ...]:
+    """Each level that any of these voltages is beyond moves out to the worst of them, plus the allowance."""
+    low_pu, high_pu = float(stood_pu.min()), float(stood_pu.max())
+
+    def moved(level: Level) -> Level:
+        if level.above:
+            return replace(level, level_pu=high_pu + allowance_pu) if high_pu > level.level_pu else level
+        return replace(level, level_pu=low_pu - allowance_pu) if low_pu < level.level_pu else level
+
+    return tuple(map(moved, envelope))
+
+
+def first_overrun(
+    time_s: Floats, voltage_pu: Samples, envelope: Sequence[Level], end_s: float = np.inf
+) -> tuple[Level, float, float] | None:
+    """The level whose allowance runs out first, the most time spent beyond it in any window, and when it runs out."""
+    found, lowest_pu, highest_pu = [], voltage_pu.min(), voltage_pu.max()
+    for level in envelope:
+        # In the traces' own precision, a voltage held exactly at a level is not beyond it.
+        level_pu = np.float32(level.level_pu)
+        if highest_pu > level_pu if level.above else lowest_pu < level_pu:
+            excess = (voltage_pu - level_pu).astype(float) * (1 if level.above else -1)
+            if overrun := _overrun(*_spells(time_s, excess, end_s), level.allowed_s):
+                found.append((level, *overrun))
+    return min(found, key=lambda each: each[2], default=None)
+
+
+def trip_causes(
+    time_s: Floats, voltage_pu: Samples, envelope: Sequence[Level], dips_allowed: int
+) -> list[tuple[int, str]]:
+    """The sample at which a plant's relay would trip it on its envelope, and on its count of dips, each if it would."""
+    causes = []
+    if overrun := first_overrun(time_s, voltage_pu, envelope):
+        level, _, due_s = overrun
+        beyond = f"{'above' if level.above else 'below'} {level.level_pu:.3f} pu"
+        cause = f"trips after {level.allowed_s:g} s {beyond}" if level.allowed_s else f"trips {beyond}"
+        # At a switching instant, the voltage that is beyond the level is the one just after it.
+        causes.append((min(int(np.searchsorted(time_s, due_s + 1e-9)), time_s.size - 1), cause))
+    low = voltage_pu < max(level.level_pu for level in envelope if not level.above)
+    dips = 1 + np.flatnonzero(low[1:] & ~low[:-1])
+    later = dips[dips_allowed:]
+    for sample in later[time_s[later] - time_s[dips[: later.size]] <= WINDOW_S][:1].tolist():
+        causes.append((sample, f"trips on dip {dips_allowed + 1} in {WINDOW_S:g} s"))
+    return causes
+
+
+def least_shift_pu(fails: Callable[[float], bool], sign: float) -> float:
+    """The least shift of a whole trace, in this direction, after which it no longer fails. NaN if there is none."""
+    low, high = 0.0, FURTHEST_PU
+    if fails(sign * high):
+        return np.nan
+    while high - low > PRECISION_PU:
+        middle = (low + high) / 2
+        low, high = (middle, high) if fails(sign * middle) else (low, middle)
+    return sign * high
 
 
 def _spells(time_s: Floats, excess: Floats, end_s: float) -> tuple[Floats, Floats]:

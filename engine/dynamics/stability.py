@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emberline.engine.arrays import Floats
+from emberline.engine.arrays import Bools, Floats
 from emberline.engine.dynamics.equal_area import Equivalent
 from emberline.engine.dynamics.traces import Traces
 from emberline.engine.grid.events import Fault
@@ -38,6 +38,12 @@ def largest_gap_deg(angle_deg: Floats) -> Floats:
     return np.fmax.reduce(np.diff(np.sort(angle_deg, axis=1), axis=1), axis=1, initial=0.0)
 
 
+def ahead_of_gap(angle_deg: Floats) -> Bools:
+    """At one instant, the machines ahead of the largest gap."""
+    ordered = np.sort(angle_deg)
+    return np.asarray(angle_deg > ordered[np.nanargmax(np.diff(ordered))])
+
+
 def judge_stability(traces: Traces) -> Stability:
     """TSI over the whole run. The critical machines are those ahead of the gap when it first reaches 360 degrees.
 
@@ -51,8 +57,7 @@ def judge_stability(traces: Traces) -> Stability:
         complete = traces.failure is None and traces.time_s[-1] >= needed_s - 1e-6
         return Stability(Status.PASS if complete else Status.NOT_JUDGED, tsi, (), None)
     slip = int(np.argmax(gap_deg >= SLIP_DEG))
-    ordered = np.sort(angle_deg[slip])
-    ahead = angle_deg[slip] > ordered[np.nanargmax(np.diff(ordered))]
+    ahead = ahead_of_gap(angle_deg[slip])
     around = slice(max(slip - 1, 0), slip + 1)
     slip_time_s = float(np.interp(SLIP_DEG, gap_deg[around], traces.time_s[around]))
     return Stability(Status.FAIL, tsi, tuple(traces.machines[ahead].tolist()), slip_time_s)

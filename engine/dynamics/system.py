@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from operator import attrgetter
 from types import SimpleNamespace
 
 import numpy as np
@@ -19,6 +20,7 @@ from emberline.engine.grid.power_flow import PowerFlow
 # Each model runs after those whose outputs it reads.
 _SIGNAL_ORDER: tuple[Kind, ...] = ("governor", "stabiliser", "exciter", "machine", "plant", "electrical", "converter")
 _PORT_FIELDS = PORT.names or ()
+_PORT_VALUES = attrgetter(*_PORT_FIELDS)
 
 
 class System:
@@ -26,9 +28,14 @@ class System:
 
     def __init__(self, case: Case, flow: PowerFlow) -> None:
         self.case = case
-        self.units = np.flatnonzero(case.units.online)
+        machines, inverters = (
+            np.flatnonzero(case.units.online & (case.units.is_inverter == is_)) for is_ in (False, True)
+        )
+        self.units, self.machine_count = np.r_[machines, inverters], machines.size
         self._placed: dict[str, list[tuple[int, int, int]]] = defaultdict(list)  # port, first constant, first state
         self._monitored: dict[int, tuple[int, bool]] = {}
+        self._calls: Calls | None = None
+        self._called = np.zeros(self.units.size, bool)
         records = defaultdict(list)
         for record in sorted(case.dynamics, key=lambda each: (SYNCHRONOUS + INVERTER).index(MODELS[each.model].kind)):
             records[record.unit].append(record)
@@ -43,7 +50,7 @@ class System:
                 own_constants, own_states = _initialise(record, port, site)
                 constants += own_constants
                 states += own_states
-            ports.append(tuple(getattr(port, name) for name in _PORT_FIELDS))
+            ports.append(_PORT_VALUES(port))
             for remark in site.remarks:
                 remarks[remark].append(unit)
             if site.monitored:
@@ -62,6 +69,8 @@ class System:
             at_start=voltage.copy(),
             drift=np.zeros_like(voltage),
             solved=np.zeros_like(voltage),
+            sampled=voltage.copy(),
+            phase=np.zeros(voltage.size),
         )
 
     def norton_pu(self) -> Complexes:
@@ -70,12 +79,18 @@ class System:
         np.add.at(total, ports["bus"], ports["scale"] * ports["admittance"])
         return total
 
-    def connect(self, in_service: Bools, live: Bools) -> Calls:
-        """Adapt to a topology. The models of units at buses that are not `live` stop where they are."""
-        ports = self.work.ports
-        ports["scale"] *= live[ports["bus"]]
+    def connect(self, in_service: Bools, running: Bools) -> Calls:
+        """Adapt to a topology. The models of units that are not `running` stop where they are."""
+        ports, running = self.work.ports, running[self.units]
+        ports["scale"] *= running
         self.work.slopes[:] = 0.0
         self._meter_branches(in_service)
+        if self._calls is None or (running != self._called).any():
+            self._calls, self._called = self._calls_of(running), running
+        return self._calls
+
+    def _calls_of(self, running: Bools) -> Calls:
+        ports = self.work.ports
         models = sorted((MODELS[name] for name in self._placed), key=lambda each: _SIGNAL_ORDER.index(each.kind))
 
         def listed(stages: list[tuple[ModelInfo, Stage | None]]) -> np.ndarray:
@@ -89,7 +104,7 @@ class System:
                         ports.ctypes.data + port * ports.itemsize,
                         state * self.work.state.itemsize,
                     ]
-                    blocks.append(block[live[ports["bus"][port]]])
+                    blocks.append(block[running[port]])
             return np.concatenate(blocks).ravel().view(CALL)
 
         return Calls(

@@ -28,6 +28,7 @@ class Limits:
     def add(self, margin: Margin, by_risk: bool = False, on_forecast: bool = False) -> None:
         """List a limit. The relief that it asks for is scaled `by_risk`; `on_forecast`, no forecast error counts."""
         weights = margin.unit_weights(self._controls.case)
+        by_risk, on_forecast = by_risk and not margin.firm, on_forecast or margin.on_forecast
         by_error = (weights[self._plants] - weights @ self._controls.shares) * (not on_forecast)
         room_mw = scaled_margin_mw(margin.margin_mw, 0.0 if by_risk else 1.0)
         a, g = self._controls.coefficients(margin), np.r_[by_error, room_mw - margin.margin_mw]

@@ -9,6 +9,7 @@ SECURITY = (
     security.constraint_outage_ratings,
     security.constraint_regulating_room,
     security.constraint_cut_sets,
+    security.constraint_after_the_fire,
     security.constraint_islands,
     security.constraint_transient_stability,
 )

@@ -41,8 +41,14 @@ def constraint_regulating_room(period: Period) -> None:
 
 
 def constraint_cut_sets(period: Period) -> None:
-    """Eq. 21 and 33: the change across a cut is at most λ·Tc. A branch's flow after the fire is held likewise."""
-    for margin in period.margins_of("cut", "overload"):
+    """Eq. 21 and 33: the change across a cut is at most λ·Tc."""
+    for margin in period.margins_of("cut"):
+        period.limits.add(margin, by_risk=True)
+
+
+def constraint_after_the_fire(period: Period) -> None:
+    """Not in the paper: a branch's loading or a bus's voltage once the fire's lines are out, linearised."""
+    for margin in period.margins_of("overload", "voltage"):
         period.limits.add(margin, by_risk=True)
 
 

@@ -20,10 +20,10 @@ def branch_admittances(branches: Branches) -> tuple[Complexes, Complexes, Comple
     )
 
 
-def bus_admittance(case: Case, in_service: Bools | None = None) -> sparse.csr_matrix:
-    """The network with its fixed and switched shunts, but without loads."""
+def bus_admittance(case: Case, in_service: Bools | None = None, added_pu: Complexes | float = 0.0) -> sparse.csr_matrix:
+    """The network with its fixed and switched shunts, and `added_pu` at its buses, but without loads."""
     branches = case.branches.take(case.branches.in_service if in_service is None else in_service)
-    shunt = (case.buses.shunt_mw + 1j * case.buses.shunt_mvar) / BASE_MVA
+    shunt = (case.buses.shunt_mw + 1j * case.buses.shunt_mvar) / BASE_MVA + added_pu
     for each in case.shunts:
         shunt[each.bus] += 1j * each.mvar / BASE_MVA
     start, end, every = branches.from_bus, branches.to_bus, np.arange(len(case.buses))

@@ -14,6 +14,7 @@ from emberline.engine.grid.table import Table, column
 
 BASE_MVA = 100.0
 FUELS = ("gas", "coal", "nuclear", "hydro", "oil", "geothermal", "biomass", "storage", "solar", "wind", "other")
+STAR_POINT = "Star of"  # how the name of a three-winding transformer's inner bus begins
 VARIABLE_FUELS = ("solar", "wind")
 
 

@@ -1,16 +1,19 @@
 """What happens to the grid during a simulation."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
 class Fault:
-    """A three-phase fault to ground."""
+    """A three-phase fault to ground: at `bus`, or, while `branch` is in service, at a `place` along that line."""
 
     bus: int
     start_s: float
     duration_s: float
     reactance_pu: float
+    branch: int | None = None
+    place: float = 0.0  # from 0 at the line's from end to 1 at its to end
 
 
 @dataclass(frozen=True)
@@ -19,3 +22,48 @@ class Outage:
 
     branch: int
     time_s: float
+
+
+@dataclass(frozen=True)
+class UnitTrip:
+    """A unit's breaker opens for good."""
+
+    unit: int
+    time_s: float
+
+
+@dataclass(frozen=True)
+class LoadDrop:
+    """A share of the load at a bus is dropped for good, at constant power factor."""
+
+    bus: int
+    time_s: float
+    share: float = 1.0
+
+
+Action = UnitTrip | LoadDrop
+EventKind = Literal[
+    "fault",
+    "line_trip",
+    "unit_trip",
+    "load_drop",
+    "inverter_trip",
+    "pole_slip",
+    "frequency_trip",
+    "load_shed",
+    "island",
+    "blackout",
+]
+
+
+@dataclass(frozen=True)
+class Event:
+    """One line of a run's sequence of events."""
+
+    time_s: float
+    kind: EventKind
+    what: str
+    mw: float  # the flow, output or load that it interrupts, as it was at the start
+    bus: int
+    unit: int | None = None
+    branch: int | None = None

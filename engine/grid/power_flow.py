@@ -1,7 +1,7 @@
 """AC power flow, on pandapower's Newton solver.
 
 The solver is called with arrays instead of a `pandapowerNet`: a net is mutable, so each thread would need its own, and
-building one takes longer than solving it.
+building one takes longer than solving it. It factors afresh at each iteration, so it is started from chord steps.
 """
 
 import warnings
@@ -14,6 +14,7 @@ from emberline.engine.arrays import Bools, Complexes, Floats, Frozen, phasor
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.admittance import branch_admittances, bus_admittance
 from emberline.engine.grid.case import BASE_MVA, Case
+from emberline.engine.grid.chord import Balance
 from emberline.engine.grid.linear import DcNetwork
 
 _OPTIONS = {
@@ -95,6 +96,8 @@ def _newton(
     regulated: Bools,
     reference: int,
 ) -> Complexes:
+    # Two threads that enter pandapower through a sub-module meet it half loaded. Asking for the package waits.
+    import pandapower  # noqa: F401
     from pandapower.pypower import idx_brch, idx_bus, idx_gen
     from pandapower.pypower.newtonpf import newtonpf
 
@@ -111,18 +114,22 @@ def _newton(
     bus[:, idx_bus.PD], bus[:, idx_bus.QD] = current.real / 2, current.imag / 2
     bus[:, [idx_bus.CID_P, idx_bus.CID_Q]], bus[:, [idx_bus.CZD_P, idx_bus.CZD_Q]] = 2.0, -1.0
     bus[:, idx_bus.SL_FAC] = case.per_bus(case.units.bus, shares)
-    gen = np.zeros((count, idx_gen.gen_cols))
-    gen[:, idx_gen.GEN_BUS], gen[:, idx_gen.GEN_STATUS] = np.arange(count), 1
-    gen[:, idx_gen.PG], gen[:, idx_gen.QG] = power.real, power.imag
+    gen = np.zeros((count + 1, idx_gen.gen_cols))
+    gen[:-1, idx_gen.GEN_BUS], gen[:-1, idx_gen.GEN_STATUS] = np.arange(count), 1
     unused = ("bus_dc", "branch", "branch_dc", "tcsc", "svc", "ssc", "vsc", "source_dc")
     ppci = {"baseMVA": BASE_MVA, "bus": bus, "gen": gen, "internal": {}}
     ppci |= {name: np.zeros((0, 2 * idx_brch.branch_cols)) for name in unused}
-    vm = np.abs(start)
-    injection = (power - current * (vm - vm**2 / 2)) / BASE_MVA
-    others = np.arange(count) != reference
+    others, per_unit = np.arange(count) != reference, complex(1 / BASE_MVA)
     kinds = np.array([reference]), np.flatnonzero(regulated & others), np.flatnonzero(~regulated & others)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
+        balance = Balance(loaded, power * per_unit, current * per_unit, bus[:, idx_bus.SL_FAC], regulated | ~others)
+        start, slack_pu = balance.approach(start, reference)
+        power += slack_pu * BASE_MVA * balance.shares
+        gen[:-1, idx_gen.PG], gen[:-1, idx_gen.QG] = power.real, power.imag
+        # pandapower guesses the slack from the sum of this column. A last row, out of service, makes that guess zero.
+        gen[-1, idx_gen.PG] = bus[:, idx_bus.PD].sum() - power.real.sum()
+        injection = (power - current * (np.abs(start) - np.abs(start) ** 2 / 2)) / BASE_MVA
         voltage, converged, *_ = newtonpf(loaded, injection, start.copy(), *kinds, ppci, _OPTIONS)
     if not converged or np.abs(voltage).min() < 0.3:
         raise SolveError(_why_it_diverges(case))

@@ -7,6 +7,9 @@ import numpy as np
 
 from emberline.engine.grid.case import Case
 
+SET_POINT_STEP_PU = 0.005
+SET_POINT_BAND_PU = (0.95, 1.10)  # a set-point is never moved out of this, nor further out
+
 
 @dataclass(frozen=True)
 class VoltageAction:

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from emberline.engine.arrays import Bools, Ints
-from emberline.engine.grid.case import Case
+from emberline.engine.grid.case import STAR_POINT, Case
 
 
 def adjacency(case: Case, in_service: Bools) -> sparse.csr_matrix:
@@ -47,3 +47,29 @@ def step_up_transformers(case: Case) -> Bools:
     plant[case.loads.bus[case.load_mw != 0]] = False
     plant &= neighbours == 1
     return branches.is_transformer & (plant[branches.from_bus] | plant[branches.to_bus])
+
+
+def high_side_buses(case: Case) -> Ints:
+    """For each unit, the far end of its step-up transformer, or its own bus if it has none."""
+    steps_up, beyond = step_up_transformers(case), np.arange(len(case.buses))
+    start, end = case.branches.from_bus[steps_up], case.branches.to_bus[steps_up]
+    leaf = np.diff(adjacency(case, case.branches.in_service).indptr) == 1
+    beyond[start[leaf[start]]], beyond[end[leaf[end]]] = end[leaf[start]], start[leaf[end]]
+    return beyond[case.units.bus]
+
+
+def series_capacitor_at(case: Case, bus: int) -> int | None:
+    """The capacitor, if the bus only joins one to a line."""
+    table = case.branches
+    joined = np.flatnonzero(table.in_service & ((table.from_bus == bus) | (table.to_bus == bus)))
+    capacitors = joined[(table.x_pu[joined] < 0) & ~table.is_transformer[joined]]
+    return int(capacitors[0]) if joined.size == 2 and capacitors.size == 1 else None
+
+
+def inner_buses(case: Case) -> Bools:
+    """Between a line and its series capacitor, or at a transformer's star point. No one is served from them."""
+    table, inner = case.branches, np.char.startswith(case.buses.name, STAR_POINT)
+    for bus in np.unique(np.r_[table.from_bus[table.x_pu < 0], table.to_bus[table.x_pu < 0]]).tolist():
+        inner[bus] |= series_capacitor_at(case, bus) is not None
+    inner[case.units.bus] = inner[case.loads.bus[case.load_mw != 0]] = False
+    return inner

@@ -11,10 +11,10 @@ import numpy as np
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.batch import run_batch
 from emberline.engine.dispatch.plan import Plan
+from emberline.engine.errors import SolveError
 from emberline.engine.planner import Planner
 from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders, checked_number
 from emberline.engine.studies.correction import correct
-from emberline.engine.studies.trips import tripped_units
 
 METHODS = MappingProxyType({"M1": "All fire margins", "M2": "Critical machines only", "M3": "No fire margins"})
 METHOD_SAMPLE = 20
@@ -105,7 +105,8 @@ class _Comparison:
     def planned(self, method: str) -> tuple[Planner, Plan]:
         if method not in self._plans:
             margins = tuple(each for each in self.assessment.margins if each.kind in _MARGIN_KINDS[method])
-            planner = Planner(replace(self.assessment, margins=margins))
+            settings = replace(self.assessment.settings, secure=self.assessment.settings.secure and method == "M1")
+            planner = Planner(replace(self.assessment, margins=margins, settings=settings))
             self._plans[method] = planner, planner.solve(self.risk, self.confidence)
         return self._plans[method]
 
@@ -115,11 +116,15 @@ def _outcome_of(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome
     planner, plan = comparison.planned(method)
     fire, settings = comparison.assessment.fire, comparison.assessment.settings
     planned = planner.planned_case(plan, scenario)
-    tripped = tripped_units(planned, fire, settings.horizon_s)
+    verdict = planner.judge.verdict(planned, fire, brief=True) if planned.dynamics else None
+    # A cascade that ends in collapse still counts. Leaving it out would drop a method's worst outcomes from its mean.
+    if verdict and verdict.failure and not verdict.units("pole_slip"):
+        raise SolveError(verdict.failure)
+    tripped = sorted(verdict.units()) if verdict else []
     correction = correct(planner.case, planned, fire.surviving(planned), tripped, settings)
     shed_mw = float(plan.shed_mw.sum() + correction.shed_mw.sum())
     generation, shed = correction.generation_cost_per_h, settings.shed_price * shed_mw
     keys = tuple(planned.unit_keys[unit] for unit in tripped)
-    slipped = float(not planned.units.is_inverter[list(tripped)].all()) if planned.dynamics else None
+    slipped = float(bool(verdict.units("pole_slip"))) if verdict else None
     costs = plan.cost_per_h, generation, shed, generation + shed
     return MethodOutcome(method, scenario, 1, *costs, shed_mw, correction.lost_mw, slipped, keys)

@@ -7,22 +7,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from emberline.engine.arrays import Floats
-from emberline.engine.assessment.replay import balanced_power_flow, simulate_fire
 from emberline.engine.batch import run_batch
 from emberline.engine.contingency.cut_sets import FeasibilityTest
 from emberline.engine.contingency.fire import FireTiming, fire_on_lines
 from emberline.engine.contingency.islands import Island, find_islands
 from emberline.engine.contingency.overloads import find_overloads, monitored_branches, post_fire_flow_mw
-from emberline.engine.dynamics.stability import judge_stability
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork
-from emberline.engine.grid.power_flow import PowerFlow
 from emberline.engine.settings import Settings
 from emberline.engine.status import Status
 from emberline.engine.studies.corridors import Corridor, find_corridors
-from emberline.engine.studies.trips import slipping_machines
 from emberline.engine.uncertainty.fire_risk import corridor_index
+from emberline.engine.verdict.judge import Judge
 
 _SPLITS = 1e-7  # the share of a transfer across the corridor that other paths carry, below which there are none
 
@@ -47,12 +44,18 @@ class Screened:
     failure: str | None = None
     fire_index: float | None = None
     score: float = 0.0
+    secure: bool | None = None  # the verdict with no action; None if it was not simulated
+    failed: tuple[str, ...] = ()  # its checks that fail
+    load_lost_mw: float | None = None  # to relays and to collapse
 
     @property
     def at_stake_mw(self) -> float:
-        """Flow with nowhere to go, plus what is cut off, plus what slips. A breakdown puts the whole flow at stake."""
+        """Flow with nowhere to go, plus what is cut off, plus what slips or is shed.
+
+        A breakdown with no slip to explain it puts the whole flow at stake.
+        """
         stranded_mw = max(-(self.margin_mw or 0.0), self.overload_mw)
-        unstable_mw = self.flow_mw if self.failure else self.slipping_mw or 0.0
+        unstable_mw = self.flow_mw if self.failure else max(self.slipping_mw or 0.0, self.load_lost_mw or 0.0)
         return stranded_mw + max(self.load_cut_off_mw, self.generation_cut_off_mw) + unstable_mw
 
 
@@ -70,10 +73,10 @@ def simulate_corridors(
     *,
     scheduler: str | None = None,
 ) -> Generator[Screened, None, None]:
-    """Yield each corridor again with its stability, from the fire that `fire_on_lines` puts on it."""
+    """Yield each corridor again with its verdict, from the fire that `fire_on_lines` puts on it."""
     if not case.dynamics:
         raise InputError(f"{case.name} has no dynamic data, so its corridors can be screened statically only.")
-    shared = _Simulation(case, balanced_power_flow(case), (settings or Settings()).horizon_s, timing)
+    shared = _Simulation(case, Judge(case, settings or Settings()), timing)
     with closing(run_batch(_simulate, shared, corridors, scheduler=scheduler)) as outcomes:
         for outcome in outcomes:
             yield outcome.result or replace(corridors[outcome.index], failure=outcome.failure)
@@ -146,16 +149,16 @@ class _StaticScreen:
 @dataclass(frozen=True)
 class _Simulation:
     case: Case
-    flow: PowerFlow
-    horizon_s: float
+    judge: Judge
     timing: FireTiming | None
 
 
 def _simulate(shared: _Simulation, corridor: Screened) -> Screened:
     fire = fire_on_lines(shared.case, corridor.branches, shared.timing)
-    traces = simulate_fire(shared.case, fire, shared.horizon_s, shared.flow)
-    stability = judge_stability(traces)
-    if stability.status is Status.NOT_JUDGED:
-        return replace(corridor, failure=traces.failure)
-    slipping_mw = float(np.abs(shared.case.output_mw[slipping_machines(traces, stability)]).sum())
-    return replace(corridor, stable=stability.stable, tsi=stability.tsi, slipping_mw=slipping_mw)
+    verdict = shared.judge.verdict(shared.case, fire, brief=True)
+    judged = replace(corridor, secure=verdict.secure, failed=tuple(each.name for each in verdict.failed))
+    if (status := verdict.check("synchronism").status) is Status.NOT_JUDGED:
+        return replace(judged, failure=verdict.failure)
+    slipping_mw = float(np.abs(shared.case.output_mw[list(verdict.units("pole_slip"))]).sum())
+    stable, lost_mw = status is Status.PASS, verdict.load_lost_mw
+    return replace(judged, stable=stable, tsi=verdict.tsi, slipping_mw=slipping_mw, load_lost_mw=lost_mw)

@@ -30,4 +30,5 @@ MODEL = ModelInfo(
     positive="r",
     non_negative="t1 t2 t3 kt",
     check=lambda p: ordered(p, "vmin vmax"),
+    gain=lambda p: 1 / p.r,
 )

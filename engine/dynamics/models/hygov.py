@@ -41,4 +41,5 @@ MODEL = ModelInfo(
     positive="r_temporary tr tw at",
     non_negative="r tf tg velm",
     check=lambda p: ordered(p, "gmin gmax"),
+    gain=lambda p: p.at / max(p.r, 0.01),
 )

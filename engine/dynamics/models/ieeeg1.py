@@ -43,4 +43,5 @@ MODEL = ModelInfo(
     positive="t3",
     non_negative="t1 t4 t5 t6 t7 uo",
     check=check,
+    gain=lambda p: p.k * (p.k1 + p.k3 + p.k5 + p.k7),
 )

@@ -26,4 +26,5 @@ MODEL = ModelInfo(
     positive="r",
     non_negative="t1 t3",
     check=lambda p: ordered(p, "vmin vmax"),
+    gain=lambda p: 1 / p.r,
 )

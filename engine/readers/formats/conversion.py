@@ -11,6 +11,7 @@ from emberline.engine.arrays import Bools, Floats, Ints, Strings
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import (
     BASE_MVA,
+    STAR_POINT,
     VARIABLE_FUELS,
     Branches,
     Buses,
@@ -84,7 +85,7 @@ def _add_star_buses(network: Record) -> None:
     buses, stars = {bus["id"]: bus for bus in network["buses"]}, []
     for each in network["transformers_3w"]:
         ends = [winding["bus"] for winding in each["windings"]]
-        star = inner_bus(network, buses[ends[0]], f"Star of {'-'.join(map(str, ends))}")
+        star = inner_bus(network, buses[ends[0]], f"{STAR_POINT} {'-'.join(map(str, ends))}")
         pairs = [complex(pair["r"], pair["x"]) for pair in each["z"]]  # 1-2, 2-3, 3-1
         closed = each["extras"].get("winding_in_service", [True] * 3)
         for side, winding in enumerate(each["windings"]):

@@ -5,10 +5,10 @@ import pytest
 
 from emberline import engine
 from emberline.engine.assessment.replay import dispatched, replay_fire, slack_shares
-from emberline.engine.day_ahead.sensitivity import voltage_sensitivities
 from emberline.engine.day_ahead.voltage import plan_voltage
 from emberline.engine.grid.case import Branches, Buses, Case, DynamicRecord, Loads, SwitchedShunt, Units
 from emberline.engine.grid.preparation import Preparation, VoltageAction
+from emberline.engine.grid.sensitivity import voltage_sensitivities
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,7 @@ def test_dv_dq_matches_finite_differences(wecc, solved, number):
 
     expected = central_difference(wecc, injected, 1.0)
     watched = np.argsort(-np.abs(expected))[:8].tolist()
-    found = [voltage_sensitivities(wecc, solved, slack_shares(wecc), bus)[0][at] for bus in watched]
+    found = voltage_sensitivities(wecc, solved, slack_shares(wecc), np.array(watched)).by_mw[:, at]
     assert expected[at] > 1e-6
     np.testing.assert_allclose(found, expected[watched], rtol=1e-4)
 
@@ -47,7 +47,7 @@ def test_the_answer_to_a_set_point_matches_finite_differences(wecc, solved):
 
     expected = central_difference(wecc, raised, 1e-4)
     watched = np.argsort(-np.abs(expected))[:8].tolist()
-    found = [voltage_sensitivities(wecc, solved, slack_shares(wecc), bus)[1][at] for bus in watched]
+    found = voltage_sensitivities(wecc, solved, slack_shares(wecc), np.array(watched)).by_set_point[:, at]
     np.testing.assert_allclose(found, expected[watched], rtol=1e-4)
 
 

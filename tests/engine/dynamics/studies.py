@@ -91,6 +91,8 @@ def made_up_traces(time_s, **given):
         inverter_mvar=np.zeros((len(time_s), 1)),
         voltage_pu=np.ones((len(time_s), 3), np.float32),
         islanded=np.zeros(3, bool),
+        frequency_hz=np.full((len(time_s), 3), 60, np.float32),
+        remains=None,
         **series,
     )
     return replace(blank, **given)

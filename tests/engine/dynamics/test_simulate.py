@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emberline.engine.bundled import bundled_case
-from emberline.engine.dynamics import simulate as simulator
+from emberline.engine.dynamics import run as simulator
 from emberline.engine.dynamics.simulate import simulate
 from emberline.engine.dynamics.stability import judge_stability
 from emberline.engine.errors import InputError

@@ -10,10 +10,10 @@ from emberline import engine
 from emberline.engine.contingency.overloads import monitored_branches
 from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
-from emberline.engine.studies import trips
 from emberline.engine.studies.correction import correct
 from emberline.engine.studies.methods import MethodOutcome
-from tests.grids import random_case
+from emberline.engine.verdict.judge import Judge
+from tests.grids import random_case, town
 
 LITERAL = engine.Settings(pricing="literal")
 
@@ -67,13 +67,6 @@ def test_the_correction_equals_a_dense_program_in_cvxpy(seed):
     assert found.generation_cost_per_h + 5000 * found.shed_mw.sum() == pytest.approx(expected, rel=1e-6, abs=1e-2)
 
 
-def test_without_action_diablo_and_the_failing_plants_trip(path26):
-    tripped = set(trips.tripped_units(path26.case, path26.fire, 40.0))
-    outcome = path26.no_action
-    assert {*outcome.critical_machines, *(each.unit for each in outcome.violations)} <= tripped
-    assert "3831-NN" in {path26.case.unit_keys[unit] for unit in tripped}
-
-
 def test_only_the_plan_without_margins_loses_diablo(path26):
     found = {each.method: each for each in engine.compare_methods(path26, sample=1)}
     assert ["3831-NN" in found[method].tripped for method in engine.METHODS] == [False, False, True]
@@ -82,14 +75,16 @@ def test_only_the_plan_without_margins_loses_diablo(path26):
     assert found["M3"].plan_cost_per_h < found["M2"].plan_cost_per_h <= 1.005 * found["M1"].plan_cost_per_h
 
 
-def test_a_collapse_ends_a_cascade_but_is_a_failure_before_any_slip(path26, monkeypatch):
-    slipping = trips.simulate_fire(path26.case, path26.fire, 4.0)
-    collapsed = replace(trips.simulate_fire(path26.case, engine.Fire("No fire"), 1.0), failure="Collapse.")
-    runs = iter([slipping, collapsed, collapsed])
-    monkeypatch.setattr(trips, "simulate_fire", lambda *_: next(runs))
-    assert engine.find_unit(path26.case, "3831-NN") in trips.tripped_units(path26.case, path26.fire, 40.0)
-    with pytest.raises(engine.SolveError, match="Collapse"):
-        trips.tripped_units(path26.case, path26.fire, 40.0)
+@pytest.mark.parametrize("slips", [True, False])
+def test_a_collapse_ends_a_cascade_but_is_a_failure_before_any_slip(slips, monkeypatch):
+    monkeypatch.setenv("EMBERLINE_WORKERS", "0")
+    case = town()
+    assessment = engine.assess(case, engine.fire_on_lines(case, ["2-3-1"]), engine.Settings(scenarios=20))
+    events = (engine.Event(2.5, "pole_slip", "", 280, 2, unit=1),) * slips
+    collapse = engine.Verdict(assessment.fire, (), False, "Collapse.", events, "Collapse.")
+    monkeypatch.setattr(Judge, "verdict", lambda *_, **__: collapse)
+    outcome = next(engine.compare_methods(assessment, sample=1))
+    assert (outcome.failure, outcome.tripped) == ((None, (case.unit_keys[1],)) if slips else ("Collapse.", ()))
 
 
 def test_the_cut_set_row_spares_load_where_it_binds():

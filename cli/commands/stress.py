@@ -1,0 +1,47 @@
+"""`emberline stress`."""
+
+import argparse
+from pathlib import Path
+
+from emberline import engine
+from emberline.commands import batches, options, output
+from emberline.commands.inputs import Inputs
+from emberline.dashboard.records import stress as records
+from emberline.dashboard.records.spreadsheet import csv_text
+
+_SHOWN = 10
+
+
+def register(add: options.AddCommand) -> None:
+    parser = add("stress", "Count the drawn fires that a plan survives, and find its critical clearing time.", run)
+    options.add_inputs(parser, "sliders")
+    options.add_draws(parser)
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write every draw")
+    batches.add_scheduler(parser)
+    options.add_problem(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    inputs = Inputs(arguments)
+    planner = engine.Planner(assessment := inputs.assessment())
+    plan = planner.solve(inputs.whatif.risk, inputs.whatif.confidence, progress=output.show_progress)
+    how = {"scheduler": arguments.scheduler, "progress": output.show_progress}
+    stress = engine.stress_test(planner, plan, arguments.draws, **how)
+    record = records.stress_record(assessment.case, stress)
+    if arguments.csv:
+        output.write_file(arguments.csv, csv_text(record["rows"]))
+    output.print_notes(plan.notes)
+    if arguments.json:
+        output.print_json(record)
+        return
+    said = (
+        records.survival_text(stress),
+        records.security_text(stress),
+        records.loss_text(stress),
+        records.clearing_text(assessment.fire, stress),
+    )
+    plan_text = f"{plan.cost_per_h:,.0f} $/h, at risk {plan.risk:g} and confidence {plan.confidence:g}"
+    output.print_fields({"Fire": assessment.fire.name, "Plan": plan_text, "Result": " ".join(filter(None, said))})
+    failed = [row for row in record["rows"] if not row["survived"]]
+    title = f"Fires that it does not survive{f', the first {_SHOWN}' * (len(failed) > _SHOWN)}"
+    batches.print_columns(failed[:_SHOWN], "draw durations_s load_lost_mw harm", title)

@@ -1,0 +1,60 @@
+"""The plan under many drawn fires. A click on one replays it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import Input, html
+
+from emberline import engine
+from emberline.dashboard.figures.draws import draws_figure
+from emberline.dashboard.records import stress as records
+from emberline.dashboard.records.plans import Record
+from emberline.dashboard.state.whatif import PLAN
+from emberline.dashboard.ui.graphs import graph
+from emberline.dashboard.ui.study_panel import Asked, Study, Work
+from emberline.dashboard.ui.widgets import empty_state
+from emberline.dashboard.ui.wiring import in_browser
+
+Found = tuple["engine.Stress", ...]  # only the latest
+_ASSUMED = "How the fires are drawn is assumed, and can be changed under Settings. Click a fire to replay it."
+
+
+def work(asked: Asked) -> Work[engine.Stress]:
+    view = asked.view
+
+    def run(progress: engine.Progress, publish: Callable[[Found], None]) -> Found:
+        if not view.fire().outages:
+            return ()
+        how: dict[str, Any] = {
+            "scheduler": asked.scheduler,
+            "progress": progress,
+            "on_draw": lambda so_far: publish((so_far,)),
+        }
+        return (engine.stress_test(view.planner(), view.plan(), **how),)
+
+    return Work(view.whatif.up_to(PLAN), run)
+
+
+def draw(asked: Asked, found: Found, done: bool) -> list[Any]:
+    if not found:
+        return [html.H2("Drawn fires"), empty_state("No fire is set.") if done else None]
+    (stress,), fire = found, asked.view.fire()
+    said = records.security_text(stress), records.loss_text(stress), records.clearing_text(fire, stress)
+    content = draws_figure(stress, asked.palette)
+    return [
+        html.H2("Drawn fires" if done else "Drawn fires, so far"),
+        html.P([html.B(records.survival_text(stress)), " ", " ".join(said)], className="finding"),
+        graph("draws-graph", "Drawn fires, and which of them the plan survives", 230, content, displayModeBar=False),
+        html.P(_ASSUMED, className="lead-in"),
+    ]
+
+
+def rows(asked: Asked, found: Found) -> list[Record]:
+    return records.draw_rows(asked.view.case(), found[0])
+
+
+STUDY = Study("stress", "Drawn fires", work, draw, rows)
+
+in_browser("pickDraw", Input("draws-graph", "clickData"), prevent_initial_call=True)

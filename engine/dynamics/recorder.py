@@ -1,0 +1,66 @@
+"""The samples of a run so far, which relays watch. Frequency is measured here, for relays and checks alike."""
+
+import math
+
+import numpy as np
+
+from emberline.engine.arrays import Floats, Ints
+from emberline.engine.dynamics.traces import UNIT_TRACES
+
+FREQUENCY_WINDOW_S = 0.1  # over one step, the jump in a bus's angle at a fault would read as several hertz
+LEAST_METERED_PU = 0.7  # real frequency relays are blocked at low voltage too
+
+
+class Recorder:
+    """Its arrays have room for the whole run, and are filled up to `count`. Those from `new` on are not yet watched."""
+
+    def __init__(self, samples: int, columns: Ints, weights_mws: Floats, buses: int, rated_hz: float) -> None:
+        self.count = self.new = 0
+        self.columns, self.weights_mws = columns, weights_mws  # the row and the inertia of each unit that is traced
+        self.time_s = np.empty(samples)
+        self.units = np.empty((samples, len(UNIT_TRACES), weights_mws.size))
+        self.voltage_pu, self.phase_rad, self.frequency_hz = (np.empty((samples, buses), np.float32) for _ in range(3))
+        self._rated_hz = rated_hz
+
+    def next_rows(self, count: int) -> slice:
+        """Relays add samples that no one could count in advance, so the arrays grow if they must."""
+        if self.count + count > self.time_s.size:
+            for name in ("time_s", "units", "voltage_pu", "phase_rad", "frequency_hz"):
+                held = getattr(self, name)
+                setattr(self, name, np.concatenate([held, np.empty((count + 200, *held.shape[1:]), held.dtype)]))
+        return slice(self.count, self.count + count)
+
+    def add(self, count: int) -> None:
+        """Take in the rows that the step loop has filled."""
+        self.new, self.count = self.count, self.count + count
+        if not count:
+            return
+        time_s, rows = self.time_s[: self.count], slice(self.new, self.count)
+        start = np.maximum(np.searchsorted(time_s, time_s[rows] - FREQUENCY_WINDOW_S + 1e-9, side="right") - 1, 0)
+        per_rad = 1 / (math.tau * np.maximum(time_s[rows] - time_s[start], FREQUENCY_WINDOW_S))
+        turned_rad = self.phase_rad[rows] - self.phase_rad[start]
+        self.frequency_hz[rows] = turned_rad * per_rad.astype(np.float32)[:, None] + np.float32(self._rated_hz)
+        low = self.voltage_pu[start[0] : self.count] < LEAST_METERED_PU
+        if (buses := np.flatnonzero(low.any(axis=0))).size:
+            sample = np.arange(start[0], self.count)[:, None]
+            last_low = np.maximum.accumulate(np.where(low[:, buses], sample, -1))[-count:]
+            self.frequency_hz[rows, buses] = np.where(
+                last_low >= start[:, None], np.nan, self.frequency_hz[rows, buses]
+            )
+
+    @property
+    def angle_rad(self) -> Floats:
+        return self.units[:, UNIT_TRACES.index("angle")]
+
+    @property
+    def any_new(self) -> bool:
+        return self.count > self.new
+
+    @property
+    def latest(self) -> slice:
+        return slice(self.new, self.count)
+
+    def since(self, before_s: float) -> slice:
+        """The latest samples, and enough earlier ones to cover this much time before them."""
+        first = np.searchsorted(self.time_s[: self.count], self.time_s[self.new] - before_s - 1e-9)
+        return slice(max(int(first) - 1, 0), self.count)

@@ -1,0 +1,1 @@
+"""The relays, one to a file. `relay.py` states the contract."""

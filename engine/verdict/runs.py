@@ -1,0 +1,75 @@
+"""The runs that a verdict rests on, and when each may end."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.dynamics.relay import Protection
+from emberline.engine.dynamics.traces import Traces
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.events import Action
+from emberline.engine.grid.power_flow import PowerFlow
+
+if TYPE_CHECKING:
+    from emberline.engine.dynamics.run import Run
+
+DRIFT_S, DRIFT_PU = 20.0, 0.001
+RINGDOWN_S = 10.0  # a run goes on for this long after its last event, to show whether the swings decay
+OVERTIME_S = 30.0  # but relays cannot stretch it by more than this
+QUIET_S = 3.0  # over a cycle of the slowest inter-area mode
+CALM_DEG, CALM_PU, DECAY = 12.0, 0.03, 0.8
+
+
+def drift(case: Case, flow: PowerFlow) -> str:
+    """Why no run of this grid says anything about a fire. Empty if it stays put when nothing happens."""
+    from emberline.engine.dynamics.simulate import simulate
+
+    traces = simulate(case, flow, (), (), DRIFT_S, sample_s=0.1)
+    moved_pu = np.abs(traces.voltage_pu - traces.voltage_pu[0]).max(axis=0)
+    if traces.failure or moved_pu.max() > DRIFT_PU:
+        moves = f"{case.bus_label(int(moved_pu.argmax()))} moves {moved_pu.max():.3f} pu in {traces.time_s[-1]:.0f} s"
+        return f"The grid is unstable before any fire: with no event, {moves}."
+    return ""
+
+
+def protected_run(
+    case: Case, flow: PowerFlow, fire: Fire, actions: Sequence[Action], protection: Protection, brief: bool
+) -> Traces:
+    from emberline.engine.dynamics.simulate import LONGEST_RUN_S, simulate_until
+
+    given_s = max([fire.end_s, *(each.time_s for each in actions)])
+    horizon_s = max(protection.settings.horizon_s, given_s + RINGDOWN_S)
+
+    def stop(run: Run) -> float:
+        last_s, now_s = max([given_s, *(each.time_s for each in run.grid.events[-1:])]), run.grid.time_s
+        if now_s >= max(horizon_s, last_s + RINGDOWN_S):
+            return max(horizon_s, last_s + RINGDOWN_S)
+        return now_s if brief and now_s >= last_s + 2 * QUIET_S and _is_calm(run) else math.inf
+
+    events, until_s = (*fire.faults, *fire.outages, *actions), min(horizon_s + OVERTIME_S, LONGEST_RUN_S)
+    return simulate_until(case, flow, events, until_s, stop, protection, coarse_from_s=given_s + QUIET_S)
+
+
+def _is_calm(run: Run) -> bool:
+    """The swings are small and shrinking, and no relay is near to acting."""
+    seen, grid, count = run.seen, run.grid, run.system.machine_count
+    earlier, later = np.searchsorted(seen.time_s[: seen.count], grid.time_s - np.array([2, 1]) * QUIET_S)
+    running, live = grid.running[seen.columns[:count]], grid.island >= 0
+    if grid.island.max() > 0:
+        return False
+    angle_deg, weights = (
+        np.degrees(seen.angle_rad[earlier : seen.count, :count][:, running]),
+        seen.weights_mws[:count][running],
+    )
+    angle_deg -= (angle_deg @ weights / weights.sum())[:, None]
+    before_deg, now_deg = (np.ptp(part, axis=0).max() for part in np.split(angle_deg, [later - earlier]))
+    if now_deg > max(min(CALM_DEG, DECAY * before_deg), 0.1):
+        return False
+    return bool(np.ptp(seen.voltage_pu[later : seen.count, live], axis=0).max() < CALM_PU) and not run.relays_are_near(
+        later
+    )

@@ -1,0 +1,60 @@
+"""The verdict on the bundled grid."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from emberline import engine
+from emberline.engine.dynamics.catalogue import governor_gains_mw
+from emberline.engine.verdict.judge import Judge
+from tests.engine.verdict.pandapower_peer import settled_by_pandapower
+
+TEN_FIRES = (
+    "4006-4007-1,4006-4007-2",
+    "1004-7001-1",
+    "3896-3897",
+    "3896-3897,3894-3895",
+)
+
+
+@pytest.fixture(scope="module")
+def case():
+    return engine.load_case()
+
+
+@pytest.fixture(scope="module")
+def judge(case):
+    return Judge(case, engine.Settings())
+
+
+def test_the_papers_plan_for_path_26_fails_voltage(case):
+    planner = engine.Planner(engine.assess(case, engine.named_fire(case, "path26")))
+    plan = planner.solve(1.0)
+    verdict = planner.verdict(plan)
+    assert planner.replay(plan).stable and verdict.survived and not verdict.secure
+    assert [each.name for each in verdict.failed] == ["voltage", "ride_through"]
+    assert planner.verdict(None).units("pole_slip")[0] == engine.find_unit(case, "3831-NN")
+
+
+@pytest.mark.parametrize("lines", TEN_FIRES[:2])
+def test_a_fire_that_the_angles_survive_fails_thermal(case, judge, lines):
+    verdict = judge.verdict(case, engine.fire_on_lines(case, lines.split(",")), brief=True)
+    assert verdict.survived and verdict.check("thermal").status is engine.Status.FAIL
+    assert verdict.check("thermal").value > 1.9
+
+
+@pytest.mark.parametrize("lines", TEN_FIRES)
+def test_the_settled_grid_agrees_with_pandapower(case, judge, lines):
+    fire = engine.fire_on_lines(case, lines.split(","))
+    verdict = judge.verdict(case, fire, brief=True)
+    running = case.units.online & ~np.isin(np.arange(len(case.units)), verdict.units())
+    before = replace(case, units=case.units.changed(p_mw=engine.balanced_power_flow(case).unit_mva.real))
+    voltage_pu, flow_mva, _ = settled_by_pandapower(before, fire.surviving(case), running, governor_gains_mw(case))
+    assert np.abs(voltage_pu - np.abs(engine.balanced_power_flow(case).voltage_pu)).max() > 0.005
+    print(
+        np.nanmax(np.abs(verdict.voltage_pu - voltage_pu)),
+        np.abs((verdict.flow_mva - flow_mva) / case.branches.rating_mw).max(),
+    )
+    np.testing.assert_allclose(verdict.voltage_pu, voltage_pu, atol=0.005)
+    np.testing.assert_allclose((verdict.flow_mva - flow_mva) / case.branches.rating_mw, 0, atol=0.02)
