@@ -11,6 +11,7 @@ NAMES = (
     "plan",
     "secure_dispatch",
     "simulation",
+    "stress",
     "feasibility",
     "large_grids",
     "fires",

@@ -39,8 +39,8 @@ def survival_text(stress: engine.Stress) -> str:
 def security_text(stress: engine.Stress) -> str:
     failures = [name for each in stress.rows if each.survived for name in each.failed]
     commonest = sorted(set(failures), key=lambda name: (-failures.count(name), name))
-    others = f" The others that it survives fail {checks.titles(commonest)}." if commonest else ""
-    return f"It is also secure in {stress.secure:,}.{others}"
+    others = f" The checks that fail in the others are {checks.titles(commonest, 4)}." if commonest else ""
+    return f"It is secure in {stress.secure or 'none'} of those.{others}" if stress.survived else ""
 
 
 def loss_text(stress: engine.Stress) -> str:
@@ -62,4 +62,6 @@ def clearing_text(fire: engine.Fire, stress: engine.Stress) -> str:
     if not clearing_s:
         return "It fails however quickly the faults clear."
     own_s = max(each.duration_s for each in fire.faults)
-    return f"The critical clearing time is {clearing_s:.3f} s, against this fire's {own_s:g} s."
+    return (
+        f"For the fire as it is set, the critical clearing time is {clearing_s:.3f} s, against faults of {own_s:g} s."
+    )

@@ -58,6 +58,8 @@ def run(highs: highspy.Highs) -> bool:
 
 
 def linear_program(model: Model) -> highspy.HighsLp:
+    if not np.isfinite(model.cost).all():  # HiGHS would never return
+        raise SolveError("A unit has no running cost, so no plan can be priced.")
     highs = new_highs()
     highs.addVars(model.cost.size, model.low, model.high)
     highs.changeColsCost(model.cost.size, np.arange(model.cost.size, dtype=np.int32), model.cost)

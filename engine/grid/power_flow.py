@@ -102,6 +102,8 @@ def _newton(
     from pandapower.pypower.newtonpf import newtonpf
 
     count, loads = len(case.buses), case.loads
+    if count == 1:
+        return start
     power, current, impedance = (np.zeros(count, complex) for _ in range(3))
     np.add.at(power, case.units.bus, unit_mva)
     np.subtract.at(power, loads.bus, loads.power_mva)

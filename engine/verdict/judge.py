@@ -35,6 +35,7 @@ CHECKS: tuple[Callable[[Evidence], Check], ...] = (
     dynamic_checks.ride_through,
     settled_checks.load_served,
 )
+COLLAPSE_PU = 0.7  # a power flow can exist below this, but motors would stall
 NO_DYNAMICS = "The case has no dynamic data."
 NO_SETTLING = "The grid that is left has no power flow within its reactive limits, which points to voltage collapse"
 
@@ -117,7 +118,9 @@ def verdict_on(found: Evidence, recorded: bool = False) -> Verdict:
     failure = found.failure or (found.no_run if traces else "") or None
     harms = [f"{each.what}, at {each.time_s:.2f} s." for each in found.events_of("pole_slip", "load_shed")]
     harms += [failure] if failure else [f"{found.no_settling}."] * bool(found.no_settling)
-    harms += [f"{found.lost_mw:,.0f} MW of load is lost."] * (found.lost_mw >= settled_checks.LEAST_LOST_MW)
+    if settled and (lowest_pu := np.nanmin(settled.voltage_pu[found.judged_buses], initial=1.0)) < COLLAPSE_PU:
+        harms.append(f"The voltage collapses, to {lowest_pu:.2f} pu.")
+    harms += [f"{found.lost_mw:,.0f} MW of load is lost."] * bool(found.lost_mw >= settled_checks.LEAST_LOST_MW)
     return Verdict(
         found.fire,
         checks,

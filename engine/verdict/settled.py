@@ -82,6 +82,6 @@ def _part(whole: Case, inside: Bools, in_service: Bools, gains_mw: Floats, lacki
         reference_bus=int(row[whole.reference_bus if inside[whole.reference_bus] else units.bus[sizes_mw.argmax()]]),
         shunts=tuple(replace(each, bus=int(row[each.bus])) for each in whole.shunts if inside[each.bus]),
     )
-    short_mw = max(lacking_mw - float(room_mw[machines].sum()), 0.0)
+    short_mw = max(float(lacking_mw - room_mw[machines].sum()), 0.0)
     flow = solve_power_flow(case, shares)
     return Part(np.flatnonzero(inside), np.flatnonzero(kept), case, flow, shares / shares.sum(), short_mw)

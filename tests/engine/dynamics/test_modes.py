@@ -39,6 +39,5 @@ def test_kundurs_inter_area_mode_matches_its_eigenvalue():
     (root,) = (each for each in peer.EIG.mu if 0.4 < each.imag / (2 * np.pi) < 0.8)
     traces = engine.simulate(case, flow, [engine.Fault(6, 1.0, 0.05, 0.1)], (), 20.0, loads="impedance")
     mode = max(ringdown(traces, case), key=lambda each: each.end_deg)
-    print(mode, root.imag / (2 * np.pi), -root.real / abs(root))
     assert mode.frequency_hz == pytest.approx(root.imag / (2 * np.pi), abs=0.005)
     assert mode.ratio == pytest.approx(-root.real / abs(root), abs=0.003)

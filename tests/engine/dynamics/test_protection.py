@@ -62,9 +62,8 @@ def test_only_an_island_with_no_source_goes_dark_at_once():
 
 def test_stepped_shedding_matches_its_closed_form():
     """The meter averages over 0.1 s, so it reads 0.05 s late. Each step then waits 14 cycles."""
-    traces = run(
-        two_areas([450, 150, 400], [550, 450]), actions=[UnitTrip(1, 1.0)], until_s=20.0, protection=Protection()
-    )
+    case = two_areas([450, 150, 400], [550, 450])
+    traces = run(case, actions=[UnitTrip(1, 1.0)], until_s=8.0, protection=Protection(), sample_s=0.002)
     time_s, speed, load_mw, expected = 1.0, 1.0, 1000.0, []
     for limit_hz, share in ((59.1, 0.053), (58.9, 0.059), (58.7, 0.065)):
         later_s = np.linspace(0, 15, 150_001)
@@ -73,7 +72,7 @@ def test_stepped_shedding_matches_its_closed_form():
         time_s, speed, load_mw = time_s + later_s[acts], speeds[acts], load_mw - 1000 * share
         expected.append((time_s, 1000 * share))
     shed = [(each.time_s, each.mw) for each in traces.events if each.kind == "load_shed"][:3]
-    np.testing.assert_allclose(shed, expected, atol=0.06)
+    np.testing.assert_allclose(shed, expected, atol=0.02)
     assert traces.frequency_hz.min() == pytest.approx(60 * speed, abs=0.01)
 
 

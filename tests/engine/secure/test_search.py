@@ -55,7 +55,7 @@ def test_a_check_that_nothing_cures_is_named_with_its_reason():
         replace(SECURE, voltage_low_pu=0.949, voltage_high_pu=1.0),
     )
     assert [each.check for each in plan.uncured] == [each.name for each in verdict.failed] == ["voltage"]
-    assert "moves this voltage" in plan.uncured[0].reason
+    assert "Voltage of Bus 2 after the fire" in plan.uncured[0].reason
 
 
 def test_path_26_is_made_secure_for_little_more_and_survives_drawn_fires(monkeypatch):

@@ -13,7 +13,13 @@ from tests.engine.verdict.pandapower_peer import settled_by_pandapower
 TEN_FIRES = (
     "4006-4007-1,4006-4007-2",
     "1004-7001-1",
-    "3896-3897",
+    "6503-6507-1,6503-6507-2",
+    "4102-4202-1,4102-4202-2",
+    "4005-4006-1,4005-4006-2",
+    "3911-3921-1,3911-3921-2,3911-3921-3",
+    "6502-6503-1,6502-6503-2",
+    "6201-6202-1",
+    "1201-1202-1",
     "3896-3897,3894-3895",
 )
 
@@ -52,9 +58,5 @@ def test_the_settled_grid_agrees_with_pandapower(case, judge, lines):
     before = replace(case, units=case.units.changed(p_mw=engine.balanced_power_flow(case).unit_mva.real))
     voltage_pu, flow_mva, _ = settled_by_pandapower(before, fire.surviving(case), running, governor_gains_mw(case))
     assert np.abs(voltage_pu - np.abs(engine.balanced_power_flow(case).voltage_pu)).max() > 0.005
-    print(
-        np.nanmax(np.abs(verdict.voltage_pu - voltage_pu)),
-        np.abs((verdict.flow_mva - flow_mva) / case.branches.rating_mw).max(),
-    )
     np.testing.assert_allclose(verdict.voltage_pu, voltage_pu, atol=0.005)
     np.testing.assert_allclose((verdict.flow_mva - flow_mva) / case.branches.rating_mw, 0, atol=0.02)

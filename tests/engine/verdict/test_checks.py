@@ -21,6 +21,7 @@ def feeder(x_pu=(0.05, 0.05), load_mva=50.0, local=None, local_mw=0.0, rating_mw
         p_mw=[np.real(load_mva) - local_mw, local_mw],
         online=[True, bool(local)],
         base_mva=[1000, 100],
+        cost_b=[30.0, 20.0],
         x_source_pu=[1e-4, 0.3],
         is_inverter=[False, bool(local) and local[0].model == "REGCA1"],
         **{"p_max_mw": [2000, 100], "p_min_mw": [-2000, 0]} | unit,
@@ -48,10 +49,10 @@ BREAKS = {
     "synchronism": (feeder((0.3, 0.3), local=machine(), local_mw=90, load_bus=0), Fire("long", (Fault(1, 1, 0.6, 0),))),
     "damping": (feeder((0.3, 0.3), local=machine(d=-1.0), local_mw=50, load_bus=0), LOSS),
     # A machine with no exciter holds its voltage in the power flow, but not in the run.
-    "voltage_recovery": (feeder((0.002, 0.3), 1 + 130j, machine(), v_set_pu=[1.0, 1.0]), LOSS),
+    "voltage_recovery": (feeder((0.002, 0.3), 1 + 200j, machine(), v_set_pu=[1.0, 0.996]), LOSS),
     "voltage": (feeder((0.02, 0.2), 20 + 45j), LOSS),
     "thermal": (feeder(load_mva=130.0, rating_mw=100.0), LOSS),
-    "frequency": (feeder((0.01, 0.4), 100.0, machine(h=0.5, d=2)), LOSS),
+    "frequency": (feeder((0.01, 0.5), 100.0, machine(h=0.3, d=2)), LOSS),
     "ride_through": (feeder(local=PLANT, local_mw=50), dips(5)),
     "load_served": (feeder(load_mva=110.0, local=machine(h=5000), local_mw=100), BOTH),
 }
