@@ -47,7 +47,7 @@ def test_each_slider_changes_the_cost_the_orders_the_map_and_the_traces(dashboar
         assert [old != new for old, new in zip(before, after, strict=True)] == [True] * 5
         assert after[0] == cost(*position)
         before = after
-    assert "With this plan the grid holds" in dashboard.verdict
+    assert "not secure: it fails voltage" in dashboard.verdict
 
 
 def test_the_plan_does_not_wait_for_its_replay(dashboard):
@@ -62,7 +62,7 @@ def test_the_plan_does_not_wait_for_its_replay(dashboard):
     page.wait_for_function("text => JSON.stringify(emberline.map.plot().data).includes(text)", arg=lowered)
     assert "Simulating the plan" in dashboard.verdict
     held.pop().continue_()
-    assert "the grid holds" in dashboard.settle().verdict
+    assert "not secure" in dashboard.settle().verdict
 
 
 def test_the_last_position_of_a_dragged_slider_wins(either):
@@ -79,8 +79,8 @@ def test_the_last_position_of_a_dragged_slider_wins(either):
     assert risk == pytest.approx(0.33, abs=0.04)
     assert f"risk={risk:g}" in page.url
     assert either.figure("Added cost") == cost(risk)
-    slip_s = planner().replay(planner().solve(risk)).slip_time_s
-    expect(page.locator("#outcome-with")).to_contain_text(f"Slips at {slip_s:.2f} s")
+    slips = planner().verdict(planner().solve(risk)).check("synchronism").detail
+    expect(page.locator("#outcome-with")).to_contain_text(slips)
 
 
 def test_the_tour_tells_the_story_from_live_results(either):
@@ -89,7 +89,7 @@ def test_the_tour_tells_the_story_from_live_results(either):
         ("The risk", f"carries {whole(plan.corridor_before_mw)} MW"),
         ("The fire, with no action", "Diablo Canyon loses synchronism"),
         ("The plan", f"moves {whole(plan.moved_mw)} MW"),
-        ("The proof", "the grid holds"),
+        ("The proof", "Every machine stays in step"),
         ("The cost", f"adds {whole(plan.cost_per_h)} $/h"),
     )
     page.click("#tour-start")
@@ -107,7 +107,7 @@ def test_the_fire_plays_on_the_map_in_step_with_the_traces(dashboard):
     expect(page.locator("#player-time")).not_to_have_text("0.00 s")
     dashboard.settle()
     seen = []
-    for time_s, caption in ((2.1, "Fault at Midway"), (3.0, "Synchronism is lost: Diablo Canyon")):
+    for time_s, caption in ((2.1, "Fault at Midway"), (2.8, "Diablo Canyon (3831-NN) slips a pole")):
         page.get_by_label("Time in the simulation").fill(f"{time_s:g}")
         expect(page.locator("#player-caption")).to_contain_text(caption)
         cursor_s = page.evaluate("""() => {

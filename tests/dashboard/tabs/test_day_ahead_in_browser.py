@@ -40,7 +40,7 @@ def test_an_opened_plan_moves_the_voltages_and_predicts_the_margins(dashboard, p
     assert [len(each["x"]) for each in dashboard.traces("predictor")] == [20, 30, 20, 30]
     assert not dashboard.serious_axe_findings()
     dashboard.tab("Stability").settle()
-    assert "Valmy wind" in marked_as_failing(dashboard, "without") - marked_as_failing(dashboard, "with")
+    assert "Grand Coulee wind" in marked_as_failing(dashboard, "without") - marked_as_failing(dashboard, "with")
 
     cost = dashboard.figure("Added cost")
     dashboard.slide("real_time_load", 1.03)
@@ -98,7 +98,7 @@ def kundur(tmp_path_factory):
 def worker_held(server):
     """The training cannot end while the server's one batch worker is paused."""
     deadline, parent = time.monotonic() + 120, psutil.Process(server.process.pid)
-    while not (workers := [each for each in parent.children() if "batch.worker" in " ".join(each.cmdline())]):
+    while not (workers := [each for each in parent.children() if "LokyProcess" in " ".join(each.cmdline())]):
         assert time.monotonic() < deadline, "the training did not start"
         time.sleep(0.05)
     workers[0].suspend()

@@ -131,7 +131,7 @@ def test_the_curve_marks_the_lowest_risk_that_survives(dashboard, page):
     assert not dashboard.serious_axe_findings()
     click_point(dashboard, "curve-graph", risk, float(lowest["cost_per_h"]))
     expect_sliders(dashboard, risk, 0.95)
-    expect(page.locator("#verdict .verdict:visible")).not_to_have_class(re.compile("bad"))
+    assert "does not survive" not in dashboard.verdict
 
     asked = []
     dashboard.tab("Orders").settle()
@@ -188,7 +188,7 @@ def test_a_small_grid_is_simulated_on_request_and_compared(dashboard, page):
     expect(page.locator("#corridors")).to_contain_text(f"{made_up.FORMULA} (1) – {made_up.TAG} (2)")
     expect(page.locator("#corridors .finding")).to_contain_text("no fire index")
     choose(dashboard, "With simulation")
-    expect(page.locator("#corridors tbody tr")).to_contain_text(["stays in step"] * 2)
+    expect(page.locator("#corridors tbody tr")).to_contain_text(["secure"] * 2)
 
     choose(dashboard.tab("Studies"), "Methods")
     rows = finished(dashboard, "methods")

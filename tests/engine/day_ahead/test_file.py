@@ -31,8 +31,14 @@ def test_the_kept_samples_open(peak, gas_off):
 def test_saving_again_loses_nothing(wecc, sample):
     before = json.loads(sample.read_bytes())["content"]
     after = json.loads(engine.day_ahead_text(engine.open_day_ahead(sample, wecc)))["content"]
-    for key, value in before.items():
-        assert after[key].items() >= value.items() if isinstance(value, dict) else after[key] == value
+
+    def kept(new, old):
+        """Keys may have been added, at any depth."""
+        if isinstance(old, dict):
+            return {key: kept(new[key], value) for key, value in old.items()}
+        return [kept(*pair) for pair in zip(new, old, strict=True)] if isinstance(old, list) else new
+
+    assert kept(after, before) == before
 
 
 def test_every_field_of_a_result_is_saved():

@@ -34,7 +34,7 @@ def test_dv_dq_matches_finite_differences(wecc, solved, number):
 
     expected = central_difference(wecc, injected, 1.0)
     watched = np.argsort(-np.abs(expected))[:8].tolist()
-    found = voltage_sensitivities(wecc, solved, slack_shares(wecc), np.array(watched)).by_mw[:, at]
+    found = voltage_sensitivities(wecc, solved, slack_shares(wecc), np.array(watched)).by_mvar[:, at]
     assert expected[at] > 1e-6
     np.testing.assert_allclose(found, expected[watched], rtol=1e-4)
 
