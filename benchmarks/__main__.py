@@ -15,6 +15,7 @@ NAMES = (
     "feasibility",
     "large_grids",
     "fires",
+    "advice",
     "studies",
     "day_ahead",
     "browser",

@@ -1,4 +1,10 @@
 from . import limits as limits
+from .advice.advise import advise as advise
+from .advice.choice import Advice as Advice
+from .advice.choice import recommend as recommend
+from .advice.response import Response as Response
+from .advice.response import judged as judged
+from .advice.response import respond as respond
 from .assessment.assess import assess as assess
 from .assessment.replay import balanced_power_flow as balanced_power_flow
 from .assessment.results import Assessment as Assessment
@@ -58,12 +64,15 @@ from .schedule.for_day import case_for_day as case_for_day
 from .settings import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
 from .settings import DEFAULT_DRAWS as DEFAULT_DRAWS
 from .settings import DEFAULT_RISK as DEFAULT_RISK
+from .settings import RESPONSES as RESPONSES
 from .settings import Settings as Settings
+from .settings import check_response as check_response
 from .settings import check_sliders as check_sliders
 from .status import Status as Status
 from .storage.atomic import write_atomically as write_atomically
 from .stress.stress import Draw as Draw
 from .stress.stress import Stress as Stress
+from .stress.stress import critical_clearing_s as critical_clearing_s
 from .stress.stress import replay_draw as replay_draw
 from .stress.stress import stress_test as stress_test
 from .studies.fits import Histogram as Histogram

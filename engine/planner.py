@@ -1,22 +1,30 @@
 """Plans for one assessed fire, and their proof."""
 
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from importlib import import_module
 
 import numpy as np
 
-from emberline.engine.assessment.replay import planned, replay_fire, static_outcome
+from emberline.engine import responses
+from emberline.engine.assessment.replay import planned, replay_fire
 from emberline.engine.assessment.results import Assessment, Replay
-from emberline.engine.contingency.margin import Margin
 from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.progress import Progress, silent
-from emberline.engine.secure.search import SecureSearch
-from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_RISK, checked_number
+from emberline.engine.responses.task import Task
+from emberline.engine.settings import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_RISK,
+    Settings,
+    check_response,
+    check_sliders,
+    checked_number,
+)
+from emberline.engine.verdict.exposure import exposed
 from emberline.engine.verdict.judge import Judge
 from emberline.engine.verdict.result import Verdict
 
@@ -43,36 +51,34 @@ class Planner:
         self.dispatcher = Dispatcher(base, assessment.fire.branches, assessment.margins)
 
     def solve(
-        self, risk: float = DEFAULT_RISK, confidence: float = DEFAULT_CONFIDENCE, *, progress: Progress = silent
+        self,
+        risk: float = DEFAULT_RISK,
+        confidence: float = DEFAULT_CONFIDENCE,
+        *,
+        response: str = "hedge",
+        progress: Progress = silent,
     ) -> Plan:
-        """The cheapest redispatch at λ* = `risk` and ε = `confidence`. Raises `InfeasibleError` if there is none.
+        """One response's plan at λ* = `risk` and ε = `confidence`. Raises `InfeasibleError` if there is none.
 
-        With the setting `secure` it also passes every check, or `uncured` says which it cannot pass and why.
+        The default is the paper's. Where a plan was to be secure but is not, `uncured` says which checks fail and why.
         """
-        assessment, prepared = self.assessment, self.assessment.preparation.voltage_actions
-        if not assessment.settings.secure:
-            return replace(self.dispatcher.solve(risk, confidence), voltage_actions=prepared)
-        started, base = time.perf_counter(), self.dispatcher.base
-
-        def cheapest(margins: Sequence[Margin]) -> Plan:
-            return Dispatcher(base, assessment.fire.branches, margins).solve(risk, confidence)
-
-        search = SecureSearch(base, self.judge, assessment.fire, cheapest, prepared, progress)
-        return replace(search.secure_plan(assessment.margins), solve_s=time.perf_counter() - started)
+        check_sliders(risk, confidence)
+        check_response(response)
+        _ = self.dispatcher.limits.branches.widest_swing_mw  # draws the samples, which is no part of a solve
+        started, module = time.perf_counter(), import_module(f"{responses.__name__}.{response.replace('-', '_')}")
+        plan: Plan = module.plan(Task(self.assessment, self.dispatcher, lambda: self.judge, risk, confidence, progress))
+        return replace(plan, response=response, solve_s=time.perf_counter() - started)
 
     def verdict(self, plan: Plan | None, scenario: int | None = None) -> Verdict:
         """Every check on the plan under the fire, with protection acting. None is the schedule, with no action."""
         if plan is None:
             return self.judge.verdict(self.assessment.case, self.assessment.fire)
-        return self.judge.verdict(self.planned_case(plan, scenario), self.assessment.fire, accepted=plan.accepted)
+        return self.judge.verdict(*exposed(plan, self.planned_case(plan, scenario), self.assessment.fire))
 
     def replay(self, plan: Plan, scenario: int | None = None) -> Replay:
-        """The paper's test of the plan, with no protection: on the forecast, or in one of the scenarios."""
-        return replay_fire(self.planned_case(plan, scenario), self.assessment.fire, self.assessment.settings.horizon_s)
-
-    def static_outcome(self, plan: Plan) -> Replay:
-        """Only the DC flows of that test, which the cut-sets are about."""
-        return static_outcome(self.planned_case(plan), self.assessment.fire)
+        """The paper's test of the plan, with no relays: on the forecast, or in one of the scenarios."""
+        case, fire, actions, _ = exposed(plan, self.planned_case(plan, scenario), self.assessment.fire)
+        return replay_fire(case, fire, self.assessment.settings.horizon_s, actions)
 
     def planned_case(self, plan: Plan, scenario: int | None = None) -> Case:
         """The grid as the plan leaves it, with any forecast error taken up by the regulating units."""
@@ -94,6 +100,11 @@ class Planner:
     @property
     def clearing_price(self) -> float:
         return self.dispatcher.controls.prices.clearing_price
+
+    @property
+    def priced_settings(self) -> Settings:
+        """With the clearing price stated."""
+        return replace(self.assessment.settings, clearing_price=min(max(self.clearing_price, 0.0), 1e4))
 
     @cached_property
     def standing_overloads(self) -> tuple[StandingOverload, ...]:

@@ -8,6 +8,8 @@ from typing import Any
 from emberline.engine.errors import InputError
 from emberline.engine.limits import MOST_SCENARIOS
 
+MOST_CHARACTERS = 4000
+RESPONSES = ("wait", "hedge", "redispatch", "switch-off", "arm")  # each is a file in `responses`; the simplest first
 DEFAULT_RISK = 0.5
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_DRAWS = 60  # with no failure, the fewest drawn fires that show 95% with 95% confidence
@@ -15,7 +17,7 @@ DEFAULT_DRAWS = 60  # with no failure, the fewest drawn fires that show 95% with
 
 def _group(title: str, assumed: bool = False) -> Callable[..., Any]:
     def setting(default: Any, kind: type, label: str, help_: str, allowed: tuple[Any, ...] = ()) -> Any:
-        """`allowed` is the inclusive range of a number, or the choices of a string."""
+        """`allowed` is the inclusive range of a number, or the choices of a string, which without any is free."""
         about = {"kind": kind, "label": label, "help": help_, "allowed": allowed, "group": title, "assumed": assumed}
         return field(default=default, metadata=about)
 
@@ -24,6 +26,11 @@ def _group(title: str, assumed: bool = False) -> Callable[..., Any]:
 
 PLAN = "The plan"
 _setting, _limit, _draw = _group(PLAN), _group("Limits of the checks"), _group("Drawn fires", assumed=True)
+_assumed, _order, _price = (
+    _group(PLAN, assumed=True),
+    _group("Responses", assumed=True),
+    _group("A strike", assumed=True),
+)
 
 
 @dataclass(frozen=True)
@@ -48,10 +55,10 @@ class Settings:
         "Incremental prices moves around the clearing price. Literal is eq. 25, which also re-optimises the schedule.",
         ("incremental", "literal"),
     )
-    clearing_price: float | None = _setting(
+    clearing_price: float | None = _assumed(
         None, float, "Clearing price, $/MWh", "Empty: the median marginal cost of the running gas units.", (0, 1e4)
     )
-    shed_price: float = _setting(5000.0, float, "Load shed price, $/MWh", "The cost of load not served.", (1, 1e6))
+    shed_price: float = _assumed(5000.0, float, "Load shed price, $/MWh", "The cost of load not served.", (1, 1e6))
     regulating: str = _setting(
         "gas-and-hydro",
         str,
@@ -88,6 +95,33 @@ class Settings:
     secure: bool = _setting(
         False, bool, "Pass every check", "Add to the plan until no check fails. Off is the paper's own plan."
     )
+
+    hours: float = _order(6.0, float, "Hours of exposure", "λ* is the chance of a strike within them.", (0.01, 1e4))
+    credible_risk: float = _order(
+        0.1, float, "Credible risk", "From this λ* on, only a secure response is recommended.", (0, 1)
+    )
+    order_price: float = _order(
+        100.0, float, "Price of an order, $/h", "An order that saves less is dropped. 0 keeps all.", (0, 1e6)
+    )
+    least_order_mw: float = _order(5.0, float, "Least order, MW", "No smaller one is given.", (0, 1e3))
+    switching_min: float = _order(
+        10.0, float, "Switching time, min", "To open the lines, once the units have moved.", (0, 1e3)
+    )
+    arming_min: float = _order(5.0, float, "Arming time, min", "To arm a scheme, while the units move.", (0, 1e3))
+    arming_delay_s: float = _order(0.1, float, "Scheme delay, s", "From its trigger to its action.", (0.01, 10))
+    armed_share: float = _order(
+        0.02, float, "Armed generation", "The most that may be tripped, as a share of the load.", (0, 1)
+    )
+    armable: str = _order(
+        "", str, "What can be armed", "Units as BUS-ID and loads as BUS, with commas, or none. Empty: all can."
+    )
+
+    restore_h: float = _price(1.0, float, "Load is out for, h", "Overloads are also corrected for this long.", (0, 1e3))
+    nuclear_h: float = _price(48.0, float, "Nuclear is out for, h", "After a trip.", (0, 1e4))
+    coal_h: float = _price(8.0, float, "Coal is out for, h", "After a trip.", (0, 1e4))
+    gas_h: float = _price(2.0, float, "Gas is out for, h", "After a trip.", (0, 1e4))
+    other_h: float = _price(0.25, float, "Other units are out for, h", "After a trip.", (0, 1e4))
+    slipped_h: float = _price(168.0, float, "A slipped machine is out for, h", "Whatever its fuel.", (0, 1e4))
 
     voltage_low_pu: float = _limit(0.90, float, "Lowest voltage, pu", "At any bus, once settled.", (0.5, 1))
     voltage_high_pu: float = _limit(1.10, float, "Highest voltage, pu", "At any bus, once settled.", (1, 1.5))
@@ -143,6 +177,10 @@ def _checked(setting: Field[Any], value: Any) -> Any:
         if kind is int and not number.is_integer():
             raise InputError(f"{label} must be a whole number, not {value}.")
         return kind(number)
+    if kind is str and not allowed:
+        if not isinstance(value, str) or len(value) > MOST_CHARACTERS:
+            raise InputError(f"{label} must be text of at most {MOST_CHARACTERS:,} characters.")
+        return value.strip()
     choices = allowed or (True, False)
     if value not in choices:
         raise InputError(f"{label} must be {' or '.join(map(str, choices))}, not {value!r}.")
@@ -153,6 +191,11 @@ def check_sliders(risk: float, confidence: float) -> None:
     """Refuse a λ* or ε out of range. The sliders stop at 0.99; a confidence of 1 means every scenario."""
     checked_number("The risk", risk, 0, 1)
     checked_number("The confidence", confidence, 0.5, 1)
+
+
+def check_response(name: str) -> None:
+    if name not in RESPONSES:
+        raise InputError(f"The response must be {', '.join(RESPONSES[:-1])} or {RESPONSES[-1]}, not {name!r:.40}.")
 
 
 def checked_number(label: str, value: Any, low: float, high: float) -> float:

@@ -54,12 +54,14 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     for each in fields(engine.Settings):
         name, kind, allowed = each.name, each.metadata["kind"], each.metadata["allowed"]
         group, default = group_of(each.metadata["group"]), "assumed" if each.metadata["assumed"] else "default"
-        help_ = f"{each.metadata['label']}. {each.metadata['help']} ({default}: {each.default})".replace("%", "%%")
+        shown = "empty" if each.default == "" else each.default
+        help_ = f"{each.metadata['label']}. {each.metadata['help']} ({default}: {shown})".replace("%", "%%")
         if kind is bool:
             group.add_argument(flag(name), const=(name, "true"), help=help_, **switch)
             group.add_argument(flag(f"no_{name}"), const=(name, "false"), help="turn that off", **switch)
         else:
-            group.add_argument(flag(name), help=help_, **({"choices": allowed} if kind is str else {"metavar": "N"}))
+            free: dict[str, Any] = {"metavar": "A,B" if kind is str else "N"}
+            group.add_argument(flag(name), help=help_, **({"choices": allowed} if kind is str and allowed else free))
         if name == "tighten":
             group.add_argument("--plain", const=(name, "false"), help="the same as --no-tighten", **switch)
 

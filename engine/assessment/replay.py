@@ -1,5 +1,6 @@
 """The fire replayed on a dispatch: DC loadings afterwards, the AC power flow, then the simulation."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,8 @@ from emberline.engine.dynamics.stability import judge_stability
 from emberline.engine.dynamics.traces import Traces
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.linear import DcNetwork
+from emberline.engine.grid.events import Action, UnitTrip
+from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
 from emberline.engine.grid.power_flow import PowerFlow, solve_power_flow
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.status import Status
@@ -50,22 +52,31 @@ def balanced_power_flow(case: Case) -> PowerFlow:
     return solve_power_flow(case, slack_shares(case))
 
 
-def simulate_fire(case: Case, fire: Fire, horizon_s: float, flow: PowerFlow | None = None) -> Traces:
+def simulate_fire(
+    case: Case, fire: Fire, horizon_s: float, flow: PowerFlow | None = None, actions: Sequence[Action] = ()
+) -> Traces:
     """Until just after synchronism is lost, or to the horizon, which is stretched past a long fire."""
     from emberline.engine.dynamics.simulate import simulate
 
     until_s = max(horizon_s, fire.end_s + LEAST_SETTLING_S)
-    return simulate(case, flow or balanced_power_flow(case), fire.faults, fire.outages, until_s, stop_on_slip=True)
+    flow = flow or balanced_power_flow(case)
+    return simulate(case, flow, fire.faults, fire.outages, until_s, stop_on_slip=True, actions=actions)
 
 
-def static_outcome(case: Case, fire: Fire) -> Replay:
-    flow_mw = post_fire_flow_mw(case, fire.surviving(case))
+def static_outcome(case: Case, fire: Fire, actions: Sequence[Action] = ()) -> Replay:
+    injection_mw, load_mw = scheduled_injection_mw(case), case.per_bus(case.loads.bus, case.load_mw.clip(0))
+    for each in actions:
+        if isinstance(each, UnitTrip):
+            injection_mw[case.units.bus[each.unit]] -= case.output_mw[each.unit]
+        else:
+            injection_mw[each.bus] += each.share * load_mw[each.bus]
+    flow_mw = post_fire_flow_mw(case, fire.surviving(case), injection_mw)
     return Replay(flow_mw, find_overloads(case, flow_mw, DcNetwork(case).scheduled_flow_mw, monitored_branches(case)))
 
 
-def replay_fire(case: Case, fire: Fire, horizon_s: float) -> Replay:
+def replay_fire(case: Case, fire: Fire, horizon_s: float, actions: Sequence[Action] = ()) -> Replay:
     """A power flow or simulation that breaks down is part of the result, not an error."""
-    outcome = static_outcome(case, fire)
+    outcome = static_outcome(case, fire, actions)
     try:
         flow = balanced_power_flow(case)
     except SolveError as error:
@@ -76,7 +87,7 @@ def replay_fire(case: Case, fire: Fire, horizon_s: float) -> Replay:
     )
     if not case.dynamics:
         return outcome
-    traces = simulate_fire(case, fire, horizon_s, flow)
+    traces = simulate_fire(case, fire, horizon_s, flow, actions)
     stability = judge_stability(traces)
     judged = stability.status is not Status.NOT_JUDGED
     return replace(

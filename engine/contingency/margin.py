@@ -20,6 +20,7 @@ class Margin(Frozen):
     out_of_reach_mw: float = 0.0  # relief that is needed on top, but that the units and loads cannot give
     firm: bool = False  # asked for in full, whatever the risk
     on_forecast: bool = False  # no forecast error counts towards it
+    armable: bool = True  # an armed action counts towards it
 
     def unit_weights(self, case: Case) -> Floats:
         weights = self.bus_weights[case.units.bus]

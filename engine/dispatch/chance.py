@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emberline.engine.arrays import Bools, Floats
+from emberline.engine.arrays import Bools, Floats, Ints
 from emberline.engine.dispatch.mixing import MixingModel, Relaxed, drop_by_score, quantile_bounds
 from emberline.engine.dispatch.program import OutOfTime, Program, Solution
 from emberline.engine.errors import InfeasibleError, SolveError
@@ -26,10 +26,15 @@ class ChanceSolution:
     proven: bool
 
 
-def cover(program: Program, limits: Limits, outcomes: Outcomes) -> Solution | None:
-    """The cheapest plan that meets every limit in all these outcomes, adding rows as they are found broken."""
+def cover(program: Program, limits: Limits, outcomes: Outcomes, most_per_h: float = np.inf) -> Solution | None:
+    """The cheapest plan that meets every limit in all these outcomes, adding rows as they are found broken.
+
+    None if there is none, or none for at most this cost.
+    """
     program.set_bounds(program.rows.tightest_mw(outcomes))
     while (solution := program.solve()) is not None:
+        if solution.cost_per_h > most_per_h:
+            return None
         rows = limits.broken(solution.x, outcomes, program.keys)
         if not rows:
             break
@@ -51,9 +56,14 @@ class ChanceProblem:
         self._bounds_mw, self._quantile_mw = np.zeros((0, weights.size)), np.zeros(0)
         self._best: tuple[Solution, Bools] | None = None
 
-    def solve(self, confidence: float, settings: Settings) -> ChanceSolution:
+    def solve(self, confidence: float, settings: Settings, binaries: Ints | None = None) -> ChanceSolution:
+        """Any `binaries` are chosen first, with each row at its own quantile, and the gap is for that choice."""
         self._budget, self._lead_time_min = 1 - confidence, settings.lead_time_min
         start = self._solve_at_quantiles()
+        if binaries is not None and binaries.size:
+            with self._program.choosing(binaries):
+                self._solve_at_quantiles(explain=False)
+            start = self._solve_at_quantiles()
         model = MixingModel(self._program, self._weights, self._budget)
         bound, x, deadline = start.cost_per_h, start.x, time.monotonic() + BRANCHING_SECONDS
         model.chain(x, self._bounds_mw, self._quantile_mw)
@@ -82,7 +92,7 @@ class ChanceProblem:
             raise SolveError(f"No plan was found in {BRANCHING_SECONDS:g} s. Try a lower risk or confidence.")
         return ChanceSolution(*self._best, bound, False)
 
-    def _solve_at_quantiles(self) -> Solution:
+    def _solve_at_quantiles(self, explain: bool = True) -> Solution:
         """Each row at its own quantile: a first bound, which finds most rows on the forecast alone."""
         program, forecast = self._program, np.zeros_like(self._outcomes[:, :1])
         while True:
@@ -90,7 +100,7 @@ class ChanceProblem:
             program.set_bounds(self._quantile_mw)
             solution = program.solve()
             if solution is None:
-                raise self._infeasible(self._quantile_mw)
+                raise self._infeasible(self._quantile_mw) if explain else InfeasibleError(["that a unit trips whole"])
             rows = self._limits.broken(solution.x, forecast, program.keys)
             if not rows:
                 return solution

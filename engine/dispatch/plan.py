@@ -1,5 +1,6 @@
 """What the real-time problem returns."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -74,6 +75,16 @@ class Uncured:
     reason: str
 
 
+@dataclass(frozen=True)
+class Scheme:
+    """A remedial action scheme. It acts only if the fire takes the lines out."""
+
+    trips: tuple[tuple[int, float], ...]  # each unit, with its planned MW
+    drops: tuple[tuple[int, float], ...]  # each load, with the MW to drop
+    trigger: int  # it acts once this many of the fire's lines are lost,
+    delay_s: float  # and this long after
+
+
 @dataclass(frozen=True, eq=False)
 class Plan(Frozen):
     status: Literal["optimal", "feasible"]  # feasible: the search ended before it proved the gap asked for
@@ -102,6 +113,21 @@ class Plan(Frozen):
     notes: tuple[str, ...]
     accepted: tuple[int, ...] = ()  # inverter plants that a secure plan cannot keep on, and names as lost
     uncured: tuple[Uncured, ...] = ()  # checks that a plan which was to be secure still fails
+    response: str = "hedge"
+    scheme: Scheme | None = None
+    switched_off: tuple[int, ...] = ()  # lines to open once the units have moved
+    spared_orders: int = 0  # how many more the unrestricted optimum has,
+    few_orders_cost_per_h: float = 0.0  # and how much less it costs
+
+    @property
+    def actions(self) -> Hashable:
+        """Equal for plans that any fire treats alike."""
+        moves = self.redispatch_mw.tobytes(), self.shed_mw.tobytes()
+        return *moves, self.voltage_actions, self.accepted, self.scheme, self.switched_off
+
+    @property
+    def is_idle(self) -> bool:
+        return not (self.orders or self.shed_mw.any() or self.voltage_actions or self.scheme or self.switched_off)
 
     @property
     def moved_mw(self) -> float:

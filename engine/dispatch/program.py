@@ -1,5 +1,7 @@
 """The dispatch as a linear program in HiGHS, to which rows are added and whose right-hand sides change."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +16,7 @@ from emberline.engine.formulation.rows import NEGLIGIBLE, RowKey, Rows
 
 Status = highspy.HighsModelStatus
 FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible.value
+CHOOSING_SECONDS = 20.0
 
 
 class OutOfTime(SolveError):
@@ -98,6 +101,26 @@ class Program:
         found = self.highs.getSolution()
         x = np.array(found.col_value[: self.rows.a.shape[1]])
         return Solution(x, self.highs.getObjectiveValue(), -np.array(found.row_dual[self.first_row :]))
+
+    def bound(self, columns: Ints, low: Floats | float, high: Floats | float) -> None:
+        count = columns.size
+        self.highs.changeColsBounds(
+            count, columns.astype(np.int32), np.full(count, low, float), np.full(count, high, float)
+        )
+
+    @contextmanager
+    def choosing(self, binaries: Ints) -> Iterator[None]:
+        """Inside, these columns are whole numbers. Afterwards they stay as they were last chosen."""
+        count, columns = binaries.size, binaries.astype(np.int32)
+        self.highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+        for option, value in (("mip_rel_gap", 1e-4), ("time_limit", CHOOSING_SECONDS), ("presolve", "on")):
+            self.highs.setOptionValue(option, value)
+        yield
+        chosen = np.round(np.array(self.highs.getSolution().col_value)[binaries])
+        self.highs.changeColsIntegrality(count, columns, np.zeros(count, np.uint8))
+        for option, value in (("time_limit", np.inf), ("presolve", "off")):
+            self.highs.setOptionValue(option, value)
+        self.bound(binaries, chosen, chosen)
 
     def conflict(self, bounds_mw: Floats) -> Ints:
         """Rows that cannot hold together at these bounds, though they can once any one of them is left out."""

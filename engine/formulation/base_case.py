@@ -1,7 +1,10 @@
 """The grid before any fire: the costly parts that all the problems on one schedule share."""
 
 import functools
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -19,10 +22,30 @@ class BaseCase:
         self.case, self.settings = case, settings
         self.network = DcNetwork(case)
         self.uncertainty = Uncertainty(case, settings)
+        self._outage_pairs = _when_needed(self.network)
 
-    @functools.cached_property
+    @property
     def outage_pairs(self) -> OutagePairs:
-        return OutagePairs(self.network, np.flatnonzero(monitored_branches(self.case)))
+        return self._outage_pairs()
+
+    def with_settings(self, settings: Settings) -> Self:
+        """They must not differ in how the scenarios are drawn."""
+        other = copy(self)
+        other.settings = settings
+        return other
+
+    def without(self, branches: Sequence[int]) -> Self:
+        """The same schedule and scenarios, on the network with these branches open."""
+        table, other = self.case.branches, copy(self)
+        closed = table.in_service & ~np.isin(np.arange(len(table)), branches)
+        other.case = replace(self.case, branches=table.changed(in_service=closed))
+        other.network = DcNetwork(other.case)
+        other._outage_pairs = _when_needed(other.network)
+        return other
+
+
+def _when_needed(network: DcNetwork) -> Callable[[], OutagePairs]:
+    return functools.cache(lambda: OutagePairs(network, np.flatnonzero(monitored_branches(network.case))))
 
 
 @dataclass(frozen=True)
@@ -33,7 +56,8 @@ class _ByContent:
 
 def shared_base_case(case: Case, settings: Settings) -> BaseCase:
     """One of the last few that were asked for, if its inputs are equal."""
-    return _recent(_ByContent(fingerprint(case), case), settings)
+    drawing = Settings(**{name: getattr(settings, name) for name in ("scenarios", "seed", "error_cap", "correlation")})
+    return _recent(_ByContent(fingerprint(case), case), drawing).with_settings(settings)
 
 
 @functools.lru_cache(maxsize=3)

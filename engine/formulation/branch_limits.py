@@ -27,6 +27,7 @@ class Flowgates:
     sign: Ints
     room_mw: Floats  # with no action and no forecast error
     change_mw: Floats  # the plan's own part of the flow, a·x
+    floor_mw: Floats  # the change that is always allowed, so that a limit already broken is only held to no worse
 
     def __len__(self) -> int:
         return len(self.branch)
@@ -34,12 +35,11 @@ class Flowgates:
     def take(self, rows: np.ndarray | slice) -> "Flowgates":
         return Flowgates(*(getattr(self, each.name)[rows] for each in fields(self)))
 
-    def keys(self) -> tuple[RowKey, ...]:
+    def keys(self, opened: bool) -> tuple[RowKey, ...]:
         columns = zip(self.branch.tolist(), self.sign.tolist(), self.lost.tolist(), strict=True)
-        return tuple(RowKey("base" if lost < 0 else "outage", branch, sign, lost) for branch, sign, lost in columns)
-
-    def not_in(self, known: Collection[RowKey]) -> Bools:
-        return np.array([key not in known for key in self.keys()], bool) if known else np.ones(len(self), bool)
+        return tuple(
+            RowKey("base" if lost < 0 else "outage", branch, sign, lost, opened) for branch, sign, lost in columns
+        )
 
     def worst_on_forecast(self) -> "Flowgates":
         return self.take(self.worst_of_each_branch(self.change_mw - np.maximum(self.room_mw, 0)))
@@ -52,13 +52,15 @@ class Flowgates:
 
 
 class BranchLimits:
-    def __init__(self, base: BaseCase, controls: Controls) -> None:
+    """If `base` has lines switched off, `intact` is the grid with them, against which "no worse" is measured."""
+
+    def __init__(self, base: BaseCase, controls: Controls, intact: BaseCase | None = None) -> None:
+        self._intact = intact
         case, plants, network = base.case, base.uncertainty.plants, base.network
         self._base, self._network, self._controls = base, network, controls
         self.rating_mw = np.full(len(case.branches), np.inf)
         self.outages: OutagePairs | None = None
         self.overload_price: float | None = None  # $/MWh at which a unit commitment may pass a limit
-        self._floor_mw = -np.inf if base.settings.strict_limits else 0.0
         self._rows_per_round = max(20, len(case.branches) // 25)
         # An error enters at its plant and leaves at the regulating units. The last column is λ, which moves no flow.
         injection = np.zeros((len(case.buses), plants.size + 1))
@@ -67,14 +69,14 @@ class BranchLimits:
         self._by_error = network.transfer_mw(injection).astype(np.float32)
 
     def flow_change_mw(self, x: Floats) -> Floats:
-        return self._network.transfer_mw(self._controls.case.per_bus(self._controls.bus, x))
+        return self._network.transfer_mw(self._controls.case.per_bus(self._controls.bus, x[: self._controls.bus.size]))
 
     def broken(self, x: Floats, outcomes: Outcomes, known: Collection[RowKey]) -> Rows:
         """The worst rows that x breaks, beyond those `known`. Those that are worst on the forecast are tried first."""
         flowgates = self._at_risk(x, outcomes)
         likely = flowgates.worst_on_forecast()
         if self.overload_price:  # a branch pays for its worst outage alone, so only that row is needed
-            return self._rows(likely.take(likely.not_in(known)))
+            return self._rows(likely.take(self._unknown(likely, known)))
         return self._rows(self._worst(likely, outcomes, known) or self._worst(flowgates, outcomes, known))
 
     def worst_broken(self, x: Floats, outcomes: Outcomes) -> Rows:
@@ -107,22 +109,28 @@ class BranchLimits:
         """The limits that bounds alone cannot clear. Several outcomes must come from the base case's samples."""
         swing_mw = self._swing_mw(outcomes) if outcomes.shape[1] == 1 else self.widest_swing_mw
         near = self._near_limit(self.flow_change_mw(x), swing_mw)
-        return near.take(near.change_mw > self._floor_mw + TOLERANCE_MW)
+        return near.take(near.change_mw > near.floor_mw + TOLERANCE_MW)
 
     def _worst(self, flowgates: Flowgates, outcomes: Outcomes, known: Collection[RowKey]) -> Flowgates:
         """Of those that are broken in some outcome and not `known`, the worst of each branch."""
         swing = np.concatenate([np.zeros(0), *(each.max(axis=1) for _, each in self._swings(flowgates, outcomes))])
-        excess_mw = flowgates.change_mw - np.maximum(self._floor_mw, flowgates.room_mw - swing)
+        excess_mw = flowgates.change_mw - np.maximum(flowgates.floor_mw, flowgates.room_mw - swing)
         broken = np.flatnonzero(excess_mw > TOLERANCE_MW)
-        new = broken[flowgates.take(broken).not_in(known)]
+        new = broken[self._unknown(flowgates.take(broken), known)]
         return flowgates.take(new[flowgates.take(new).worst_of_each_branch(excess_mw[new])[: self._rows_per_round]])
 
     def _rows(self, flowgates: Flowgates) -> Rows:
         branches, position = np.unique(np.r_[flowgates.branch, np.maximum(flowgates.lost, 0)], return_inverse=True)
         own, lost = np.split(self._network.ptdf(branches)[:, self._controls.bus][position], 2)
         a = flowgates.sign[:, None] * (own + flowgates.factor[:, None] * lost)
-        floor_mw = np.full(len(flowgates), self._floor_mw)
-        return Rows(flowgates.keys(), a, self._sensitivity(flowgates).astype(float), flowgates.room_mw, floor_mw)
+        a = np.pad(a, ((0, 0), (0, len(self._controls) - a.shape[1])))  # what is only armed moves no flow yet
+        keys, g = flowgates.keys(self._intact is not None), self._sensitivity(flowgates).astype(float)
+        return Rows(keys, a, g, flowgates.room_mw, flowgates.floor_mw)
+
+    def _unknown(self, flowgates: Flowgates, known: Collection[RowKey]) -> Bools:
+        if not known:
+            return np.ones(len(flowgates), bool)
+        return np.array([key not in known for key in flowgates.keys(self._intact is not None)], bool)
 
     def _near_limit(self, change: Floats, swing: Floats) -> Flowgates:
         scheduled = self._network.scheduled_flow_mw
@@ -137,9 +145,18 @@ class BranchLimits:
         spare = limit + TOLERANCE_MW - swing[branch] - np.abs(factor) * swing[lost]
         forwards, backwards = np.flatnonzero(before + moved > spare), np.flatnonzero(-before - moved > spare)
         near, sign = np.r_[forwards, backwards], np.repeat([1, -1], [forwards.size, backwards.size])
-        return Flowgates(
-            branch[near], lost[near], factor[near], sign, limit[near] - sign * before[near], sign * moved[near]
-        )
+        branch, lost, before = branch[near], lost[near], sign * before[near]
+        floor_mw = self._floor_mw(branch, lost, sign, before)
+        return Flowgates(branch, lost, factor[near], sign, limit[near] - before, sign * moved[near], floor_mw)
+
+    def _floor_mw(self, branch: Ints, lost: Ints, sign: Ints, before_mw: Floats) -> Floats:
+        if self._base.settings.strict_limits:
+            return np.full(branch.size, -np.inf)
+        if self._intact is None or not branch.size:
+            return np.zeros(branch.size)
+        scheduled, (monitored, row) = self._intact.network.scheduled_flow_mw, np.unique(branch, return_inverse=True)
+        factor = self._intact.outage_pairs.whole_rows(monitored)[row, lost] * (lost >= 0)
+        return sign * (scheduled[branch] + factor * scheduled[lost]) - before_mw
 
     def _sensitivity(self, flowgates: Flowgates) -> Outcomes:
         total = self._by_error[flowgates.branch] + flowgates.factor[:, None] * self._by_error[flowgates.lost]

@@ -7,16 +7,22 @@ import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.contingency.margin import Margin
+from emberline.engine.formulation.armable import NOTHING, Armable
 from emberline.engine.formulation.costs import MoveCost, Prices
 from emberline.engine.grid.case import Case
 from emberline.engine.settings import Settings
 
 
 class Controls:
-    """The vector x: the change in output of `units`, then the MW shed at `loads`. Both raise a bus's injection."""
+    """The vector x: the change in output of `units`, then the MW shed at `loads`. Both raise their `bus`'s injection.
 
-    def __init__(self, case: Case, settings: Settings, margins: Sequence[Margin] = ()) -> None:
-        self.case, self.settings = case, settings
+    After them come the MW that are armed, which move nothing until the fire strikes.
+    """
+
+    def __init__(
+        self, case: Case, settings: Settings, margins: Sequence[Margin] = (), armable: Armable = NOTHING
+    ) -> None:
+        self.case, self.settings, self.armable = case, settings, armable
         self._conventional = case.units.online & ~case.units.is_inverter & ~case.is_variable
         self._low_mw, self._high_mw = _move_limits(case, settings)
         self.loads = np.flatnonzero(case.loads.sheddable & (case.load_mw > 0))
@@ -25,7 +31,7 @@ class Controls:
         self.shares = self._regulating_shares(margins)
 
     def __len__(self) -> int:
-        return len(self.bus)
+        return len(self.bus) + len(self.armable)
 
     @cached_property
     def prices(self) -> Prices:
@@ -39,15 +45,22 @@ class Controls:
     def split(self, x: Floats) -> tuple[Floats, Floats]:
         """x as a change for every unit of the case and a shed for every load."""
         redispatch_mw, shed_mw = np.zeros(len(self.case.units)), np.zeros(len(self.case.loads))
-        redispatch_mw[self.units], shed_mw[self.loads] = np.split(x, [len(self.units)])
+        redispatch_mw[self.units], shed_mw[self.loads] = np.split(x[: self.bus.size], [len(self.units)])
         return redispatch_mw, shed_mw
 
+    def armed(self, x: Floats) -> tuple[Floats, Floats]:
+        """The MW that are armed at every unit of the case, and at every load."""
+        armable, trip_mw, drop_mw = self.armable, np.zeros(len(self.case.units)), np.zeros(len(self.case.loads))
+        trip_mw[armable.units], drop_mw[armable.loads] = np.split(x[self.bus.size :], [armable.units.size])
+        return trip_mw, drop_mw
+
     def coefficients(self, margin: Margin) -> Floats:
-        return np.r_[margin.unit_weights(self.case)[self.units], margin.bus_weights[self.case.loads.bus[self.loads]]]
+        at_loads = margin.bus_weights[self.case.loads.bus[self.loads]]
+        return np.r_[margin.unit_weights(self.case)[self.units], at_loads, self.armable.coefficients(self.case, margin)]
 
     def deepest_relief_mw(self, margin: Margin) -> float:
         """The most relief that any balanced x gives, the network aside: raise the lowest weights first."""
-        weights = self.coefficients(margin)
+        weights = self.coefficients(margin)[: self.bus.size]
         order = np.argsort(weights, kind="stable")
         filled = np.minimum(np.cumsum((self.high_mw - self.low_mw)[order]), max(-self.low_mw.sum(), 0))
         return -float(weights @ self.low_mw + weights[order] @ np.diff(filled, prepend=0))

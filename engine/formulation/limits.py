@@ -4,6 +4,8 @@ A solver starts with the listed ones. The rest are far too many, so it adds them
 """
 
 from collections.abc import Collection
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -24,6 +26,7 @@ class Limits:
         self.margins: list[Margin] = []  # one for each of the listed rows
         self.listed = self.headroom = Rows.none(len(controls), self._plants.size + 1)
         self.branches = BranchLimits(base, controls)
+        self.networks = [self.branches]  # and any other state of the grid whose branch limits hold too
 
     def add(self, margin: Margin, by_risk: bool = False, on_forecast: bool = False) -> None:
         """List a limit. The relief that it asks for is scaled `by_risk`; `on_forecast`, no forecast error counts."""
@@ -40,29 +43,32 @@ class Limits:
         """The worst rows, beyond those listed or `known`, that x breaks in some outcome. None only if it meets all."""
         headroom = self._broken_headroom(x, outcomes)
         new = np.flatnonzero([key not in known for key in headroom.keys])
-        return self.branches.broken(x, outcomes, known) + headroom.take(new)
+        return reduce(add, (each.broken(x, outcomes, known) for each in self.networks)) + headroom.take(new)
 
     def failing(self, x: Floats, outcomes: Outcomes) -> Bools:
         """The outcomes in which x breaks any limit."""
         rows = self.listed + self._broken_headroom(x, outcomes)
         failed = np.asarray(((rows.a @ x)[:, None] > rows.bounds_mw(outcomes) + TOLERANCE_MW).any(axis=0))
-        rest = np.flatnonzero(~failed)
-        if rest.size:
-            failed[rest] = self.branches.failing(x, outcomes[:, rest])
+        for network in self.networks:
+            if (rest := np.flatnonzero(~failed)).size:
+                failed[rest] = network.failing(x, outcomes[:, rest])
         return failed
 
     def all_broken(self, x: Floats, outcomes: Outcomes) -> Rows:
         """The listed rows, and the worst row of every unit and branch that x breaks in some outcome."""
-        return self.listed + self._broken_headroom(x, outcomes) + self.branches.worst_broken(x, outcomes)
+        branches = (each.worst_broken(x, outcomes) for each in self.networks)
+        return reduce(add, branches, self.listed + self._broken_headroom(x, outcomes))
 
     def describe(self, key: RowKey) -> str:
-        case = self._controls.case
+        case, state = self._controls.case, ", once the lines are off" * key.opened
         if key.kind == "headroom":
             return f"Room for {case.unit_label(key.element)} to regulate {'up' if key.sign > 0 else 'down'}"
         if key.kind == "base":
-            return f"Rating of {case.branch_label(key.element)}"
+            return f"Rating of {case.branch_label(key.element)}{state}"
         if key.kind == "outage":
-            return f"Emergency rating of {case.branch_label(key.element)} if {case.branch_label(key.lost)} is lost"
+            return (
+                f"Emergency rating of {case.branch_label(key.element)} if {case.branch_label(key.lost)} is lost{state}"
+            )
         return self.margins[key.element].label
 
     def _broken_headroom(self, x: Floats, outcomes: Outcomes) -> Rows:

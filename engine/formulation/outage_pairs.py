@@ -50,14 +50,14 @@ class OutagePairs:
         open_rows = np.flatnonzero(unsure)
         for first in range(0, open_rows.size, BLOCK):
             block = open_rows[first : first + BLOCK]
-            lodf = self._whole_rows(self._monitored[block])
+            lodf = self.whole_rows(self._monitored[block])
             rows, lost = np.nonzero((np.abs(lodf) * most_mw > spare[block, None]) & self._network.credible)
             found.append((self._monitored[block[rows]], lost, lodf[rows, lost]))
         monitored, lost, factor = (np.concatenate(part) for part in zip(*found, strict=True))
         other = monitored != lost
         return monitored[other], lost[other], factor[other]
 
-    def _whole_rows(self, branches: Ints) -> Floats:
+    def whole_rows(self, branches: Ints) -> Floats:
         with self._lock:
             if (len(self._whole) + branches.size) * len(self._network.credible) > MOST_KEPT_FACTORS:
                 self._whole.clear()

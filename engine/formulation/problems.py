@@ -1,9 +1,12 @@
 """Each problem as the list of its families. A new constraint is a function, and a line here."""
 
+from collections.abc import Callable, Sequence
+
 from emberline.engine.arrays import Floats, Ints
 from emberline.engine.formulation import resources, scheduling, security
 from emberline.engine.formulation.period import Period
 
+Family = Callable[[Period], None]
 SECURITY = (
     security.constraint_branch_ratings,
     security.constraint_outage_ratings,
@@ -16,13 +19,14 @@ SECURITY = (
 """What the real-time and the day-ahead problem both hold."""
 
 
-def real_time_problem(period: Period) -> Period:
-    """The S-CSCOPF, eq. 25-34. `dispatch/chance.py` chooses the scenarios in which it holds (eq. 35)."""
+def real_time_problem(period: Period, further: Sequence[Family] = ()) -> Period:
+    """The S-CSCOPF, eq. 25-34, and a response's `further` families. `dispatch/chance.py` adds eq. 35."""
     resources.variable_redispatch(period)
     resources.variable_load_shed(period)
+    resources.variable_armed(period)
     resources.constraint_unit_limits(period)
     resources.constraint_power_balance(period)
-    for constraint in SECURITY:
+    for constraint in (*SECURITY, *further):
         constraint(period)
     return period
 

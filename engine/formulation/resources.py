@@ -23,6 +23,12 @@ def variable_load_shed(period: Period) -> None:
     period.model.cost[period.shed] = period.settings.shed_price - controls.prices.clearing_price
 
 
+def variable_armed(period: Period) -> None:
+    """Not in the paper, and empty unless the response is `arm`, whose file bounds and prices them."""
+    armable = period.controls.armable
+    period.tripped, period.dropped = (period.model.variables(each.size) for each in (armable.units, armable.loads))
+
+
 def variable_commitment(period: Period, units: Ints, fixed_cost_per_h: Floats) -> None:
     """u of eq. 13, at its cost a. The units are on line in the period's case, and all others stay on (eq. 15)."""
     period.switchable = np.searchsorted(period.controls.units, units)
@@ -65,4 +71,5 @@ def constraint_power_balance(period: Period) -> None:
 
     The regulating units take each forecast error instead, within `constraint_regulating_room`.
     """
-    period.model.require((np.ones((1, period.x.size)), period.x), low=0.0, high=0.0)
+    moves = np.r_[period.redispatch, period.shed]
+    period.model.require((np.ones((1, moves.size)), moves), low=0.0, high=0.0)

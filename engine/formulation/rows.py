@@ -18,6 +18,7 @@ class RowKey(NamedTuple):
     element: int  # the monitored branch, the unit, or the position among the listed limits
     sign: int = 1  # the direction of the flow or the move
     lost: int = -1  # the branch that is out
+    opened: bool = False  # on the grid with the fire's lines switched off
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,13 +26,16 @@ def bridges(case: Case) -> Bools:
     """The branches whose loss alone splits the grid: those of a spanning tree that no other branch spans."""
     branches = case.branches
     links = adjacency(case, branches.in_service)
-    order, parent = csgraph.depth_first_order(links, 0, directed=False)
+    order, parent = np.zeros(0, np.int64), np.full(len(case.buses), -1)
+    for root in np.unique(csgraph.connected_components(links, directed=False)[1], return_index=True)[1]:
+        reached, parents = csgraph.depth_first_order(links, root, directed=False)
+        order, parent = np.r_[order, reached], np.maximum(parent, parents)
     visit = np.argsort(order)
     pairs = links.tocoo()
     spans = (parent[pairs.row] != pairs.col) | (pairs.data > 1)
     earliest = visit.copy()
     np.minimum.at(earliest, pairs.row[spans], visit[pairs.col[spans]])
-    for bus in order[:0:-1]:
+    for bus in order[parent[order] >= 0][::-1]:
         earliest[parent[bus]] = min(earliest[parent[bus]], earliest[bus])
     child = np.where(visit[branches.from_bus] > visit[branches.to_bus], branches.from_bus, branches.to_bus)
     return branches.in_service & (earliest[child] == visit[child])

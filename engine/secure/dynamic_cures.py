@@ -66,6 +66,7 @@ def _machines_ahead(found: Evidence) -> tuple[int, ...]:
 def _a_step_more(
     margin: Margin, whole_mw: float, step: float, change_mw: Callable[[Margin], float]
 ) -> Iterator[list[Margin]]:
+    margin = replace(margin, armable=False)  # what is armed has been tried, and did not do
     given_mw = max(-change_mw(margin), 0.0)
     if whole_mw - given_mw > max(0.02 * whole_mw, 1.0):
         asked_mw = min(given_mw + step * whole_mw, whole_mw - 0.01)

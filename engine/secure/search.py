@@ -11,6 +11,7 @@ from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.margin import Margin
 from emberline.engine.dispatch.plan import Plan, Uncured
 from emberline.engine.errors import InfeasibleError, SolveError
+from emberline.engine.formulation.armable import NOTHING, Armable
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import VoltageAction
@@ -23,6 +24,7 @@ from emberline.engine.secure.voltage_controls import VoltageControls
 from emberline.engine.status import Status
 from emberline.engine.verdict import settled_checks
 from emberline.engine.verdict.evidence import Evidence
+from emberline.engine.verdict.exposure import exposed
 from emberline.engine.verdict.judge import Judge, verdict_on
 from emberline.engine.verdict.result import Verdict
 
@@ -46,7 +48,9 @@ class SecureSearch:
         solve: Solve,
         prepared: Sequence[VoltageAction],
         progress: Progress,
+        armable: Armable = NOTHING,
     ) -> None:
+        self._armable = armable
         self._base, self._judge, self._fire, self._solve = base, judge, fire, solve
         self._prepared, self._progress = prepared, progress
         self._controls = VoltageControls(base.case)
@@ -65,7 +69,7 @@ class SecureSearch:
             self._progress(self._share, "Judging the plan" if run == 0 else f"Judging plan {run + 1}")
             plan = self._with_controls()
             try:
-                found = self._judge.evidence(planned(self._base.case, plan), self._fire)
+                found = self._judge.evidence(*exposed(plan, planned(self._base.case, plan), self._fire))
             except SolveError as error:
                 self._reasons["voltage"] = f"The plan that would cure it has no power flow. {error}"
                 if tried:
@@ -143,6 +147,8 @@ class SecureSearch:
             steps = steps + 1 if steps < MOST_CONTROL_STEPS and self._controls.step(grid) else 0
             if not (steps or self._add_rows(grid)):
                 break
+            if self._plan.scheme != plan.scheme:  # the run's remains no longer hold
+                return True
             try:
                 found = self._judge.settled_again(found, self._planned())
             except SolveError:
@@ -191,7 +197,15 @@ class SecureSearch:
         self._plan, self._margins = self._solve(list(margins.values())), margins
 
     def _change_mw(self, margin: Margin) -> float:
-        return margin.change_mw(self._base.case, self._plan.redispatch_mw, self._plan.shed_mw)
+        case, plan, armable = self._base.case, self._plan, self._armable
+        trips, drops = (dict(plan.scheme.trips), dict(plan.scheme.drops)) if plan.scheme else ({}, {})
+        armed_mw = [
+            *(trips.get(unit, 0.0) for unit in armable.units),
+            *(drops.get(load, 0.0) for load in armable.loads),
+        ]
+        return margin.change_mw(case, plan.redispatch_mw, plan.shed_mw) + float(
+            armable.coefficients(case, margin) @ armed_mw
+        )
 
     def _planned(self) -> Case:
         return planned(self._base.case, self._with_controls())

@@ -18,8 +18,10 @@ from emberline.engine.grid.case import Case
 from emberline.engine.limits import MOST_DRAWS
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, silent
-from emberline.engine.settings import DEFAULT_DRAWS, checked_number
+from emberline.engine.settings import DEFAULT_DRAWS, Settings, checked_number
 from emberline.engine.stress.draws import drawn_fire, with_duration
+from emberline.engine.strike.cost import Strike, blackout, strike_cost
+from emberline.engine.verdict.exposure import exposed, fire_met
 from emberline.engine.verdict.judge import Judge
 from emberline.engine.verdict.result import Verdict
 
@@ -39,6 +41,7 @@ class Draw:
     failed: tuple[str, ...] = ()  # checks
     load_lost_mw: float | None = None  # beyond what the plan drops and the fire cuts off; None if it is not known
     harm: str = ""  # why it did not survive
+    strike: Strike | None = None  # if costs were asked for
 
 
 @dataclass(frozen=True)
@@ -81,16 +84,21 @@ class _Trial:
     changes_mw: Sequence[Floats]  # of every unit, in each draw
     errors_mw: Sequence[float]
     brief: bool
+    prices: Settings | None  # with the clearing price stated, if costs are wanted
 
-    def verdict(self, fire: Fire, change_mw: Floats, brief: bool) -> Verdict:
+    def planned(self, change_mw: Floats) -> Case:
+        return planned(self.case, self.plan, change_mw) if self.plan else dispatched(self.case, change_mw)
+
+    def verdict(self, fire: Fire, case: Case) -> Verdict:
         if self.plan is None:
-            return self.judge.verdict(dispatched(self.case, change_mw), fire, brief=brief)
-        return self.judge.verdict(
-            planned(self.case, self.plan, change_mw), fire, accepted=self.plan.accepted, brief=brief
-        )
+            return self.judge.verdict(case, fire, brief=self.brief)
+        return self.judge.verdict(*exposed(self.plan, case, fire), brief=self.brief)
 
     def drawn(self, draw: int) -> Draw:
-        return Draw(draw, drawn_fire(self.case, self.fire, self.judge.settings, draw), self.errors_mw[draw])
+        """Until it has been run, it counts as a blackout."""
+        fire = drawn_fire(self.case, self.fire, self.judge.settings, draw)
+        strike = blackout(self.case, self.prices) if self.prices else None
+        return Draw(draw, fire_met(self.plan, fire) if self.plan else fire, self.errors_mw[draw], strike=strike)
 
 
 def stress_test(
@@ -99,14 +107,15 @@ def stress_test(
     draws: int = DEFAULT_DRAWS,
     *,
     clearing_time: bool = True,
+    costs: bool = False,
     full_length: bool = False,
     scheduler: str | None = None,
     progress: Progress = silent,
     on_draw: Callable[[Stress], None] | None = None,
 ) -> Stress:
     """None is no action. A run ends once it is decided, unless `full_length`. `on_draw` is given the draws so far."""
-    trial = _trial(planner, plan, draws, not full_length)
-    searches = clearing_time and trial.case.dynamics and trial.fire.faults
+    trial = _trial(planner, plan, draws, not full_length, costs)
+    searches = clearing_time and trial.case.dynamics and trial.drawn(0).fire.faults
     items: list[int | None] = [*[None] * bool(searches), *range(draws)]  # the search is the longest, so it starts first
     found = Stress(())
     progress(0.0, "Drawing fires")
@@ -124,30 +133,42 @@ def stress_test(
     return found
 
 
+def critical_clearing_s(planner: Planner, plan: Plan | None) -> float | None:
+    """As in `Stress`, but alone and in this process."""
+    trial = _trial(planner, plan, 1, brief=True)
+    return _critical_clearing_s(trial) if trial.case.dynamics and trial.drawn(0).fire.faults else None
+
+
 def replay_draw(planner: Planner, plan: Plan | None, draw: int) -> Verdict:
     """One of the drawn fires at full length, with its recording."""
     draw = int(checked_number("The draw", draw, 0, MOST_DRAWS - 1))
     trial = _trial(planner, plan, draw + 1, brief=False)
-    return trial.verdict(trial.drawn(draw).fire, trial.changes_mw[draw], brief=False)
+    return trial.verdict(trial.drawn(draw).fire, trial.planned(trial.changes_mw[draw]))
 
 
-def _trial(planner: Planner, plan: Plan | None, draws: int, brief: bool) -> _Trial:
-    """The wind and solar come from the test samples, which have no part in making a plan."""
+def check_draws(draws: int) -> None:
     if not checked_number("The draws", draws, 1, MOST_DRAWS).is_integer():
         raise InputError(f"The draws must be a whole number, not {draws}.")
+
+
+def _trial(planner: Planner, plan: Plan | None, draws: int, brief: bool, costs: bool = False) -> _Trial:
+    """The wind and solar come from the test samples, which have no part in making a plan."""
+    check_draws(draws)
     dispatcher, assessment = planner.dispatcher, planner.assessment
     errors_mw = dispatcher.uncertainty.test.error_mw[:, :draws].astype(float).T
     redispatch_mw = np.zeros(len(planner.case.units)) if plan is None else plan.redispatch_mw
     changes_mw = [dispatcher.realised_mw(redispatch_mw, each) for each in errors_mw]
     case = assessment.case if plan is None else planner.case
-    return _Trial(planner.judge, case, assessment.fire, plan, changes_mw, errors_mw.sum(axis=1).tolist(), brief)
+    prices = planner.priced_settings if costs else None
+    return _Trial(planner.judge, case, assessment.fire, plan, changes_mw, errors_mw.sum(axis=1).tolist(), brief, prices)
 
 
 def _run(trial: _Trial, draw: int | None) -> Draw | float:
     if draw is None:
         return _critical_clearing_s(trial)
     row = trial.drawn(draw)
-    verdict = trial.verdict(row.fire, trial.changes_mw[draw], trial.brief)
+    verdict = trial.verdict(row.fire, case := trial.planned(trial.changes_mw[draw]))
+    row = replace(row, strike=strike_cost(case, verdict, trial.prices) if trial.prices else None)
     failed, known = tuple(each.name for each in verdict.failed), verdict.events or not verdict.failure
     lost_mw = verdict.load_lost_mw if known else None
     return replace(
@@ -160,7 +181,7 @@ def _critical_clearing_s(trial: _Trial) -> float:
     as_planned_mw = np.zeros(len(trial.case.units)) if trial.plan is None else trial.plan.redispatch_mw
 
     def survives(duration_s: float) -> bool:
-        return trial.verdict(with_duration(trial.fire, duration_s), as_planned_mw, trial.brief).survived
+        return trial.verdict(with_duration(trial.fire, duration_s), trial.planned(as_planned_mw)).survived
 
     shortest_s, longest_s = CLEARING_RANGE_S
     low_s, high_s, tried_s = 0.0, math.inf, max(each.duration_s for each in trial.fire.faults)

@@ -14,7 +14,7 @@ from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import SolveError
 from emberline.engine.planner import Planner
 from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders, checked_number
-from emberline.engine.studies.correction import correct
+from emberline.engine.strike.correction import correct
 
 METHODS = MappingProxyType({"M1": "All fire margins", "M2": "Critical machines only", "M3": "No fire margins"})
 METHOD_SAMPLE = 20

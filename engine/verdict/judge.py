@@ -53,7 +53,7 @@ class Judge:
         self._no_run = "" if schedule.dynamics else NO_DYNAMICS
         if schedule.dynamics and self._scheduled:
             self._no_run = drift(schedule, self._scheduled)
-        self._gains_mw = governor_gains_mw(schedule)
+        self.gains_mw = governor_gains_mw(schedule)
 
     def verdict(
         self,
@@ -106,7 +106,7 @@ class Judge:
             return found
         try:
             return replace(
-                found, settled=settled_state(found.case, found.before, found.remains, self._gains_mw), no_settling=""
+                found, settled=settled_state(found.case, found.before, found.remains, self.gains_mw), no_settling=""
             )
         except SolveError:
             return replace(found, settled=None, no_settling=NO_SETTLING)
@@ -117,9 +117,9 @@ def verdict_on(found: Evidence, recorded: bool = False) -> Verdict:
     unproven = [each for each in checks if each.status is Status.NOT_JUDGED and each.detail != NO_DYNAMICS]
     failure = found.failure or (found.no_run if traces else "") or None
     harms = [f"{each.what}, at {each.time_s:.2f} s." for each in found.events_of("pole_slip", "load_shed")]
-    harms += [failure] if failure else [f"{found.no_settling}."] * bool(found.no_settling)
-    if settled and (lowest_pu := np.nanmin(settled.voltage_pu[found.judged_buses], initial=1.0)) < COLLAPSE_PU:
-        harms.append(f"The voltage collapses, to {lowest_pu:.2f} pu.")
+    lowest_pu = np.nanmin(settled.voltage_pu[found.judged_buses], initial=1.0) if settled else 1.0
+    collapse = f"The voltage collapses, to {lowest_pu:.2f} pu" if lowest_pu < COLLAPSE_PU else found.no_settling
+    harms += [failure] if failure else [f"{collapse}."] * bool(collapse)
     harms += [f"{found.lost_mw:,.0f} MW of load is lost."] * bool(found.lost_mw >= settled_checks.LEAST_LOST_MW)
     return Verdict(
         found.fire,
@@ -136,6 +136,8 @@ def verdict_on(found: Evidence, recorded: bool = False) -> Verdict:
         tsi=judge_stability(traces).tsi if traces else None,
         recording=recording_of(traces) if traces and recorded else None,
         notes=traces.notes if traces else (),
+        collapsed=bool(collapse),
+        remains=found.remains,
     )
 
 

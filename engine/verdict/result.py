@@ -6,6 +6,7 @@ from typing import Literal
 from emberline.engine.arrays import Floats, Frozen
 from emberline.engine.assessment.results import Recording
 from emberline.engine.contingency.fire import Fire
+from emberline.engine.dynamics.traces import Remains
 from emberline.engine.grid.events import Event
 from emberline.engine.status import Status
 
@@ -50,6 +51,8 @@ class Verdict(Frozen):
     tsi: float | None = None
     recording: Recording | None = None
     notes: tuple[str, ...] = ()
+    collapsed: bool = False  # the grid that is left has no power flow, or only one at a voltage too low to run on
+    remains: Remains | None = None  # None if the plan has no power flow even before the fire
 
     @property
     def survived(self) -> bool:

@@ -1,4 +1,4 @@
-"""The cheapest correction on a grid that the fire has damaged, within ten minutes of ramping."""
+"""The cheapest correction on a grid that the fire has damaged, within some minutes of ramping."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,7 +26,15 @@ class Correction(Frozen):
     generation_cost_per_h: float  # of `output_mw` against the schedule, priced as a plan is
 
 
-def correct(schedule: Case, planned: Case, surviving: Bools, tripped: Sequence[int], settings: Settings) -> Correction:
+def correct(
+    schedule: Case,
+    planned: Case,
+    surviving: Bools,
+    tripped: Sequence[int],
+    settings: Settings,
+    minutes: float = RAMP_MIN,
+    limits_mw: Floats | None = None,
+) -> Correction:
     """`planned` is the dispatch that the fire met. Every branch must come back within its normal rating.
 
     One that `schedule` already overloads is held to that flow, unless limits are strict. Rejecting generation is the
@@ -37,7 +45,7 @@ def correct(schedule: Case, planned: Case, surviving: Bools, tripped: Sequence[i
     units, loads, prices = planned.units, planned.loads, Prices(schedule, settings)
     main = island_labels(planned, surviving) == 0
     running = units.online & main[units.bus] & ~np.isin(np.arange(len(units)), tripped)
-    low_mw, high_mw = (each * running for each in _reach_mw(planned, settings))
+    low_mw, high_mw = (each * running for each in _reach_mw(planned, settings, minutes))
     # A plant's forecast error is not a move, so its moves count from what the weather gives it.
     origin_mw = np.where(planned.is_variable, planned.output_mw, schedule.output_mw)
     costs = [prices.move_cost(u, low_mw[u] - origin_mw[u], high_mw[u] - origin_mw[u]) for u in range(len(units))]
@@ -59,7 +67,8 @@ def correct(schedule: Case, planned: Case, surviving: Bools, tripped: Sequence[i
     injection_mw = scheduled_injection_mw(planned) + planned.per_bus(units.bus, low_mw - planned.output_mw)
     injection_mw -= network.incidence.T @ network.shift_flow_mw
     limited = np.flatnonzero(monitored_branches(planned) & surviving & main[planned.branches.from_bus])
-    limit_mw, shift_mw = _limits_mw(schedule, settings)[limited], network.shift_flow_mw[limited]
+    limits_mw = normal_limits_mw(schedule, settings) if limits_mw is None else limits_mw
+    limit_mw, shift_mw = limits_mw[limited], network.shift_flow_mw[limited]
     flows = sparse.hstack([sparse.csr_matrix((limited.size, most_mw.size)), flow_by_angle[limited]])
     free_angle = np.where(main & (np.arange(size) != main.argmax()), np.inf, 0.0)
     solved = linprog(
@@ -83,10 +92,10 @@ def correct(schedule: Case, planned: Case, surviving: Bools, tripped: Sequence[i
     )
 
 
-def _reach_mw(case: Case, settings: Settings) -> tuple[Floats, Floats]:
+def _reach_mw(case: Case, settings: Settings, minutes: float) -> tuple[Floats, Floats]:
     """A unit whose ramp rate is unknown moves freely. Wind, solar and other inverter plants can only be curtailed."""
     units, now_mw = case.units, case.output_mw
-    ramp_mw = np.nan_to_num(units.ramp_mw_per_min * RAMP_MIN, nan=np.inf)
+    ramp_mw = np.nan_to_num(units.ramp_mw_per_min * minutes, nan=np.inf)
     floor_mw = np.maximum(units.p_min_mw, units.min_output_mw) if settings.minimum_outputs else units.p_min_mw
     curtailed_only = units.is_inverter | case.is_variable
     low_mw = np.where(curtailed_only, 0.0, np.maximum(floor_mw, now_mw - ramp_mw))
@@ -94,7 +103,7 @@ def _reach_mw(case: Case, settings: Settings) -> tuple[Floats, Floats]:
     return np.minimum(low_mw, now_mw), np.maximum(high_mw, now_mw)
 
 
-def _limits_mw(schedule: Case, settings: Settings) -> Floats:
+def normal_limits_mw(schedule: Case, settings: Settings) -> Floats:
     rating_mw = schedule.branches.rating_mw
     return rating_mw if settings.strict_limits else np.maximum(rating_mw, np.abs(DcNetwork(schedule).scheduled_flow_mw))
 

@@ -1,0 +1,79 @@
+"""Orders that people can give: few, and none tiny.
+
+An exact bound on their number takes HiGHS half a minute. So the optimum's orders are taken away, the smallest first,
+while the others can make up for each at less than the price of an order.
+"""
+
+import numpy as np
+
+from emberline.engine.arrays import Floats, Ints
+from emberline.engine.dispatch.chance import cover
+from emberline.engine.dispatch.program import Program, Solution
+from emberline.engine.formulation.period import Period
+from emberline.engine.uncertainty.scenarios import Outcomes
+
+NOISE_MW = 1e-6
+
+
+class FewOrders:
+    """Every plan that it tries meets all the limits in `outcomes`, as the optimum does."""
+
+    def __init__(self, program: Program, period: Period, outcomes: Outcomes) -> None:
+        self._program, self._period, self._outcomes = program, period, outcomes
+        self._columns = np.r_[period.redispatch, period.shed, period.dropped]
+        self._low, self._high = period.model.low.copy(), period.model.high.copy()
+
+    def count(self, solution: Solution) -> int:
+        return self._given(solution).size
+
+    def from_optimum(self, best: Solution) -> Solution:
+        model, price = self._period.model, self._period.settings.order_price
+        unused = np.setdiff1d(self._columns, self._given(best))
+        if price:
+            self._hold(unused, 0.0, 0.0)
+            for column in self._given(best)[:, None]:
+                best = self._tried(column, 0.0, 0.0, best.cost_per_h + price, keep=True) or best
+        enlarged = self._without_tiny(best)
+        if price and (self.tiny(enlarged).size or enlarged.cost_per_h > best.cost_per_h + price):
+            self._hold(self._columns, model.low[self._columns], model.high[self._columns])
+            other = self._without_tiny(best)
+            return min(
+                enlarged, other, key=lambda each: (self.tiny(each).size, each.cost_per_h + price * self.count(each))
+            )
+        return enlarged
+
+    def tiny(self, solution: Solution) -> Ints:
+        given = self._given(solution)
+        return given[np.abs(solution.x[given]) < self._period.settings.least_order_mw - NOISE_MW]
+
+    def _without_tiny(self, best: Solution) -> Solution:
+        """Each is either dropped or enlarged, whichever costs less. One that can be neither stays."""
+        least_mw, settled = self._period.settings.least_order_mw, set[int]()
+        while tiny := [each for each in self.tiny(best).tolist() if each not in settled]:
+            settled.add(at := tiny[0])
+            larger = (least_mw, self._high[at]) if best.x[at] > 0 else (self._low[at], -least_mw)
+            ways = [(0.0, 0.0), *[larger] * bool(larger[0] <= larger[1])]
+            found = [(each, way) for way in ways if (each := self._tried(np.array([at]), *way))]
+            if found:
+                best, way = min(found, key=lambda pair: pair[0].cost_per_h)
+                self._hold(np.array([at]), *way)
+        return best
+
+    def _given(self, solution: Solution) -> Ints:
+        """The columns that are orders, smallest first."""
+        sizes = np.abs(solution.x[self._columns])
+        return self._columns[np.argsort(sizes, kind="stable")[np.count_nonzero(sizes <= NOISE_MW) :]]
+
+    def _tried(
+        self, column: Ints, low: float, high: float, most_per_h: float = np.inf, keep: bool = False
+    ) -> Solution | None:
+        before = self._low[column], self._high[column]
+        self._hold(column, low, high)
+        found = cover(self._program, self._period.limits, self._outcomes, most_per_h)
+        if not (found and keep):
+            self._hold(column, *before)
+        return found
+
+    def _hold(self, columns: Ints, low: Floats | float, high: Floats | float) -> None:
+        self._low[columns], self._high[columns] = low, high
+        self._program.bound(columns, low, high)

@@ -1,0 +1,125 @@
+"""A remedial action scheme: trip units or drop load only if the lines open, with any redispatch still needed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from emberline.engine.arrays import Bools
+from emberline.engine.contingency.margin import Margin
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.errors import InputError, SolveError
+from emberline.engine.formulation.armable import Armable
+from emberline.engine.formulation.period import Period
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.lookup import find_bus, find_unit
+from emberline.engine.grid.topology import island_labels
+from emberline.engine.responses.task import Task
+from emberline.engine.strike.cost import outage_h
+
+TRIP_WEIGHT = 0.01
+"""Of what a trip costs when it acts. It only ranks the units. The advice then weighs the whole cost."""
+MOST_ATTEMPTS, MOST_TRIGGERS = 3, 4
+
+
+def plan(task: Task) -> Plan:
+    """If the plan fails a check, less generation is armed."""
+    task.time_left_min(task.settings.arming_min, "arm the scheme")
+    case, armable, margins = task.dispatcher.base.case, _armable(task), list(_margins(task))
+    most_mw, tried = task.settings.armed_share * float(case.load_mw.clip(0).sum()), list[Plan]()
+    for attempt in range(MOST_ATTEMPTS):
+        families = partial(constraint_whole_units, most_mw), constraint_armed_load
+        try:
+            tried.append(found := task.practical_plan(margins, *families, armable=armable))
+        except SolveError:
+            if not tried:
+                raise
+            break
+        if not (found.uncured and found.scheme and found.scheme.trips):
+            break
+        most_mw = sum(mw for _, mw in found.scheme.trips) / 2 * (attempt < MOST_ATTEMPTS - 2)
+    return _with_latest_trigger(task, min(tried, key=lambda each: len(each.uncured)))
+
+
+def constraint_whole_units(most_mw: float, period: Period) -> None:
+    """A unit trips whole or not at all: t = z·(P + p), in McCormick's form. The trips have a cap in all."""
+    model, controls, settings, units = period.model, period.controls, period.settings, period.controls.armable.units
+    if not units.size:
+        return
+    period.whole = model.variables(units.size, high=1.0)
+    movable, output_mw = np.isin(units, controls.units), period.case.output_mw[units]
+    own = sparse.eye(len(period.case.units), format="csr")[units][:, controls.units]
+    low_mw, high_mw = (
+        output_mw + own @ each[: controls.units.size] * movable for each in (controls.low_mw, controls.high_mw)
+    )
+    one = sparse.eye(units.size)
+    for bound_mw, sign in ((low_mw, 1.0), (high_mw, -1.0)):
+        model.require((sign * one, period.tripped), (sparse.diags(-sign * bound_mw), period.whole), low=0.0)
+        kept = (
+            (sign * own, period.redispatch),
+            (-sign * one, period.tripped),
+            (sparse.diags(sign * bound_mw), period.whole),
+        )
+        model.require(*kept, low=sign * (bound_mw - output_mw))
+    model.require((np.ones((1, units.size)), period.tripped), high=most_mw)
+    energy_price = controls.prices.clearing_price * outage_h(period.case, settings)[units] / settings.hours
+    model.cost[period.tripped], model.cost[period.whole] = TRIP_WEIGHT * energy_price, settings.order_price
+
+
+def constraint_armed_load(period: Period) -> None:
+    """What is shed already cannot be dropped. A drop is priced as if the fire were sure to strike."""
+    model, settings, loads = period.model, period.settings, period.controls.armable.loads
+    one, shed = sparse.eye(loads.size), period.shed[np.searchsorted(period.controls.loads, loads)]
+    model.require((one, period.dropped), (one, shed), high=period.case.load_mw[loads])
+    model.cost[period.dropped] = settings.shed_price * min(settings.restore_h / settings.hours, 0.5)
+
+
+def _margins(task: Task) -> Iterator[Margin]:
+    """An island with no machine goes dark whatever is done, so nothing is shed in advance for its sake."""
+    case = task.dispatcher.base.case
+    machines = case.units.online & ~case.units.is_inverter
+    for margin in task.assessment.margins:
+        if margin.kind != "island" or margin.unit_weights(case)[machines].any():
+            yield margin
+
+
+def _armable(task: Task) -> Armable:
+    case = task.dispatcher.base.case
+    units, loads = _listed(case, task.settings.armable)
+    main = island_labels(case, task.assessment.fire.surviving(case)) == 0
+    machines = case.units.online & ~case.units.is_inverter & main[case.units.bus]
+    gains_mw = task.judge().gains_mw * machines
+    weights = gains_mw if gains_mw.any() else case.units.p_max_mw.clip(1, 1e6) * machines
+    units &= case.units.online & (case.output_mw > 0)
+    loads &= case.loads.sheddable & (case.load_mw > 0)
+    return Armable(np.flatnonzero(units), np.flatnonzero(loads), weights / (weights.sum() or 1.0))
+
+
+def _listed(case: Case, listed: str) -> tuple[Bools, Bools]:
+    units, loads = np.full(len(case.units), not listed), np.full(len(case.loads), not listed)
+    for name in filter(None, map(str.strip, listed.replace(";", ",").split(","))):
+        if name.lower() == "none":
+            continue
+        if not name.isdecimal():
+            units[find_unit(case, name)] = True
+        elif (at_bus := (case.loads.bus == find_bus(case, name)) & (case.load_mw > 0)).any():
+            loads |= at_bus
+        else:
+            raise InputError(f"Bus {name} has no load to arm. Write a unit as BUS-ID, such as {case.unit_keys[0]}.")
+    return units, loads
+
+
+def _with_latest_trigger(task: Task, found: Plan) -> Plan:
+    """A later trigger acts less often. It works if the grid is secure with it, and survives the losses before it."""
+    fire = task.assessment.fire
+    if found.scheme is None or found.uncured:
+        return found
+    for trigger in np.unique(np.linspace(len(fire.outages), 1, MOST_TRIGGERS + 1).round())[:0:-1].astype(int).tolist():
+        later = replace(found, scheme=replace(found.scheme, trigger=trigger))
+        outages = fire.outages[: trigger - 1]
+        sooner = replace(fire, outages=outages, faults=tuple(f for f in fire.faults if f.start_s < outages[-1].time_s))
+        if (verdict := task.verdict(later)).secure and verdict.survived and task.verdict(later, sooner).survived:
+            return later
+    return found

@@ -1,0 +1,27 @@
+"""Redispatch, then open the threatened lines before they fault."""
+
+from functools import partial
+
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.branch_limits import BranchLimits
+from emberline.engine.formulation.period import Period
+from emberline.engine.responses.task import Task
+
+
+def plan(task: Task) -> Plan:
+    """Its own branch limits imply the cut-sets, and the stability margins were for faults that cannot happen now."""
+    lines = task.assessment.fire.branches
+    if not lines:
+        return task.practical_plan(())
+    ramp_min = task.time_left_min(task.settings.switching_min, "switch the lines off")
+    islands = [each for each in task.assessment.margins if each.kind == "island"]
+    limits = partial(constraint_opened_grid, task.dispatcher.base.without(lines))
+    return task.practical_plan(islands, limits, opened=lines, ramp_min=ramp_min)
+
+
+def constraint_opened_grid(opened: BaseCase, period: Period) -> None:
+    """Eq. 29-32 again, on the grid without the lines, since it may have to run like that for hours."""
+    limits = BranchLimits(opened, period.controls, intact=period.base)
+    limits.rating_mw, limits.outages = period.limits.branches.rating_mw, opened.outage_pairs
+    period.limits.networks.append(limits)

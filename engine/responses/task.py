@@ -1,0 +1,85 @@
+"""What every response works with."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from emberline.engine.assessment.replay import planned
+from emberline.engine.assessment.results import Assessment
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.margin import Margin
+from emberline.engine.dispatch.dispatcher import PAPER, Dispatcher, Terms
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.errors import InfeasibleError
+from emberline.engine.formulation.armable import NOTHING, Armable
+from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.problems import Family
+from emberline.engine.progress import Progress
+from emberline.engine.secure.search import SecureSearch
+from emberline.engine.settings import Settings
+from emberline.engine.verdict.exposure import exposed
+from emberline.engine.verdict.judge import Judge
+from emberline.engine.verdict.result import Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    assessment: Assessment
+    dispatcher: Dispatcher  # of the paper's problem
+    judge: Callable[[], Judge]
+    risk: float
+    confidence: float
+    progress: Progress
+
+    @property
+    def settings(self) -> Settings:
+        return self.assessment.settings
+
+    def verdict(self, plan: Plan, fire: Fire | None = None) -> Verdict:
+        case = planned(self.dispatcher.base.case, plan)
+        return self.judge().verdict(*exposed(plan, case, fire or self.assessment.fire))
+
+    def secured(
+        self, base: BaseCase, margins: Sequence[Margin], risk: float, terms: Terms = PAPER, opened: tuple[int, ...] = ()
+    ) -> Plan:
+        """The cheapest plan for these margins, added to until it passes every check."""
+        fire, prepared = self.assessment.fire, self.assessment.preparation.voltage_actions
+
+        def cheapest(rows: Sequence[Margin]) -> Plan:
+            return replace(
+                Dispatcher(base, fire.branches, rows, terms).solve(risk, self.confidence), switched_off=opened
+            )
+
+        return SecureSearch(base, self.judge(), fire, cheapest, prepared, self.progress, terms.armable).secure_plan(
+            margins
+        )
+
+    def practical_plan(
+        self,
+        margins: Sequence[Margin],
+        *families: Family,
+        armable: Armable = NOTHING,
+        opened: tuple[int, ...] = (),
+        ramp_min: float | None = None,
+    ) -> Plan:
+        """Secure, with the whole relief, and in orders that people can give. `ramp_min` stands in for the lead time."""
+        lead_time_min = self.settings.lead_time_min if ramp_min is None else ramp_min
+        base = self.dispatcher.base.with_settings(
+            replace(self.settings, minimum_outputs=True, lead_time_min=lead_time_min)
+        )
+        terms = Terms((constraint_nuclear_schedule, *families), armable, few_orders=True)
+        return replace(self.secured(base, margins, 1.0, terms, opened), risk=self.risk)
+
+    def time_left_min(self, needed_min: float, what: str) -> float | None:
+        """Of the lead time. Raises `InfeasibleError` if even this does not fit."""
+        if (lead_time_min := self.settings.lead_time_min) is None:
+            return None
+        if lead_time_min < needed_min:
+            raise InfeasibleError([f"{needed_min:g} min to {what}", "the lead time"])
+        return lead_time_min - needed_min
+
+
+def constraint_nuclear_schedule(period: Period) -> None:
+    """Not in the paper: a nuclear unit is never raised above its schedule."""
+    nuclear = period.case.units.fuel[period.controls.units] == "nuclear"
+    period.model.high[period.redispatch[nuclear]] = period.controls.low_mw[: nuclear.size][nuclear].clip(0)
