@@ -6,9 +6,10 @@ window.emberline = window.dash_clientside.emberline = {};
 (() => {
   const NUDGE_MS = 300;
   const root = document.documentElement;
-  const shown = { case: null, plan: null, replay: null };
+  const shown = { case: null, plan: null, replay: null, advice: null };
   const clicks = [];
   const followers = [];
+  const queryFollowers = new Set();
   let constants;
   let query = null;
   let tab = null;
@@ -42,6 +43,7 @@ window.emberline = window.dash_clientside.emberline = {};
     if (now !== query) {
       query = now;
       markStale();
+      queryFollowers.forEach((follow) => follow());
       put("query", query);
     }
   }
@@ -81,10 +83,14 @@ window.emberline = window.dash_clientside.emberline = {};
   function showTab(id) {
     tab = id;
     emberline.markOpened(id);
+    const { inMenu, title } = constants.tabs[id];
+    const menu = document.getElementById("more");
+    menu.firstChild.textContent = inMenu ? title : "More";
+    menu.toggleAttribute("data-current", inMenu);
     for (const each of Object.keys(constants.tabs)) {
       const button = document.getElementById(`tab-${each}`);
-      button.setAttribute("aria-selected", each === id);
-      button.tabIndex = each === id ? 0 : -1;
+      button.setAttribute(constants.tabs[each].inMenu ? "aria-current" : "aria-selected", each === id);
+      button.tabIndex = each === (inMenu ? tabIds()[0] : id) || constants.tabs[each].inMenu ? 0 : -1;
       document.getElementById(`panel-${each}`).toggleAttribute("data-open", each === id);
     }
     root.dataset.wide = constants.tabs[id].wide;
@@ -95,12 +101,23 @@ window.emberline = window.dash_clientside.emberline = {};
 
   function tabInAddress() {
     const ids = Object.keys(constants.tabs);
-    return ids.find((id) => `#${id}` === location.hash) ?? ids[0];
+    const named = location.hash.slice(1);
+    if (!Object.hasOwn(constants.sections, named)) return ids.includes(named) ? named : ids[0];
+    keepInView(named);
+    return constants.sections[named];
   }
+
+  /* What is above a section fills in later, so the page follows it until the visitor takes over. */
+  function keepInView(id) {
+    const timer = setInterval(() => document.getElementById(id)?.scrollIntoView({ block: "start" }), 200);
+    for (const type of ["pointerdown", "wheel", "keydown"]) addEventListener(type, () => clearInterval(timer), { once: true });
+  }
+
+  const tabIds = () => Object.keys(constants.tabs).filter((id) => !constants.tabs[id].inMenu);
 
   function stepTabs(event) {
     if (!event.target.matches?.(".tab-bar [role=tab]")) return;
-    const ids = Object.keys(constants.tabs);
+    const ids = tabIds();
     const at = ids.indexOf(event.target.id.slice(4));
     const to = { ArrowRight: at + 1, ArrowLeft: at - 1, Home: 0, End: -1 }[event.key];
     if (to === undefined) return;
@@ -144,7 +161,11 @@ window.emberline = window.dash_clientside.emberline = {};
     }
   });
   document.addEventListener("keydown", stepTabs);
-  onClick(".tab-bar [role=tab]", (button) => put("tab", button.id.slice(4)));
+  onClick(".tab-bar [role=tab], #more button", (button) => put("tab", button.id.slice(4)));
+  onClick("#more button", () => document.querySelector("#more summary").focus());
+  const closeMenu = () => document.getElementById("more")?.removeAttribute("open");
+  onClick("body", (_, event) => event.target.closest("#more summary") || closeMenu());
+  document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenu());
   onClick("#theme-switch", switchTheme);
   onClick("#widen", () => (root.dataset.wide = root.dataset.wide !== "true"));
   onClick("#notice-close", () => delete document.getElementById("notice-box").dataset.tone);
@@ -154,6 +175,7 @@ window.emberline = window.dash_clientside.emberline = {};
   onClick("[name=use-risk]", (button) => edit({ risk: Number(button.value) }));
 
   Object.assign(emberline, {
+    OF_THE_PLAN: ["risk", "confidence", "response"],
     edit,
     open,
     shown,
@@ -165,6 +187,11 @@ window.emberline = window.dash_clientside.emberline = {};
     onClick,
     /* Hear of each new result. Every Dash callback adds to a slider's delay, even one that changes nothing. */
     onResults: (follow) => followers.push(follow),
+    /* Hear of each change of the address. Returns the way to stop. */
+    onQuery(follow) {
+      queryFollowers.add(follow);
+      return () => queryFollowers.delete(follow);
+    },
     /* A function that writes to a store, but only what differs from its last writing. */
     sender(id) {
       let last = null;
@@ -208,7 +235,7 @@ window.emberline = window.dash_clientside.emberline = {};
 
     announceReplay({ signal, failures }) {
       put({ "map-layer": "failures" }, failures);
-      if (signal) put("replay-signal", signal);
+      if (signal) ["replay-signal", "advice-request"].forEach((id) => put(id, signal));
     },
 
     /* Only the visible tab is told of a new result, so a hidden one costs nothing. */

@@ -38,7 +38,7 @@
 
   emberline.onResults(() => {
     const { plan } = emberline.shown;
-    if (plan) send({ query: emberline.without(plan.query, ["risk", "confidence", "date"]) });
+    if (plan) send({ query: emberline.without(plan.query, [...emberline.OF_THE_PLAN, "date"]) });
   });
 
   // Each button is redrawn by its own press, and the keyboard should not be sent back to the top of the page.

@@ -103,7 +103,7 @@
   function requestGrid() {
     const { case: grid, plan, replay } = emberline.shown;
     if (!grid) return;
-    const setup = (signal, ...others) => emberline.without(signal.query, ["risk", "confidence", ...others]);
+    const setup = (signal, ...others) => emberline.without(signal.query, [...emberline.OF_THE_PLAN, ...others]);
     const signal = { before: plan, after: replay }[colouring];
     const known = signal && setup(signal, "date") === setup(grid, "date");
     send(known ? { ...signal, colouring } : { ...grid, query: setup(grid), colouring: "fire" });

@@ -6,6 +6,7 @@
     { title: "The plan", risk: 1, tab: "orders" },
     { title: "The proof", risk: 1, tab: "stability", run: "with", close: true },
     { title: "The cost", risk: 1, tab: "orders" },
+    { title: "The choice", risk: 1, tab: "trade-off" },
   ];
   const root = document.documentElement;
   const element = (id) => document.getElementById(id);
@@ -14,8 +15,8 @@
   let before = "";
 
   function requestText() {
-    const { replay } = emberline.shown;
-    send(step !== null && replay && emberline.isCurrent(replay) ? { ...replay, step } : null);
+    const { replay, advice } = emberline.shown;
+    send(step !== null && replay && emberline.isCurrent(replay) ? { ...replay, step, advised: step === STEPS.length - 1 && advice?.headline } : null);
   }
 
   function go(to) {
@@ -41,7 +42,7 @@
     requestText();
     emberline.play(null);
     emberline.map.showAll();
-    if (emberline.without(before, ["risk", "confidence", "date"])) emberline.open(before);
+    if (emberline.without(before, [...emberline.OF_THE_PLAN, "date"])) emberline.open(before);
     element("tour-start").focus();
   }
 
@@ -54,4 +55,5 @@
   emberline.onClick("#tour-close", leave);
   document.addEventListener("keydown", (event) => event.key === "Escape" && step !== null && leave());
   emberline.onResults(requestText);
+  emberline.onAdvice(requestText);
 })();

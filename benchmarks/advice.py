@@ -1,4 +1,4 @@
-"""`advise` with a few draws on every corridor of the bundled case: what it ends in, and how long five responses take."""
+"""Advice with a few draws on every corridor of the bundled case: what it is, and how long five responses take."""
 
 import os
 import statistics
@@ -27,12 +27,16 @@ def measure() -> list[Row]:
 def advised(lines: tuple[int, ...]) -> tuple[float, Any]:
     def five() -> tuple[engine.Planner, list[engine.Response]]:
         planner = engine.Planner(engine.assess(case, engine.fire_on_lines(case, lines)))
-        return planner, [engine.judged(planner, engine.respond(planner, each, RISK, CONFIDENCE)) for each in engine.RESPONSES]
+        return planner, [
+            engine.judged(planner, engine.respond(planner, each, RISK, CONFIDENCE)) for each in engine.RESPONSES
+        ]
 
     case = engine.load_case()
     seconds, (planner, responses) = timed(five)
     tested = [
-        replace(each, stress=each.plan and engine.stress_test(planner, each.plan, DRAWS, clearing_time=False, costs=True))
+        replace(
+            each, stress=each.plan and engine.stress_test(planner, each.plan, DRAWS, clearing_time=False, costs=True)
+        )
         for each in responses
     ]
     return seconds, engine.recommend(tested, RISK, planner.assessment.settings)

@@ -9,9 +9,22 @@ from importlib import metadata
 from typing import Any, NoReturn
 
 from emberline import engine
-from emberline.commands import assess, check, day_ahead, options, output, screen, serve, simulate, solve, stress, study
+from emberline.commands import (
+    advise,
+    assess,
+    check,
+    day_ahead,
+    options,
+    output,
+    screen,
+    serve,
+    simulate,
+    solve,
+    stress,
+    study,
+)
 
-COMMANDS = (serve, check, assess, solve, stress, simulate, day_ahead, study, screen)
+COMMANDS = (serve, check, assess, advise, solve, stress, simulate, day_ahead, study, screen)
 """Each module has `register(add)`, which calls `add(name, help, run)` and adds its flags to the parser it returns."""
 
 FAILED = 2

@@ -8,6 +8,7 @@ from werkzeug import Response
 
 from emberline.dashboard.hosting import vendor
 from emberline.dashboard.page.layout import layout
+from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.jobs import message_for
 from emberline.dashboard.ui import theme
 from emberline.dashboard.ui.wiring import notify
@@ -25,7 +26,7 @@ try { document.documentElement.dataset.bsTheme = {dark: "dark", light: "light"}[
 </html>"""
 
 
-def create_app(opening_query: str = "", scheduler: str | None = None) -> Dash:
+def create_app(opening_query: str = "", batch: BatchWork | None = None) -> Dash:
     """A visit to the bare address is sent on to `opening_query`."""
     app = Dash(
         __name__,
@@ -41,7 +42,7 @@ def create_app(opening_query: str = "", scheduler: str | None = None) -> Dash:
         on_error=lambda error: notify(message_for(error)),
     )
     app.layout = layout
-    app.server.config["SCHEDULER"] = scheduler
+    app.server.config["BATCH_WORK"] = batch or BatchWork()
     vendor.serve_vendor_files(app.server)
 
     @app.server.before_request

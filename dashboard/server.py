@@ -20,6 +20,7 @@ from emberline import engine
 from emberline.dashboard.exports.session import open_session
 from emberline.dashboard.hosting.access import Gate, is_loopback
 from emberline.dashboard.state import pins, uploads
+from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.jobs import JOBS
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
@@ -30,9 +31,7 @@ _STOP_WITHIN_S = 2.0
 _M_ARENA_MAX = -8  # from malloc.h
 
 
-def serve(
-    host: str, port: int, open_browser: bool, token: str | None, scheduler: str | None, start: WhatIf | Path
-) -> None:
+def serve(host: str, port: int, open_browser: bool, token: str | None, batch: BatchWork, start: WhatIf | Path) -> None:
     """`start` is a what-if with paths for its files, or a saved session. Port 0 is any free one."""
     if not (token or is_loopback(host)):
         raise engine.InputError(
@@ -46,7 +45,7 @@ def serve(
 
         from emberline.dashboard.app import create_app
 
-        app = create_app(opening.whatif.query, scheduler)
+        app = create_app(opening.whatif.query, batch)
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         server = waitress.create_server(
             Gate(app.server, is_loopback(host), token),

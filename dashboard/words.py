@@ -9,6 +9,12 @@ def whole(value: float) -> str:
     return f"{round(value):,}".replace("-", "−")
 
 
+def dollars(value: float) -> str:
+    """To three figures, since no expected cost is known better."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded / 1e6:,g} million $" if abs(rounded) >= 1e6 else f"{whole(rounded)} $"
+
+
 def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 

@@ -1,5 +1,6 @@
 from . import limits as limits
 from .advice.advise import advise as advise
+from .advice.advise import judged_responses as judged_responses
 from .advice.choice import Advice as Advice
 from .advice.choice import recommend as recommend
 from .advice.response import Response as Response
@@ -18,6 +19,7 @@ from .contingency.fire import Fire as Fire
 from .contingency.fire import FireTiming as FireTiming
 from .contingency.fire import fire_on_lines as fire_on_lines
 from .contingency.fire import named_fire as named_fire
+from .contingency.overloads import monitored_branches as monitored_branches
 from .day_ahead.file import day_ahead_text as day_ahead_text
 from .day_ahead.file import open_day_ahead as open_day_ahead
 from .day_ahead.predictor import Predictor as Predictor
@@ -72,7 +74,6 @@ from .status import Status as Status
 from .storage.atomic import write_atomically as write_atomically
 from .stress.stress import Draw as Draw
 from .stress.stress import Stress as Stress
-from .stress.stress import critical_clearing_s as critical_clearing_s
 from .stress.stress import replay_draw as replay_draw
 from .stress.stress import stress_test as stress_test
 from .studies.fits import Histogram as Histogram

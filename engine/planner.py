@@ -15,7 +15,8 @@ from emberline.engine.dispatch.plan import Plan
 from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.progress import Progress, silent
-from emberline.engine.responses.task import Task
+from emberline.engine.responses.arm import listed_to_arm
+from emberline.engine.responses.task import Task, minutes_to_ready
 from emberline.engine.settings import (
     DEFAULT_CONFIDENCE,
     DEFAULT_RISK,
@@ -47,6 +48,7 @@ class Planner:
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment
         self.case = assessment.preparation.applied(assessment.case)
+        listed_to_arm(self.case, assessment.settings.armable)  # refuses a name that the case lacks
         base = shared_base_case(self.case, assessment.settings)
         self.dispatcher = Dispatcher(base, assessment.fire.branches, assessment.margins)
 
@@ -67,7 +69,8 @@ class Planner:
         _ = self.dispatcher.limits.branches.widest_swing_mw  # draws the samples, which is no part of a solve
         started, module = time.perf_counter(), import_module(f"{responses.__name__}.{response.replace('-', '_')}")
         plan: Plan = module.plan(Task(self.assessment, self.dispatcher, lambda: self.judge, risk, confidence, progress))
-        return replace(plan, response=response, solve_s=time.perf_counter() - started)
+        minutes = minutes_to_ready(plan, self.assessment.settings)
+        return replace(plan, response=response, minutes=minutes, solve_s=time.perf_counter() - started)
 
     def verdict(self, plan: Plan | None, scenario: int | None = None) -> Verdict:
         """Every check on the plan under the fire, with protection acting. None is the schedule, with no action."""

@@ -82,7 +82,7 @@ class Settings:
         False, bool, "Minimum outputs", "Keep running units above their minimum output, as started units are."
     )
     lead_time_min: float | None = _setting(
-        None, float, "Lead time, min", "Allow only moves that units can ramp in this time. Empty: no bound.", (0, 1e4)
+        None, float, "Lead time, min", "Until the fire can arrive. Empty: no bound.", (0, 1e4)
     )
     safety_margin: float = _setting(
         0.10, float, "Safety margin", "The share added to the relief found by simulation.", (0, 1)
@@ -93,7 +93,7 @@ class Settings:
     gap: float = _setting(0.005, float, "Relative gap", "Stop within this share of the proven least cost.", (0, 0.5))
     gap_per_h: float = _setting(50.0, float, "Absolute gap, $/h", "Or stop within this much of it.", (0, 1e6))
     secure: bool = _setting(
-        False, bool, "Pass every check", "Add to the plan until no check fails. Off is the paper's own plan."
+        False, bool, "Pass every check", "Add to the hedge until no check fails. Off is the paper's own plan."
     )
 
     hours: float = _order(6.0, float, "Hours of exposure", "λ* is the chance of a strike within them.", (0.01, 1e4))

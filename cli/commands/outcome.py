@@ -1,9 +1,10 @@
-"""A replay, as the commands print it."""
+"""A replay and a plan's orders, as the commands print it."""
 
 from __future__ import annotations
 
 from emberline import engine
 from emberline.commands import output
+from emberline.dashboard.records.orders import few_orders_text, order_rows
 
 
 def stability_text(case: engine.Case, replay: engine.Replay) -> str:
@@ -38,3 +39,10 @@ def print_damage(case: engine.Case, replay: engine.Replay) -> None:
         for each in replay.violations
     ]
     output.print_table(violations, "Inverter plants beyond their ride-through envelope")
+
+
+def print_orders(assessment: engine.Assessment, plan: engine.Plan) -> None:
+    rows = order_rows(assessment, plan, with_voltage=True)
+    hidden = ("id", *["detail"] * (not any(row["detail"] for row in rows)))
+    title = f"Orders, in sequence. {few_orders_text(plan)}".removesuffix(". ")
+    output.print_table([{key: value for key, value in row.items() if key not in hidden} for row in rows], title)

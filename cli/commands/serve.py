@@ -7,6 +7,7 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import options
 from emberline.commands.inputs import Inputs
+from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.day_ahead import set_up_for
 from emberline.dashboard.state.whatif import KEYS
 
@@ -21,6 +22,7 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument("--token", help="the access token; EMBERLINE_TOKEN keeps it out of the process list")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run batch work on this Dask scheduler")
     parser.add_argument("--session", type=Path, metavar="FILE", help="start every visitor in this saved session")
+    options.add_draws(parser)
     options.add_inputs(parser, "grid", "day", "fire", "day ahead")
 
 
@@ -37,6 +39,5 @@ def run(arguments: argparse.Namespace) -> None:
     if ahead := inputs.day_ahead_in_use():
         start = set_up_for(start, ahead)
     token = arguments.token or os.environ.get("EMBERLINE_TOKEN")
-    serve(
-        arguments.host, arguments.port, not arguments.no_browser, token, arguments.scheduler, arguments.session or start
-    )
+    batch = BatchWork(arguments.scheduler, arguments.draws)
+    serve(arguments.host, arguments.port, not arguments.no_browser, token, batch, arguments.session or start)

@@ -8,9 +8,11 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
-from emberline.commands.outcome import stability_text
+from emberline.commands.outcome import print_orders, stability_text
+from emberline.dashboard.records.advice import time_text
 from emberline.dashboard.records.checks import check_rows, event_rows
-from emberline.dashboard.records.plans import ORDER_COLUMNS, order_rows, plan_record
+from emberline.dashboard.records.orders import ORDER_COLUMNS, order_rows
+from emberline.dashboard.records.plans import plan_record
 from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.records.verdict import wording
 from emberline.dashboard.state.resolver import worst_day
@@ -18,7 +20,7 @@ from emberline.dashboard.state.resolver import worst_day
 
 def register(add: options.AddCommand) -> None:
     parser = add("solve", "Find the cheapest redispatch for a risk and a confidence, and judge it.", run)
-    options.add_inputs(parser, "sliders")
+    options.add_inputs(parser, "sliders", "response")
     parser.add_argument("--replay-scenario", type=int, metavar="N", help="replay this scenario instead of the forecast")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the orders")
     parser.add_argument("--briefing", type=Path, metavar="FILE", help="write the plan as one offline HTML page")
@@ -29,10 +31,12 @@ def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs(arguments)
     assessment = inputs.assessment()
     planner = engine.Planner(assessment)
-    plan = planner.solve(inputs.whatif.risk, inputs.whatif.confidence, progress=output.show_progress)
+    plan = planner.solve(
+        inputs.whatif.risk, inputs.whatif.confidence, response=inputs.whatif.response, progress=output.show_progress
+    )
     replay = planner.replay(plan, arguments.replay_scenario)
     verdict = planner.verdict(plan, arguments.replay_scenario)
-    record, orders = plan_record(assessment, plan, replay, verdict), order_rows(assessment, plan)
+    record, orders = plan_record(assessment, plan, replay, verdict), order_rows(assessment, plan, with_voltage=True)
     if arguments.csv:
         output.write_file(arguments.csv, csv_text(orders, ORDER_COLUMNS))
     if arguments.briefing:
@@ -54,9 +58,10 @@ def run(arguments: argparse.Namespace) -> None:
             **_fire_index(case, assessment.fire.branches),
             "Risk, confidence": f"{plan.risk:g}, {plan.confidence:g} (effective risk {plan.effective_risk:.3f})",
             "Added cost": f"{plan.cost_per_h:,.0f} $/h ({plan.status}, gap {plan.gap_per_h:,.0f} $/h)",
+            "Response": f"{plan.response}. {time_text(plan, assessment.settings)}",
             "Moved, shed": f"{plan.moved_mw:,.0f} MW, {plan.shed_mw.sum():,.1f} MW",
             "Corridor flow": f"{plan.corridor_before_mw:,.0f} MW before, {plan.corridor_after_mw:,.0f} MW after",
-            "Reliability": f"{tested.out_of_sample:.1%} of {tested.samples:,} fresh samples "
+            "Limits kept in": f"{tested.out_of_sample:.1%} of {tested.samples:,} fresh samples "
             f"({tested.low:.1%} to {tested.high:.1%})",
             "Solved in": f"{plan.solve_s:.2f} s",
             "Without action": stability_text(case, assessment.no_action),
@@ -65,8 +70,7 @@ def run(arguments: argparse.Namespace) -> None:
         }
     )
     output.print_table(check_rows(verdict), "Checks")
-    output.print_table([{key: value for key, value in row.items() if key != "id"} for row in orders], "Orders")
-    output.print_table(record["voltage_actions"], "Voltage actions")
+    print_orders(assessment, plan)
     output.print_table(
         [{"limit": each.label, "$/MWh": each.marginal_cost_per_mwh} for each in plan.binding], "Why this plan"
     )

@@ -14,7 +14,7 @@ _SHOWN = 10
 
 def register(add: options.AddCommand) -> None:
     parser = add("stress", "Count the drawn fires that a plan survives, and find its critical clearing time.", run)
-    options.add_inputs(parser, "sliders")
+    options.add_inputs(parser, "sliders", "response")
     options.add_draws(parser)
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write every draw")
     batches.add_scheduler(parser)
@@ -24,7 +24,9 @@ def register(add: options.AddCommand) -> None:
 def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs(arguments)
     planner = engine.Planner(assessment := inputs.assessment())
-    plan = planner.solve(inputs.whatif.risk, inputs.whatif.confidence, progress=output.show_progress)
+    plan = planner.solve(
+        inputs.whatif.risk, inputs.whatif.confidence, response=inputs.whatif.response, progress=output.show_progress
+    )
     how = {"scheduler": arguments.scheduler, "progress": output.show_progress}
     stress = engine.stress_test(planner, plan, arguments.draws, **how)
     record = records.stress_record(assessment.case, stress)
@@ -40,7 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
         records.loss_text(stress),
         records.clearing_text(assessment.fire, stress),
     )
-    plan_text = f"{plan.cost_per_h:,.0f} $/h, at risk {plan.risk:g} and confidence {plan.confidence:g}"
+    plan_text = f"{plan.response}, {plan.cost_per_h:,.0f} $/h, at risk {plan.risk:g} and confidence {plan.confidence:g}"
     output.print_fields({"Fire": assessment.fire.name, "Plan": plan_text, "Result": " ".join(filter(None, said))})
     failed = [row for row in record["rows"] if not row["survived"]]
     title = f"Fires that it does not survive{f', the first {_SHOWN}' * (len(failed) > _SHOWN)}"

@@ -16,8 +16,9 @@ from emberline.dashboard.figures.fire_areas import area_traces, fire_frame
 from emberline.dashboard.figures.plan_map import map_figure
 from emberline.dashboard.figures.summary import plan_stats
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
+from emberline.dashboard.records import advice as advised
 from emberline.dashboard.records import checks
-from emberline.dashboard.records.plans import order_rows
+from emberline.dashboard.records.orders import few_orders_text, order_rows
 from emberline.dashboard.records.verdict import wording
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import LIGHT, css_variables
@@ -30,6 +31,7 @@ def briefing_html(
     day: int | None,
     area: engine.FireArea | None = None,
     scenario: int | None = None,
+    advice: engine.Advice | None = None,
 ) -> str:
     """`day` is the row of the case's fire risk that colours the map; `scenario` is the one replayed, if any."""
     import jinja2
@@ -50,13 +52,27 @@ def briefing_html(
             checks.check_rows(verdict), (checks.TONES[each.status.value] for each in verdict.checks), strict=True
         ),
         events=verdict.events,
-        stats=plan_stats(plan),
+        stats=plan_stats(plan)[:4],
+        response=advised.TITLES[plan.response],
+        time=advised.time_text(plan, assessment.settings),
+        advice=advice and _advice(assessment, advice),
+        few_orders=few_orders_text(plan),
         orders=order_rows(assessment, plan),
         day=words.day(case.risk.dates[day]) if case.risk and day is not None else "",
         scale=grid_map.legend_steps(grid_map.fire_shading(case, day), LIGHT),
         area=area,
         scenario=scenario,
-        notes=list(dict.fromkeys([*assessment.notes, *plan.notes, *verdict.notes, *case.notes])),
+        notes=list(
+            dict.fromkeys(
+                [
+                    *assessment.notes,
+                    *plan.notes,
+                    *verdict.notes,
+                    *case.notes,
+                    *filter(None, [plan.scheme and advised.arming_note(assessment)]),
+                ]
+            )
+        ),
         settings=_settings(planner),
         standing=len(planner.standing_overloads),
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Emberline {metadata.version('emberline')}",
@@ -66,6 +82,15 @@ def briefing_html(
         colours=css_variables(),
         plotly=get_plotlyjs(),
     )
+
+
+def _advice(assessment: engine.Assessment, advice: engine.Advice) -> dict[str, Any]:
+    said = advised.reason(assessment, advice), advised.changes_text(advice), advised.switch_text(advice)
+    return {
+        "headline": advised.recommendation(assessment, advice),
+        "why": " ".join(said),
+        "rows": advised.response_rows(assessment, advice),
+    }
 
 
 def _maps(
@@ -100,7 +125,7 @@ def _settings(planner: engine.Planner) -> dict[str, str]:
     def text(value: Any) -> str:
         if isinstance(value, bool):
             return "on" if value else "off"
-        return "none" if value is None else value if isinstance(value, str) else f"{value:,.10g}"
+        return "none" if value is None else value or "any" if isinstance(value, str) else f"{value:,.10g}"
 
     values = vars(planner.assessment.settings) | {"clearing_price": round(planner.clearing_price, 2)}
     return {
@@ -109,5 +134,5 @@ def _settings(planner: engine.Planner) -> dict[str, str]:
     }
 
 
-def _number(value: float, digits: int = 0, signed: bool = False) -> str:
-    return "–" if value != value else f"{value:{'+' * signed}z,.{digits}f}".replace("-", "−")
+def _number(value: float | None, digits: int = 0, signed: bool = False) -> str:
+    return "–" if value is None or value != value else f"{value:{'+' * signed}z,.{digits}f}".replace("-", "−")

@@ -1,4 +1,4 @@
-"""The band under the top bar: the verdict, and the plan's figures."""
+"""The chosen response's verdict, and its figures."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from emberline import engine
+from emberline.dashboard.records.advice import TITLES
 from emberline.dashboard.records.verdict import Wording
 from emberline.dashboard.ui.components import Stat, stats
-from emberline.dashboard.ui.widgets import icon
 from emberline.dashboard.words import count, whole
 
 SYMBOLS = {
@@ -22,36 +22,43 @@ _LABELS = (
     "Generation moved",
     "Load shed",
     "Corridor flow",
-    "Tested reliability",
+    "Limits kept",
     "Effective risk",
     "Solved in",
 )
+_IN_BAND = 4
 
 
-def verdict_block(verdict: Wording) -> html.Div:
+def verdict_block(plan: engine.Plan | None, verdict: Wording) -> html.Div:
     outcome = html.Strong(verdict.outcome, className="good" if verdict.holds else verdict.tone)
-    headline = html.P([verdict.threat, " ", outcome], className="headline")
-    caveats = html.P(" ".join(verdict.caveats), className="caveats")
-    return html.Div([icon(SYMBOLS[verdict.tone]), html.Div([headline, caveats])], className=f"verdict {verdict.tone}")
+    shown = html.B(f"Showing {TITLES[plan.response].lower()}. ") if plan else None
+    caveats = html.P(said := " ".join(verdict.caveats), className="caveats", title=said)
+    return html.Div([html.P([shown, outcome]), caveats], className=f"verdict {verdict.tone}")
 
 
 def no_verdict() -> html.Div:
-    return verdict_block(Wording("pending", "No plan yet.", "", ()))
+    return verdict_block(None, Wording("pending", "", "No plan yet.", ()))
 
 
 def no_figures() -> Component:
-    return stats([Stat(label, "–") for label in _LABELS])
+    return stats([Stat(label, "–") for label in _LABELS[:_IN_BAND]])
 
 
 def figures(plan: engine.Plan) -> Component:
-    return stats(plan_stats(plan))
+    return stats(plan_stats(plan)[:_IN_BAND])
+
+
+def solver_figures(plan: engine.Plan) -> Component:
+    """About the optimisation, and no promise about the fire, so they stay off the first screen."""
+    return stats(plan_stats(plan)[_IN_BAND:])
 
 
 def plan_stats(plan: engine.Plan) -> list[Stat]:
     tested, shed_mw = plan.reliability, plan.shed_mw.sum()
     gap = f"gap {whole(plan.gap_per_h)} $/h"
+    risk = f"λ* {plan.risk:.2f}, " * (plan.response == "hedge")
     values = (
-        (whole(plan.cost_per_h), "$/h", f"at λ* {plan.risk:.2f}, ε {plan.confidence:.2f}", "lead"),
+        (whole(plan.cost_per_h), "$/h", f"at {risk}ε {plan.confidence:.2f}", "lead"),
         (whole(plan.moved_mw), "MW", count(len(plan.orders), "order"), ""),
         (
             whole(shed_mw),
@@ -62,13 +69,13 @@ def plan_stats(plan: engine.Plan) -> list[Stat]:
         (
             f"{whole(plan.corridor_before_mw)} → {whole(plan.corridor_after_mw)}",
             "MW",
-            "as scheduled → with the plan",
+            "now → before they open" if plan.switched_off else "now → with the plan",
             "",
         ),
         (
             f"{100 * tested.out_of_sample:.1f}",
             "%",
-            f"on {tested.samples:,} fresh samples",
+            f"of {tested.samples:,} fresh samples",
             "warn" * (tested.high < plan.confidence),
         ),
         (f"{plan.effective_risk:.2f}", "", "ε-quantile of the fire risk", ""),

@@ -10,13 +10,14 @@ from collections.abc import Callable, Iterator
 from typing import Any
 from urllib.parse import parse_qsl
 
-from dash import Input, Output, State, callback, ctx, no_update
+from dash import Input, Output, State, callback, ctx, no_update, set_props
 
 from emberline import engine
 from emberline.dashboard.figures import summary
 from emberline.dashboard.figures.plan_map import plan_layer
 from emberline.dashboard.figures.verdict_map import failure_layer
-from emberline.dashboard.records.verdict import wording
+from emberline.dashboard.page import advice
+from emberline.dashboard.records.verdict import threat, wording
 from emberline.dashboard.state.jobs import Job, Pool
 from emberline.dashboard.state.left_out import idle_keys, left_out
 from emberline.dashboard.state.view import View
@@ -49,6 +50,7 @@ _REPLAY_WAIT_S = 3.0
         "plan": Output(SIGNALS["plan"], "data"),
         "figures": Output("figures", "children"),
         "verdict": Output("plan-verdict", "children"),
+        "threat": Output("advice", "threat"),
         "left_out": Output("left-out", "children"),
         "layer": Output(layer_id("plan"), "data"),
     },
@@ -74,6 +76,8 @@ def show_plan(
         if unfinished is None:
             plan_signal = asked
             drop_job(poll)
+        elif unfinished.state == "failed" and view.has(PROBLEM):  # another response may still have a plan
+            set_props(advice.REQUEST, {"data": asked})
     if case_signal != case_shown:
         answer["case"] = case_signal
         answer["setup"] = no_update if _setup(case_signal) == _setup(case_shown) else case_signal
@@ -83,7 +87,8 @@ def show_plan(
         answer |= {
             "plan": plan_signal,
             "figures": summary.figures(plan),
-            "verdict": summary.verdict_block(wording(assessment, plan, None)),
+            "verdict": summary.verdict_block(plan, wording(assessment, plan, None)),
+            "threat": threat(assessment),
             "left_out": _left_out(view, plan_signal["query"]),
             "layer": plan_layer(assessment, plan, palette_of(plan_signal)),
         }
@@ -108,7 +113,7 @@ def show_replay(signal: Signal, poll: Poll) -> tuple[Any, ...]:
     if job.state != "done":
         return status(job), {"failures": []}, no_update
     verdict = view.verdict()
-    said = summary.verdict_block(wording(assessment, plan, verdict))
+    said = summary.verdict_block(plan, wording(assessment, plan, verdict))
     return (
         status(job),
         {"signal": signal, "failures": failure_layer(assessment.case, verdict, palette_of(signal))},

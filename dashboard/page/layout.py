@@ -6,7 +6,7 @@ from typing import Any
 from dash import ALL, Input, Output, State, dcc, html
 
 from emberline.dashboard.figures import summary
-from emberline.dashboard.page import controls, flow, map_pane, registry
+from emberline.dashboard.page import advice, controls, flow, map_pane, registry
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui import wiring
 from emberline.dashboard.ui.components import once_opened
@@ -48,9 +48,25 @@ def _stores() -> list[dcc.Store]:
     constants = {
         "defaults": WhatIf().values(),
         "settings": list(asdict(WhatIf().settings)),
-        "tabs": {tab.id: {"needs": tab.needs, "wide": tab.wide} for tab in registry.TABS},
+        "sections": registry.SECTIONS,
+        "tabs": {
+            tab.id: {"needs": tab.needs, "wide": tab.wide, "title": tab.title, "inMenu": tab.in_menu}
+            for tab in registry.TABS
+        },
     }
-    empty = (QUERY, THEME, TAB, *SIGNALS.values(), SETUP, SELECTED, MAP_CLICK, EDITS, NOTICE, flow.REPLAYED)
+    empty = (
+        QUERY,
+        THEME,
+        TAB,
+        *SIGNALS.values(),
+        SETUP,
+        SELECTED,
+        MAP_CLICK,
+        EDITS,
+        NOTICE,
+        flow.REPLAYED,
+        wiring.ADVISED,
+    )
     per_tab = (dcc.Store(id=wiring.tab_store(tab.id)) for tab in registry.TABS)
     return [dcc.Store(id="constants", data=constants), *(dcc.Store(id=each) for each in empty), *per_tab]
 
@@ -68,6 +84,7 @@ def _band() -> html.Section:
     verdicts = [html.Div(summary.no_verdict(), id="plan-verdict"), html.Div(id="replay-verdict")]
     ways_out = [button("plan-undo", "Back to the last good plan"), button("plan-afresh", "Start afresh")]
     parts = [
+        advice.layout(),
         html.Div(verdicts, id="verdict", className="of-plan", role="status"),
         html.Div(summary.no_figures(), id="figures", className="of-plan"),
         html.Div(id="left-out", className="of-plan", role="status"),
@@ -77,21 +94,27 @@ def _band() -> html.Section:
 
 
 def _side_pane() -> html.Section:
-    tabs = html.Div([_tab_button(tab) for tab in registry.TABS], role="tablist", **aria(label="Details"))
+    tabs = html.Div(
+        [_tab_button(tab) for tab in registry.TABS if not tab.in_menu], role="tablist", **aria(label="Details")
+    )
+    others = [html.Button(tab.title, id=f"tab-{tab.id}", type="button") for tab in registry.TABS if tab.in_menu]
+    menu = html.Details([html.Summary("More"), html.Div(others)], id="more")
     widen = button("widen", "Widen or narrow this pane", "arrows-angle-expand", kind="icon")
     panels = (
         html.Div(
             once_opened(tab.id, tab.layout()),
             id=f"panel-{tab.id}",
             className=f"panel of-{tab.needs}",
-            role="tabpanel",
+            role="region" if tab.in_menu else "tabpanel",
             tabIndex=0,
             **aria(labelledby=f"tab-{tab.id}"),
         )
         for tab in registry.TABS
     )
     return html.Section(
-        [html.Div([tabs, widen], className="tab-bar"), *panels], className="card-like side", **aria(label="Details")
+        [html.Div([tabs, menu, widen], className="tab-bar"), *panels],
+        className="card-like side",
+        **aria(label="Details"),
     )
 
 

@@ -36,6 +36,7 @@ _SYMBOLS = (
     ("raise", "Raise"),
     ("lower", "Lower"),
     ("shed", "Shed"),
+    ("armed", "Armed"),
     ("slip", "Slips"),
     ("violates", "Inverter trips"),
     ("beyond", "Fails a check"),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from emberline.dashboard.tabs import compare, corridors, cut_sets, orders, security, studies, trade_off, uncertainty
+from emberline.dashboard.tabs import compare, corridors, cost_and_risk, orders, security, studies, uncertainty
 from emberline.dashboard.tabs.day_ahead import tab as day_ahead
 from emberline.dashboard.tools import exporting, pinning, sessions, tour, your_data
 from emberline.dashboard.tools.day import picker, real_time
@@ -12,15 +12,17 @@ from emberline.dashboard.ui.wiring import Tab
 
 TABS: tuple[Tab, ...] = (
     orders.TAB,
-    cut_sets.TAB,
     security.TAB,
-    trade_off.TAB,
-    uncertainty.TAB,
-    corridors.TAB,
-    studies.TAB,
+    cost_and_risk.TAB,
     day_ahead.TAB,
+    corridors.TAB,
     compare.TAB,
+    uncertainty.TAB,
+    studies.TAB,
 )  # fmt: skip
+
+SECTIONS = {"cut-sets": security.TAB.id}
+"""An address may also end in the id of one of these parts of a tab."""
 
 TOOLS: tuple[Callable[[], Any], ...] = (
     editing.tool,

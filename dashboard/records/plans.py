@@ -11,10 +11,10 @@ import numpy as np
 
 from emberline import engine
 from emberline.dashboard.records.checks import verdict_record
+from emberline.dashboard.records.orders import armed_mw
 
 Record = dict[str, Any]
 PLAN_FORMAT_VERSION = 1
-ORDER_COLUMNS = ("action", "id", "name", "from_mw", "to_mw", "change_mw", "minutes", "cost_per_h")
 
 
 def json_text(record: object) -> str:
@@ -84,7 +84,6 @@ def plan_record(
     assessment: engine.Assessment, plan: engine.Plan, replay: engine.Replay, verdict: engine.Verdict
 ) -> Record:
     case, tested = assessment.case, plan.reliability
-    shed_mw = case.per_bus(case.loads.bus, plan.shed_mw)
     copied = (
         "status",
         "risk",
@@ -104,9 +103,8 @@ def plan_record(
         "fire": assessment.fire.name,
         "lines": [case.branch_keys[each] for each in assessment.fire.branches],
         **{key: getattr(plan, key) for key in (*copied, "solve_s")},
-        "redispatch_mw": {case.unit_keys[order.unit]: order.change_mw for order in plan.orders},
-        "shed_mw": {str(case.buses.number[bus]): shed_mw[bus] for bus in np.flatnonzero(shed_mw)},
-        "voltage_actions": [asdict(each) | {"bus": case.buses.number[each.bus]} for each in plan.voltage_actions],
+        "response": plan.response,
+        **actions_record(case, plan),
         "corridor_flow_mw": {"before": plan.corridor_before_mw, "after": plan.corridor_after_mw},
         "reliability": {
             "in_sample": tested.in_sample,
@@ -120,27 +118,26 @@ def plan_record(
         ],
         "replay": replay_record(case, replay),
         "verdict": verdict_record(verdict),
-        "accepted": [case.unit_keys[unit] for unit in plan.accepted],
-        "uncured": [asdict(each) for each in plan.uncured],
         "settings": asdict(assessment.settings),
         "notes": [*assessment.notes, *plan.notes],
     }
 
 
-def order_rows(assessment: engine.Assessment, plan: engine.Plan) -> list[Record]:
-    """One row of `ORDER_COLUMNS` for each unit to move and each bus at which to shed load."""
-    case, rows = assessment.case, []
-    for order in plan.orders:
-        unit = order.unit
-        action = "start" if unit in assessment.preparation.started else "raise" if order.change_mw > 0 else "lower"
-        figures = (order.from_mw, order.to_mw, order.change_mw, order.minutes, order.cost_per_h)
-        rows.append((action, case.unit_keys[unit], case.unit_label(unit), *figures))
-    load_mw, shed_mw = (case.per_bus(case.loads.bus, each) for each in (case.load_mw, plan.shed_mw))
-    for bus in np.flatnonzero(shed_mw).tolist():
-        load, shed = float(load_mw[bus]), float(shed_mw[bus])
-        figures = (load, load - shed, -shed, math.nan, shed * assessment.settings.shed_price)
-        rows.append(("shed", str(case.buses.number[bus]), case.bus_label(bus), *figures))
-    return [dict(zip(ORDER_COLUMNS, row, strict=True)) for row in rows]
+def actions_record(case: engine.Case, plan: engine.Plan) -> Record:
+    shed_mw = case.per_bus(case.loads.bus, plan.shed_mw)
+    return {
+        "minutes": plan.minutes,
+        "redispatch_mw": {case.unit_keys[order.unit]: order.change_mw for order in plan.orders},
+        "shed_mw": {str(case.buses.number[bus]): shed_mw[bus] for bus in np.flatnonzero(shed_mw)},
+        "voltage_actions": [asdict(each) | {"bus": case.buses.number[each.bus]} for each in plan.voltage_actions],
+        "armed_mw": armed_mw(case, plan),
+        "trigger": plan.scheme and {"lines_lost": plan.scheme.trigger, "delay_s": plan.scheme.delay_s},
+        "switched_off": [case.branch_keys[line] for line in plan.switched_off],
+        "spared_orders": plan.spared_orders,
+        "few_orders_cost_per_h": plan.few_orders_cost_per_h,
+        "accepted": [case.unit_keys[unit] for unit in plan.accepted],
+        "uncured": [asdict(each) for each in plan.uncured],
+    }
 
 
 def _plain(value: Any) -> Any:

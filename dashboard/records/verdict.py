@@ -9,6 +9,7 @@ from typing import Literal
 from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.records import checks
+from emberline.dashboard.records.advice import late_min
 
 Tone = Literal["good", "warn", "bad", "pending"]
 _ALL_RELIEF, _LEAST_SHED_MW = 0.995, 0.5
@@ -28,10 +29,12 @@ def wording(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Ve
     case = assessment.case
     if verdict is None:
         waiting = "Simulating the plan…" if case.dynamics else "Checking the plan…"
-        return Wording("pending", threat(assessment), waiting, tuple(_lead_time(case, plan)))
+        return Wording("pending", threat(assessment), waiting, tuple(_lead_time(assessment, plan)))
     tone, outcome = _outcome(assessment, plan, verdict)
     left = tuple(_left_undone(assessment, plan, verdict))
-    caveats = (*left, *_lead_time(case, plan))
+    if late := late_min(plan, assessment.settings):
+        tone, outcome, left = "bad", f"This plan misses the lead time by {words.duration(late)}.", (outcome, *left)
+    caveats = (*left, *_lead_time(assessment, plan))
     return Wording("warn" if tone == "good" and left else tone, threat(assessment), outcome, caveats, tone == "good")
 
 
@@ -63,47 +66,34 @@ def threat(assessment: engine.Assessment) -> str:
 
 def _outcome(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> tuple[Tone, str]:
     failed = checks.titles(each.name for each in verdict.failed)
+    subject = "The grid" if plan.is_idle else "This plan"
     if slips := [each for each in verdict.events if each.kind == "pole_slip"]:
         units = [each.unit for each in slips if each.unit is not None and each.time_s == slips[0].time_s]
-        same = set(units) == set(assessment.no_action.critical_machines)
-        how = f"it still slips, at {slips[0].time_s:.1f} s" if same else _slip(assessment.case, units, slips[0].time_s)
-        return "bad", f"This plan does not survive: {how}."
+        how = _slip(assessment.case, units, slips[0].time_s)
+        return "bad", f"{subject} is not secure: in the fire as set, {how}."
     if verdict.failure and not failed:
         return "bad", "This plan is unproven: the fire could not be simulated on it."
-    if not verdict.survived:
-        return "bad", f"This plan does not survive: it fails {failed}."
-    acts = plan.orders or plan.shed_mw.any() or plan.voltage_actions
     if failed:
-        return "bad", f"{'This plan' if acts else 'The grid'} is not secure: it fails {failed}."
-    if not verdict.secure:
-        return "warn", "This plan is unproven: not every check could be judged."
-    if assessment.harmless and not acts:
-        return "good", "There is nothing to do."
+        return "bad", f"{subject} is not secure: it fails {failed}."
+    if not (verdict.secure and verdict.survived):
+        return "warn", f"This plan is unproven. {verdict.harm or 'Not every check could be judged.'}"
+    if plan.is_idle:
+        return "good", "No action is needed: the grid fails no check."
     if assessment.case.dynamics:
         return "good", f"With this plan the {'rest of the ' if assessment.islands else ''}grid holds."
     return "good", "This plan passes the static checks."
 
 
 def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
-    case, limits, tested = assessment.case, assessment.limits, plan.reliability
-    slips = verdict.check("synchronism").status is engine.Status.FAIL
+    case, slips = assessment.case, verdict.check("synchronism").status is engine.Status.FAIL
     if not case.dynamics:
         yield "Static security only: with no dynamic data, stability is not tested."
     if verdict.failure:
         yield verdict.failure
     yield from (checks.failure_text(each) for each in verdict.failed if not slips or each.name == "load_served")
     yield from (f"No cure for {checks.titles([each.check])}. {each.reason}" for each in plan.uncured)
-    if not limits.holds:
-        yield "No redispatch that was tried is shown to survive this fire, even at λ* = 1."
-    elif slips and plan.risk < 1:
-        yield "Raise λ* for more relief."
-    elif verdict.failed and not assessment.settings.secure:
-        yield "'Pass every check' looks for a plan that is secure."
-    if not limits.holds_adverse:
-        yield "No plan that was tried survives adverse wind and solar."
-    given = 1 - max((each.unrelieved_share for each in plan.reliefs), default=0.0)
-    if not case.dynamics and given < _ALL_RELIEF:
-        yield f"It gives {given:.0%} of the relief needed."
+    if plan.response == "hedge":
+        yield from _of_the_papers_plan(assessment, plan, verdict)
     if (plants := verdict.check("ride_through")).status is engine.Status.ACCEPTED:
         names = words.listed([words.name_only(case.unit_label(each.row)) for each in plants.places])
         yield f"No control keeps {names} on, so {checks.amount(plants, plants.value)} is counted as lost."
@@ -112,14 +102,30 @@ def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engi
     if verdict.load_cut_off_mw >= _LEAST_SHED_MW:
         dark = words.listed([each.label for each in assessment.islands if each.load_mw > 0], 1)
         yield f"Supply is lost in {dark}."
+
+
+def _of_the_papers_plan(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
+    case, limits, tested = assessment.case, assessment.limits, plan.reliability
+    slips = verdict.check("synchronism").status is engine.Status.FAIL
+    if not limits.holds:
+        yield "No redispatch that was tried is shown to survive this fire, even at λ* = 1."
+    elif slips and plan.risk < 1:
+        yield "Raise λ* for more relief."
+    if not limits.holds_adverse:
+        yield "No plan that was tried survives adverse wind and solar."
+    given = 1 - max((each.unrelieved_share for each in plan.reliefs), default=0.0)
+    if not case.dynamics and given < _ALL_RELIEF:
+        yield f"It gives {given:.0%} of the relief needed."
     if tested.high < plan.confidence:
-        yield f"Its tested reliability of {tested.out_of_sample:.1%} is below ε."
+        yield f"It keeps its limits in only {tested.out_of_sample:.1%} of fresh samples, which is below ε."
 
 
-def _lead_time(case: engine.Case, plan: engine.Plan) -> list[str]:
+def _lead_time(assessment: engine.Assessment, plan: engine.Plan) -> list[str]:
     if (order := plan.slowest_order) is None:
         return []
-    return [f"Slowest ramp: {words.name_only(case.unit_label(order.unit))}, {words.duration(order.minutes)}."]
+    return [
+        f"Slowest ramp: {words.name_only(assessment.case.unit_label(order.unit))}, {words.duration(order.minutes)}."
+    ]
 
 
 def _slip(case: engine.Case, units: Sequence[int], time_s: float | None) -> str:

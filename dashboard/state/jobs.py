@@ -10,10 +10,10 @@ from typing import Any, Generic, Literal, TypeVar
 from emberline import engine
 
 T = TypeVar("T")
-Pool = Literal["plan", "replay", "assess", "batch"]
+Pool = Literal["plan", "replay", "assess", "batch", "advice"]
 State = Literal["running", "done", "failed", "cancelled"]
 
-WORKERS: dict[Pool, int] = {"plan": 2, "replay": 2, "assess": 2, "batch": 2}
+WORKERS: dict[Pool, int] = {"plan": 2, "replay": 2, "assess": 2, "batch": 2, "advice": 6}
 """Each pool has its own workers, so a slider never queues behind a study."""
 MOST_JOBS_IN_POOL = 48
 MOST_SLOTS = 256

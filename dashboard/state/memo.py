@@ -32,6 +32,15 @@ class Memo(Generic[T]):
     def __contains__(self, key: Hashable) -> bool:
         return key in self._values
 
+    def peek(self, key: Hashable) -> T | None:
+        return self._values.get(key)
+
+    def put(self, key: Hashable, value: T) -> None:
+        with self._lock:
+            self._values[key] = value
+            while len(self._values) > 1 and sum(max(self._weigh(e), 1) for e in self._values.values()) > self._size:
+                self._values.popitem(last=False)
+
     def get(self, key: Hashable, compute: Callable[[engine.Progress], T], progress: engine.Progress | None = None) -> T:
         """A thread that finds another at work reports that one's progress, and takes over if it is cancelled."""
         report = progress or (lambda share, step: None)
@@ -52,10 +61,7 @@ class Memo(Generic[T]):
 
         try:
             value = compute(shared_progress)
-            with self._lock:
-                self._values[key] = value
-                while len(self._values) > 1 and sum(max(self._weigh(e), 1) for e in self._values.values()) > self._size:
-                    self._values.popitem(last=False)
+            self.put(key, value)
             return value
         finally:
             with self._lock:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from emberline import engine
 from emberline.dashboard.state import uploads
+from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.resolver import Resolver
 from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
@@ -20,6 +21,8 @@ _CACHES: dict[str, Memo[Any]] = {
     "day ahead": Memo(8),
     "planner": Memo(10, lambda planner: len(planner.case.buses) / 1500),
     "plan": Memo(256),
+    "judged": Memo(256),
+    "stress": Memo(256),
     "verdict": Memo(24, lambda verdict: verdict.recording.voltage_pu.nbytes / 8e6 if verdict.recording else 1),
 }
 
@@ -36,7 +39,9 @@ class View(Resolver):
 
     def has(self, stage: int) -> bool:
         """Whether the case, the planner or the plan is there without any work."""
-        return self.whatif.up_to(stage) in _CACHES[{GRID: "case", PROBLEM: "planner", PLAN: "plan"}[stage]]
+        if stage == PLAN:
+            return bool((response := _CACHES["plan"].peek(self._plan_key)) and response.plan)
+        return self.whatif.up_to(stage) in _CACHES[{GRID: "case", PROBLEM: "planner"}[stage]]
 
     def planner(self, progress: engine.Progress | None = None) -> engine.Planner:
         return self._cached("planner", self.whatif.up_to(PROBLEM), self._make_planner, progress)
@@ -45,10 +50,41 @@ class View(Resolver):
         return self.planner(progress).assessment
 
     def plan(self, progress: engine.Progress | None = None) -> engine.Plan:
-        def solve(report: engine.Progress) -> engine.Plan:
-            return self.planner().solve(self.whatif.risk, self.whatif.confidence, progress=report)
+        """Of the chosen response. If it cannot be ready in time, the plan with no lead time."""
+        if (plan := (response := self._response(progress)).plan) is None:
+            raise engine.SolveError(response.obstacle)
+        return replace(plan, risk=self.whatif.risk)
 
-        return self._cached("plan", self.whatif.up_to(PLAN), solve, progress)
+    def judged(self, progress: engine.Progress) -> engine.Response:
+        def judge(report: engine.Progress) -> engine.Response:
+            response = self._response(report)
+            return engine.judged(self.planner(), response, self.verdict()) if response.plan else response
+
+        return self._cached("judged", self._plan_key, judge, progress)
+
+    def keep(self, judged: engine.Response) -> None:
+        """The chosen response, worked out elsewhere."""
+        for cache in ("plan", "judged"):
+            _CACHES[cache].put(self._plan_key, judged)
+
+    def stress(self, batch: BatchWork, progress: engine.Progress) -> engine.Stress:
+        """Responses that do the same things share their drawn fires."""
+
+        def draw(report: engine.Progress) -> engine.Stress:
+            return engine.stress_test(
+                self.planner(), plan, batch.draws, costs=True, scheduler=batch.scheduler, progress=report
+            )
+
+        plan = self.plan()
+        return self._cached("stress", (self.whatif.up_to(PROBLEM), plan.actions, batch.draws), draw, progress)
+
+    def known_response(self, batch: BatchWork) -> engine.Response | None:
+        """The chosen one if it has been judged, with its drawn fires if those are done. This starts no work."""
+        response: engine.Response | None = _CACHES["judged"].peek(self._plan_key)
+        if response is None or response.plan is None:
+            return response
+        key = self.whatif.up_to(PROBLEM), response.plan.actions, batch.draws
+        return replace(response, stress=_CACHES["stress"].peek(key))
 
     def verdict(self, scenario: int | None = None, draw: int | None = None) -> engine.Verdict:
         """On the forecast, in one of the scenarios, or under one of the drawn fires."""
@@ -57,10 +93,22 @@ class View(Resolver):
             planner, plan = self.planner(), self.plan()
             return planner.verdict(plan, scenario) if draw is None else engine.replay_draw(planner, plan, draw)
 
-        return self._cached("verdict", (self.whatif.up_to(PLAN), scenario, draw), judge)
+        return self._cached("verdict", (self._plan_key, scenario, draw), judge)
 
     def verdict_without_action(self) -> engine.Verdict:
         return self._cached("verdict", self.whatif.up_to(PROBLEM), lambda _: self.planner().verdict(None))
+
+    @cached_property
+    def _plan_key(self) -> WhatIf:
+        """Only the hedge depends on λ*."""
+        return self.whatif.up_to(PLAN).without(["risk"] * (self.whatif.response != "hedge"))
+
+    def _response(self, progress: engine.Progress | None) -> engine.Response:
+        def solve(report: engine.Progress) -> engine.Response:
+            whatif = self.whatif
+            return engine.respond(self.planner(), whatif.response, whatif.risk, whatif.confidence, progress=report)
+
+        return self._cached("plan", self._plan_key, solve, progress)
 
     def _make_planner(self, progress: engine.Progress) -> engine.Planner:
         progress(0.0, "Assessing the fire")

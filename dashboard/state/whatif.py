@@ -45,7 +45,7 @@ def _group(group: str, stage: int) -> Callable[..., Any]:
     return key
 
 
-_slider, _display = _group("sliders", PLAN), _group("display", DISPLAY)
+_slider, _response, _display = _group("sliders", PLAN), _group("response", PLAN), _group("display", DISPLAY)
 _grid, _day, _fire = _group("grid", GRID), _group("day", GRID), _group("fire", PROBLEM)
 _day_ahead, _real_time = _group("day ahead", PROBLEM), _group("real time", PROBLEM)
 
@@ -56,6 +56,9 @@ class WhatIf:
 
     risk: float = _slider(engine.DEFAULT_RISK, number, "X", "λ*, 0 to 1")
     confidence: float = _slider(engine.DEFAULT_CONFIDENCE, number, "X", "ε, 0.5 to 1")
+    response: str = _response(
+        "hedge", str.lower, "NAME", f"{', '.join(engine.RESPONSES)} (default: hedge, the paper's)"
+    )
     date: str = _display("", str)  # of the fire index; empty is the corridor's worst day
     # Beside `lines`, this is their title. The flag beside --perimeter sets `area` instead.
     fire: str = _fire("", str, "NAME", "path26 (the default) or none; with --perimeter, a fire in it")
@@ -89,6 +92,7 @@ class WhatIf:
 
     def __post_init__(self) -> None:
         engine.check_sliders(self.risk, self.confidence)
+        engine.check_response(self.response)
 
     @classmethod
     def from_query(cls, query: str) -> Self:

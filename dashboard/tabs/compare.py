@@ -12,7 +12,8 @@ from dash.exceptions import PreventUpdate
 from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.figures import summary
-from emberline.dashboard.records.plans import order_rows
+from emberline.dashboard.records.advice import TITLES, time_text
+from emberline.dashboard.records.orders import order_rows
 from emberline.dashboard.records.verdict import Wording, wording
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import Job
@@ -28,7 +29,8 @@ from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
 from emberline.dashboard.ui.wiring import Signal, Tab, go_to, tab_input, visitor
 
 _ACTION = "compare-action"
-_IN_HEADING = ("risk", "confidence", "date", "fire", "lines", *AREA_KEYS)
+_PREFIXES = {"shed": "Shed at ", "arm trip": "Armed: ", "arm drop": "Armed: load at "}
+_IN_HEADING = ("response", "risk", "confidence", "date", "fire", "lines", *AREA_KEYS)
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def layout() -> list[Any]:
     return [job_panel("compare"), html.Div(id="compare"), dcc.Store(id=_ACTION)]
 
 
-TAB = Tab("compare", "Compare", layout, needs="case", wide=True)
+TAB = Tab("compare", "Compare", layout, needs="case", wide=True, in_menu=True)
 
 
 def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
@@ -58,10 +60,12 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
         assessment, plan = view.assessment(report), view.plan(report)
         report(1.0, "Replaying the fire on the plan")
         orders = {
-            "Shed at " * (row["action"] == "shed") + row["name"]: row["change_mw"]
+            _PREFIXES.get(row["action"], "") + row["name"]: row["change_mw"]
             for row in order_rows(assessment, plan)
+            if row["action"] != "open"
         }
         figures = {each.label: each for each in summary.plan_stats(plan)}
+        figures["Time"] = Stat("Time", time_text(plan, assessment.settings))
         lines = words.listed([assessment.case.branch_label(row) for row in assessment.fire.branches], 4)
         return Outcome(wording(assessment, plan, view.verdict()), lines, figures, orders)
 
@@ -164,7 +168,7 @@ def _heading(place: int, pin: pins.Pin, is_pinned: bool, on_screen: bool) -> htm
     remove = action_button(_ACTION, "remove", place, f"Remove pin {letter}", "trash") if is_pinned else None
     parts = [
         html.Div([html.Span(letter, className="letter"), html.Span(pin.name, title=pin.name)], className="pin-name"),
-        html.Small(f"λ* {pin.whatif.risk:.2f}, ε {pin.whatif.confidence:.2f}"),
+        html.Small(f"{TITLES[pin.whatif.response]}, λ* {pin.whatif.risk:.2f}, ε {pin.whatif.confidence:.2f}"),
         html.Div([state if on_screen else back, remove], className="pin-actions"),
     ]
     return html.Th(parts, scope="col")

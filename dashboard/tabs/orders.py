@@ -1,4 +1,4 @@
-"""The orders: what to move, what to shed and which voltage controls to set, and why."""
+"""The orders: what to arm, move, set, shed and open, in the sequence in which to give them, and why."""
 
 from __future__ import annotations
 
@@ -8,6 +8,9 @@ from dash import Output, callback, html
 
 from emberline import engine
 from emberline.dashboard import words
+from emberline.dashboard.figures.summary import solver_figures
+from emberline.dashboard.records import orders as records
+from emberline.dashboard.records.advice import arming_note
 from emberline.dashboard.tabs.load_shed import load_shed_section
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import empty_state, folded, note, section
@@ -19,6 +22,12 @@ _ORDERS = (
     Column("to", "To, MW", 0),
     Column("minutes", "Ramp, min", 0, help="At the unit's ramp rate"),
     Column("cost", "Cost, $/h", 0, help="Negative is a saving"),
+)
+_ARMED = (Column("name", "Action"), Column("mw", "MW", 0))
+_LINES = (Column("name", "Line"), Column("mw", "Carries, MW", 0))
+_KEPT = (
+    "Limits kept is the share of wind, solar and risk samples in which the plan's own limits hold. "
+    "It is not the chance of surviving the fire."
 )
 _VOLTAGE = (Column("name", "Bus"), Column("control", "Control"), Column("before", "From", 3), Column("after", "To", 3))
 _BINDING = (
@@ -40,14 +49,41 @@ def draw(signal: Signal) -> list[Any]:
     view = view_of(signal)
     planner, plan = view.planner(), view.plan()
     assessment = planner.assessment
+    steps = [
+        *_scheme(assessment, plan),
+        *[_redispatch(assessment, plan)] * (bool(plan.orders) or plan.is_idle),
+        *_voltage(assessment.case, plan),
+        *load_shed_section("Load to shed", assessment.case, plan.shed_mw),
+        *_switching(assessment, plan),
+    ]
     return [
         *(note(text, "warn") for text in (*assessment.notes, *plan.notes)),
-        *load_shed_section("Load to shed", assessment.case, plan.shed_mw),
-        _redispatch(assessment, plan),
-        *_voltage(assessment.case, plan),
+        html.Div(steps, className="steps" * (len(steps) > 1)),
         _why(planner, plan),
         *_before_any_fire(planner),
     ]
+
+
+def _scheme(assessment: engine.Assessment, plan: engine.Plan) -> list[html.Section]:
+    if plan.scheme is None:
+        return []
+    case = assessment.case
+    rows = [
+        {"key": f"unit:{unit}", "name": f"Trip {case.unit_label(unit)}", "mw": mw} for unit, mw in plan.scheme.trips
+    ]
+    for bus, mw in records.dropped_mw(case, plan).items():
+        rows.append({"key": f"bus:{bus}", "name": f"Drop load at {case.bus_label(bus)}", "mw": mw})
+    lead = f"It acts {records.trigger_text(assessment.fire, plan)}, and not otherwise. {arming_note(assessment)}"
+    return [section("Arm the scheme", table("Armed actions", _ARMED, rows), lead=lead)]
+
+
+def _switching(assessment: engine.Assessment, plan: engine.Plan) -> list[html.Section]:
+    rows = [
+        {"key": f"branch:{line}", "name": assessment.case.branch_label(line), "mw": abs(plan.flow_mw[line])}
+        for line in plan.switched_off
+    ]
+    lead = f"One by one, once the units have moved. That is assumed to take {assessment.settings.switching_min:g} min."
+    return [section("Open the lines", table("Lines to open", _LINES, rows), lead=lead)] if rows else []
 
 
 def _redispatch(assessment: engine.Assessment, plan: engine.Plan) -> html.Section:
@@ -61,15 +97,12 @@ def _redispatch(assessment: engine.Assessment, plan: engine.Plan) -> html.Sectio
             "minutes": order.minutes,
             "cost": order.cost_per_h,
         }
-        for order in plan.orders
+        for order in records.in_sequence(plan)
     ]
     raised = sum(order.change_mw > 0 for order in plan.orders)
-    lead = (
-        f"Lower {words.count(len(rows) - raised, 'unit')} and raise {raised}, before the fire arrives." if rows else ""
-    )
-    return section(
-        "Redispatch", table("Redispatch orders", _ORDERS, rows, empty="No unit needs to move.", first=8), lead=lead
-    )
+    lead = f"Lower {words.count(len(rows) - raised, 'unit')} and raise {raised}, the slowest first. "
+    listing = table("Redispatch orders", _ORDERS, rows, empty="No unit needs to move.", first=10)
+    return section("Redispatch", listing, lead=(lead + records.few_orders_text(plan)) * bool(rows))
 
 
 def _voltage(case: engine.Case, plan: engine.Plan) -> list[html.Section]:
@@ -99,7 +132,8 @@ def _why(planner: engine.Planner, plan: engine.Plan) -> html.Section:
     if plan.tightening_cost_per_h >= 0.5:
         pricing.append(f"{words.whole(plan.tightening_cost_per_h)} $/h of the cost makes ε hold beyond the scenarios.")
     limits = table("Binding limits", _BINDING, rows, empty="No limit binds.", first=4)
-    return section("Why this plan", limits, html.P(" ".join(pricing), className="lead-in"), lead=lead)
+    solver = folded("How it was solved", solver_figures(plan), html.P(" ".join([_KEPT, *pricing]), className="lead-in"))
+    return section("Why this plan", limits, solver, lead=lead)
 
 
 def _before_any_fire(planner: engine.Planner) -> list[html.Details]:

@@ -48,7 +48,7 @@ def layout() -> list[Any]:
     ]
 
 
-TAB = Tab("uncertainty", "Uncertainty", layout)
+TAB = Tab("uncertainty", "Uncertainty", layout, in_menu=True)
 
 
 @callback(
@@ -62,7 +62,7 @@ TAB = Tab("uncertainty", "Uncertainty", layout)
     prevent_initial_call=True,
 )
 def draw(signal: Signal, drawn: list[str] | None) -> tuple[Any, ...]:
-    view, palette = view_of(signal), palette_of(signal)
+    view, palette = view_of(signal).changed(response="hedge"), palette_of(signal)
     planner, plan = view.planner(), view.plan()
     *fitted, risk = engine.histograms(planner, plan.risk)
     mapping = f"Centred on λ* = {plan.risk:.2f}; effective risk {plan.effective_risk:.2f}"
@@ -86,7 +86,7 @@ def draw(signal: Signal, drawn: list[str] | None) -> tuple[Any, ...]:
     prevent_initial_call=True,
 )
 def download(*given: Any) -> Any:
-    view, kind = view_of(given[-1]), str(ctx.triggered_id).removeprefix("uncertainty-")
+    view, kind = view_of(given[-1]).changed(response="hedge"), str(ctx.triggered_id).removeprefix("uncertainty-")
     if kind == "histograms":
         rows = histogram_rows(engine.histograms(view.planner(), view.whatif.risk))
     else:
@@ -125,7 +125,7 @@ def _uncovered(planner: engine.Planner, plan: engine.Plan, palette: Palette) -> 
     content, label = scenarios_figure(engine.scenario_points(planner, plan), palette), "Scenarios, covered and not"
     rows = [asdict(each) for each in plan.uncovered]
     return [
-        html.H2("Scenarios that this plan does not cover"),
+        html.H2("Scenarios that the hedge does not cover"),
         html.P(said, className="lead-in"),
         graph("scenarios-graph", label, 220, content, displayModeBar=False),
         table("Scenarios not covered", _UNCOVERED, rows, empty="This plan covers every scenario.", first=5),

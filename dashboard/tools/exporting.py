@@ -8,36 +8,50 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html
 from dash.exceptions import PreventUpdate
 
+from emberline import engine
 from emberline.dashboard.exports.briefing import briefing_html
+from emberline.dashboard.records.advice import TITLES, advice_record
 from emberline.dashboard.records.file_names import download_name
-from emberline.dashboard.records.plans import ORDER_COLUMNS, json_text, order_rows, plan_record
+from emberline.dashboard.records.orders import ORDER_COLUMNS, order_rows
+from emberline.dashboard.records.plans import json_text, plan_record
 from emberline.dashboard.records.spreadsheet import csv_text
+from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import button, dialog, note
-from emberline.dashboard.ui.wiring import QUERY, SIGNALS, Signal, in_browser, view_of
+from emberline.dashboard.ui.wiring import QUERY, SIGNALS, Signal, batch_work, in_browser, view_of
 
 
 def _briefing(view: View) -> str:
-    return briefing_html(view.planner(), view.plan(), view.verdict(), view.day(), view.area_to_draw())
+    """It has the advice only if that is final, since a file cannot be brought up to date."""
+    known = so_far(view, batch_work())
+    advice = known.advice if known.is_final else None
+    return briefing_html(view.planner(), view.plan(), view.verdict(), view.day(), view.area_to_draw(), advice=advice)
 
 
 def _orders(view: View) -> str:
     """The byte-order mark tells Excel that the names are UTF-8."""
-    return "\ufeff" + csv_text(order_rows(view.assessment(), view.plan()), ORDER_COLUMNS)
+    return "\ufeff" + csv_text(order_rows(view.assessment(), view.plan(), with_voltage=True), ORDER_COLUMNS)
 
 
 def _plan(view: View) -> str:
     return json_text(plan_record(view.assessment(), view.plan(), view.planner().replay(view.plan()), view.verdict()))
 
 
+def _advice(view: View) -> str:
+    if not ((known := so_far(view, batch_work())).is_final and known.advice):
+        raise engine.InputError("The advice is not final yet. Export it once the drawn fires are done.")
+    return json_text(advice_record(view.assessment(), known.advice))
+
+
 _KINDS: dict[str, tuple[str, Callable[[View], str], str]] = {
     "briefing": (
         "html",
         _briefing,
-        "Verdict, map, orders, checks, traces and assumptions. It opens offline, and prints.",
+        "Advice, map, orders, checks, traces and assumptions. It opens offline.",
     ),
-    "orders": ("csv", _orders, "A row for each unit to move and each load to shed."),
+    "orders": ("csv", _orders, "A row for each order, in the sequence in which to give them."),
     "plan": ("json", _plan, "Every figure, with the same keys as the command line prints."),
+    "advice": ("json", _advice, "All five responses, with their times, checks and costs."),
 }
 
 
@@ -74,7 +88,8 @@ def say_which(is_open: bool, signal: Signal | None, query: str) -> tuple[Any, ..
         return note("There is no plan to export yet.", "warn"), *[True] * len(_KINDS)
     view = view_of(signal)
     whatif = view.whatif
-    which = f"{view.fire().name} on {view.case().name}, at λ* {whatif.risk:.2f} and ε {whatif.confidence:.2f}."
+    sliders = f"λ* {whatif.risk:.2f} and ε {whatif.confidence:.2f}"
+    which = f"{TITLES[whatif.response]}, for {view.fire().name} on {view.case().name}, at {sliders}."
     stale = note(f"This is the last good plan, not one for the present inputs: {which}", "warn")
     return note(which) if signal["query"] == query else stale, *[False] * len(_KINDS)
 

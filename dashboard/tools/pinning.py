@@ -37,5 +37,7 @@ def pin(_: int, signal: Signal | None, kept: pins.StoredPins) -> pins.StoredPins
     after = pins.with_pin(before, pins.Pin(name, whatif))
     done = "is already pinned" if after == before else "is pinned"
     held = words.count(len(after), "pin")
-    notify(f"{name} at λ* {whatif.risk:.2f}, ε {whatif.confidence:.2f} {done}. Compare has {held}.", "good")
+    notify(
+        f"{name} at λ* {whatif.risk:.2f}, ε {whatif.confidence:.2f} {done}. Compare, under More, has {held}.", "good"
+    )
     return pins.stored(after)

@@ -8,10 +8,12 @@ from typing import Any
 from dash import Input, Output, callback, dcc, html
 
 from emberline import engine
+from emberline.dashboard.records.advice import recommendation
 from emberline.dashboard.records.verdict import threat, wording
+from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import aria, button
-from emberline.dashboard.ui.wiring import view_of
+from emberline.dashboard.ui.wiring import batch_work, view_of
 from emberline.dashboard.words import count, day, duration, name_only, whole
 
 _WAITING = "Working it out…"
@@ -72,13 +74,19 @@ def the_cost(view: View) -> str:
     plan, half = view.plan(), view.changed(risk=view.whatif.risk / 2)
     fate = "also survives" if half.verdict().survived else "does not survive"
     return (
-        f"This plan adds {whole(plan.cost_per_h)} $/h, and keeps its limits in {plan.reliability.out_of_sample:.1%} of "
-        f"{plan.reliability.samples:,} fresh samples. At λ* = {half.whatif.risk:.2f} it would be "
-        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire. Now try the sliders yourself."
+        f"This plan adds {whole(plan.cost_per_h)} $/h. At λ* = {half.whatif.risk:.2f} it would be "
+        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire as set."
     )
 
 
-STEPS: tuple[Callable[[View], str], ...] = (the_risk, the_fire, the_plan, the_proof, the_cost)
+def the_choice(view: View) -> str:
+    if (advice := so_far(view, batch_work()).advice) is None:
+        return _WAITING
+    said = recommendation(view.assessment(), advice)
+    return f"The paper's plan is one of five responses. {said} Now choose one, set a lead time, or try the sliders."
+
+
+STEPS: tuple[Callable[[View], str], ...] = (the_risk, the_fire, the_plan, the_proof, the_cost, the_choice)
 
 
 @callback(Output("tour-text", "children"), Input("tour-request", "data"), prevent_initial_call=True)

@@ -86,6 +86,11 @@ def once_opened(tab_id: str, content: Any) -> Component:
     return _Own("OnceOpened", tab=tab_id, children=content)
 
 
+def advice_band(id_: str, titles: Mapping[str, tuple[str, str]]) -> Component:
+    """Shows the `threat`, the `advice`, and a card to choose each response by. `titles` has its name and meaning."""
+    return _Own("Advice", id=id_, titles=dict(titles), threat=None, advice=None)
+
+
 def player(id_: str) -> Component:
     """Asks for a `run` of the fire, and plays the `film` that it is given."""
     return _Own("Player", id=id_, run=None, film=None)

@@ -49,6 +49,11 @@ def run_job(
     return job if JOBS.holds(slot, job) else Job(key)
 
 
+def second_slot(poll: Poll) -> Poll:
+    """For another job that obeys the same panel's buttons."""
+    return poll | {"slot": poll["slot"] + "+"}
+
+
 def drop_job(poll: Poll) -> None:
     """Cancel the panel's job, whose result is no longer wanted."""
     JOBS.forget((visitor(), poll["slot"]))

@@ -13,6 +13,7 @@ from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.records.plans import Record
 from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.records.studies import gather
+from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.jobs import Job, Pool
 from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
@@ -33,7 +34,11 @@ class Asked:
     palette: Palette
     option: str  # the one chosen of the study's `options`
     webgl: bool
-    scheduler: str | None
+    batch: BatchWork
+
+    @property
+    def scheduler(self) -> str | None:
+        return self.batch.scheduler
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ def on_assessment(
     )
 
 
-def study_tab(id_: str, title: str, *studies: Study[Any]) -> wiring.Tab:
+def study_tab(id_: str, title: str, *studies: Study[Any], in_menu: bool = False) -> wiring.Tab:
     """It needs only the case, so it also works where the sliders' own setting has no plan."""
     titles = {each.name: each.title for each in studies} if len(studies) > 1 else {}
     for study in studies:
@@ -75,13 +80,13 @@ def study_tab(id_: str, title: str, *studies: Study[Any]) -> wiring.Tab:
         sections = (_section(each, hidden=each is not studies[0]) for each in studies)
         return html.Div([choice(f"{id_}-choice", "Study", titles) if titles else None, *sections], className="studies")
 
-    return wiring.Tab(id_, title, layout, needs="case")
+    return wiring.Tab(id_, title, layout, needs="case", in_menu=in_menu)
 
 
-def study_section(tab_id: str, study: Study[Any]) -> Callable[[], html.Div]:
+def study_section(tab_id: str, study: Study[Any]) -> Callable[[], html.Section]:
     """The layout of one study, for a tab that holds other things too."""
-    _connect(study, tab_id, [])
-    return lambda: _section(study, hidden=False)
+    _connect(study, tab_id, [f"{study.name}-option"] * bool(study.options))
+    return lambda: html.Section([html.H2(study.title), _section(study, hidden=False)], className="studies")
 
 
 def csv_download(rows: Sequence[Record], kind: str, about: str) -> Any:
@@ -118,7 +123,7 @@ def _section(study: Study[Any], hidden: bool) -> html.Div:
 
 def _asked(request: dict[str, Any]) -> Asked:
     view, palette = wiring.view_of(request), wiring.palette_of(request)
-    return Asked(view, palette, str(request["option"]), bool(request["webgl"]), wiring.scheduler())
+    return Asked(view, palette, str(request["option"]), bool(request["webgl"]), wiring.batch_work())
 
 
 def _job(study: Study[T], asked: Asked, poll: Poll, wait_s: float) -> Job[tuple[T, ...]]:

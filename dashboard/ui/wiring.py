@@ -13,6 +13,7 @@ import flask
 from dash import ClientsideFunction, Input, clientside_callback, dcc, set_props
 from dash.exceptions import PreventUpdate
 
+from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui.theme import PALETTES, Palette
@@ -29,6 +30,7 @@ TAB = "tab"  # the id of the visible tab
 SELECTED = "selected"  # a key such as "unit:12", "branch:40" or "bus:7", by row of the case; or None
 MAP_CLICK = "map-click"  # {"lon", "lat", "key"} for each click on the map; the key is None on empty ground
 EDITS = "edits"
+ADVISED = "advised"  # the advice's signal, which changes with each new figure while the tab Cost and risk is open
 NOTICE = "notice"
 
 
@@ -39,6 +41,7 @@ class Tab:
     layout: Callable[[], Any]
     needs: Stage = "plan"  # the signal that `tab_input` passes on
     wide: bool = False  # takes room from the map while it is open
+    in_menu: bool = False  # it opens from the menu, and has no tab of its own
 
 
 def tab_store(tab_id: Any) -> dict[str, Any]:
@@ -55,10 +58,10 @@ def visitor() -> str:
     return str(flask.request.environ["emberline.visitor"])
 
 
-def scheduler() -> str | None:
-    """The Dask scheduler for batch work, if the server was given one. Read it before starting a job."""
-    address: str | None = flask.current_app.config["SCHEDULER"]
-    return address
+def batch_work() -> BatchWork:
+    """Read it before starting a job, which runs outside the request."""
+    work: BatchWork = flask.current_app.config["BATCH_WORK"]
+    return work
 
 
 def view_of(signal: Signal | None) -> View:

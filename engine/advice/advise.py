@@ -1,13 +1,17 @@
 """Every response, judged and put to the drawn fires, and the choice among them."""
 
-from collections.abc import Hashable
-from dataclasses import replace
+from collections.abc import Generator, Hashable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from emberline.engine.advice.choice import Advice, recommend
-from emberline.engine.advice.response import judged, respond
+from emberline.engine.advice.response import Response, judged, respond
+from emberline.engine.assessment.results import Assessment
+from emberline.engine.batch import run_batch
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, portion, silent
-from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_DRAWS, DEFAULT_RISK, RESPONSES
+from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_DRAWS, DEFAULT_RISK, RESPONSES, check_sliders
 from emberline.engine.stress.stress import Stress, check_draws, stress_test
 
 
@@ -23,22 +27,48 @@ def advise(
     """λ* = `risk` is the chance that the fire strikes within the hours of exposure."""
     check_draws(draws)
 
-    def part(name: str, step: float) -> Progress:
-        report = portion(progress, step / (2 * len(RESPONSES)), (step + 1) / (2 * len(RESPONSES)))
-        return lambda share, what: report(share, f"{name.capitalize()}: {what[:1].lower()}{what[1:]}")
-
-    responses = [
-        judged(planner, respond(planner, name, risk, confidence, progress=part(name, step)))
-        for step, name in enumerate(RESPONSES)
-    ]
+    found: dict[str, Response] = {}
+    progress(0.0, "Solving the five responses")
+    with closing(judged_responses(planner.assessment, RESPONSES, risk, confidence, scheduler=scheduler)) as solved:
+        for each in solved:
+            found[each.name] = each
+            progress(0.06 * len(found), f"Responses solved and judged: {len(found)}")
     tested: dict[Hashable, Stress] = {}
-    for step, (name, plan) in enumerate([(each.name, each.plan) for each in responses]):
-        if plan is None:
-            continue
-        if plan.actions not in tested:
-            report = part(name, len(RESPONSES) + step)
-            tested[plan.actions] = stress_test(
-                planner, plan, draws, clearing_time=False, costs=True, scheduler=scheduler, progress=report
-            )
-        responses[step] = replace(responses[step], stress=tested[plan.actions])
-    return recommend(responses, risk, planner.assessment.settings)
+    for step, name in enumerate(RESPONSES):
+        if plan := found[name].plan:
+            if plan.actions not in tested:
+                report = _named(name, portion(progress, 0.3 + 0.14 * step, 0.44 + 0.14 * step))
+                tested[plan.actions] = stress_test(
+                    planner, plan, draws, clearing_time=False, costs=True, scheduler=scheduler, progress=report
+                )
+            found[name] = replace(found[name], stress=tested[plan.actions])
+    return recommend([found[name] for name in RESPONSES], risk, planner.assessment.settings)
+
+
+def judged_responses(
+    assessment: Assessment, names: Sequence[str], risk: float, confidence: float, *, scheduler: str | None = None
+) -> Generator[Response, None, None]:
+    """Each as it is done, by the batch workers. None has met the drawn fires yet."""
+    check_sliders(risk, confidence)
+    with closing(run_batch(_judged, _Question(assessment, risk, confidence), names, scheduler=scheduler)) as outcomes:
+        for outcome in outcomes:
+            yield outcome.result or Response(names[outcome.index], obstacle=str(outcome.failure))
+
+
+@dataclass(frozen=True)
+class _Question:
+    assessment: Assessment
+    risk: float
+    confidence: float
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(self.assessment)
+
+
+def _judged(asked: _Question, name: str) -> Response:
+    return judged(asked.planner, respond(asked.planner, name, asked.risk, asked.confidence))
+
+
+def _named(name: str, progress: Progress) -> Progress:
+    return lambda share, step: progress(share, f"{name.capitalize()}: {step[:1].lower()}{step[1:]}")

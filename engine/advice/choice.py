@@ -10,6 +10,7 @@ import numpy as np
 from emberline.engine.advice.response import Response
 from emberline.engine.advice.sensitivity import Switch, least_switch
 from emberline.engine.arrays import Frozen
+from emberline.engine.errors import SolveError
 from emberline.engine.settings import Settings
 
 Basis = Literal["harmless", "cheapest", "cheapest secure", "none secure"]
@@ -48,6 +49,10 @@ def recommend(responses: Sequence[Response], risk: float, settings: Settings) ->
         for each in responses
         if each.plan and each.strike is not None
     }
+
+    if "wait" not in lines:
+        obstacles = [each.obstacle for each in responses if each.name == "wait"]
+        raise SolveError(f"No advice can be given, since waiting could not be judged. {''.join(obstacles)}")
 
     def costs(at: float) -> dict[str, float]:
         return {name: standing + at * strike for name, (standing, strike) in lines.items()}

@@ -1,6 +1,5 @@
 """One response as an operator weighs it: its plan, whether it can be ready in time, and what a strike costs it."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +9,6 @@ from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import SolveError
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, silent
-from emberline.engine.settings import Settings
 from emberline.engine.stress.stress import Stress
 from emberline.engine.strike.cost import Strike, strike_cost
 from emberline.engine.verdict.result import Verdict
@@ -21,7 +19,6 @@ class Response(Frozen):
     name: str
     plan: Plan | None = None  # if it cannot be ready in time, the plan with no lead time
     ready: bool = False
-    minutes: float | None = None  # until it is ready; None if a ramp rate is unknown
     obstacle: str = ""  # why there is no plan, or none within the lead time
     verdict: Verdict | None = None
     strike_as_set: Strike | None = None
@@ -54,7 +51,7 @@ def respond(planner: Planner, name: str, risk: float, confidence: float, *, prog
     late = _tried(unhurried, name, risk, confidence, progress)
     if late.plan is None or (found.plan and late.plan.uncured):
         return found if found.plan else late
-    if late.minutes is not None and late.minutes <= assessment.settings.lead_time_min:
+    if late.plan.minutes is not None and late.plan.minutes <= assessment.settings.lead_time_min:
         return late
     obstacle = found.plan.uncured[0].reason if found.plan else found.obstacle
     return replace(late, ready=False, obstacle=obstacle)
@@ -69,20 +66,9 @@ def judged(planner: Planner, response: Response, verdict: Verdict | None = None)
     return replace(response, verdict=replace(verdict, recording=None), strike_as_set=strike)
 
 
-def minutes_to_ready(plan: Plan, settings: Settings) -> float | None:
-    """The units ramp together, and a scheme is armed meanwhile. Lines are opened only after that."""
-    if any(math.isnan(each.minutes) for each in plan.orders):
-        return None
-    ramp_min = max((each.minutes for each in plan.orders), default=0.0)
-    ready_min = max(ramp_min, settings.arming_min * bool(plan.scheme)) + settings.switching_min * bool(
-        plan.switched_off
-    )
-    return round(ready_min, 4)
-
-
 def _tried(planner: Planner, name: str, risk: float, confidence: float, progress: Progress) -> Response:
     try:
         plan = planner.solve(risk, confidence, response=name, progress=progress)
     except SolveError as error:
         return Response(name, obstacle=str(error))
-    return Response(name, plan, True, minutes_to_ready(plan, planner.assessment.settings))
+    return Response(name, plan, True)

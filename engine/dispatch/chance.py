@@ -61,7 +61,7 @@ class ChanceProblem:
         self._budget, self._lead_time_min = 1 - confidence, settings.lead_time_min
         start = self._solve_at_quantiles()
         if binaries is not None and binaries.size:
-            with self._program.choosing(binaries):
+            with self._program.choosing(binaries, settings.gap, settings.gap_per_h):
                 self._solve_at_quantiles(explain=False)
             start = self._solve_at_quantiles()
         model = MixingModel(self._program, self._weights, self._budget)

@@ -114,6 +114,7 @@ class Plan(Frozen):
     accepted: tuple[int, ...] = ()  # inverter plants that a secure plan cannot keep on, and names as lost
     uncured: tuple[Uncured, ...] = ()  # checks that a plan which was to be secure still fails
     response: str = "hedge"
+    minutes: float | None = None  # until it is ready; None if a ramp rate is unknown
     scheme: Scheme | None = None
     switched_off: tuple[int, ...] = ()  # lines to open once the units have moved
     spared_orders: int = 0  # how many more the unrestricted optimum has,

@@ -16,7 +16,7 @@ from emberline.engine.formulation.rows import NEGLIGIBLE, RowKey, Rows
 
 Status = highspy.HighsModelStatus
 FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible.value
-CHOOSING_SECONDS = 20.0
+MOST_CHOICES, CHOOSING_SECONDS = 12, 20.0
 
 
 class OutOfTime(SolveError):
@@ -109,11 +109,18 @@ class Program:
         )
 
     @contextmanager
-    def choosing(self, binaries: Ints) -> Iterator[None]:
-        """Inside, these columns are whole numbers. Afterwards they stay as they were last chosen."""
+    def choosing(self, binaries: Ints, gap: float, gap_per_h: float) -> Iterator[None]:
+        """Inside, these columns are whole numbers. Afterwards they stay as they were last chosen.
+
+        Only those that the last solution uses most, or would use next, may be 1. With all, HiGHS takes half a minute.
+        """
+        relaxed = self.highs.getSolution()
+        ranks = np.lexsort((np.array(relaxed.col_dual)[binaries], -np.array(relaxed.col_value)[binaries].round(6)))
+        self.bound(binaries[ranks[MOST_CHOICES:]], 0.0, 0.0)
         count, columns = binaries.size, binaries.astype(np.int32)
+        options = {"mip_rel_gap": gap, "mip_abs_gap": gap_per_h, "time_limit": CHOOSING_SECONDS, "presolve": "on"}
         self.highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
-        for option, value in (("mip_rel_gap", 1e-4), ("time_limit", CHOOSING_SECONDS), ("presolve", "on")):
+        for option, value in options.items():
             self.highs.setOptionValue(option, value)
         yield
         chosen = np.round(np.array(self.highs.getSolution().col_value)[binaries])

@@ -11,7 +11,7 @@ from emberline.engine.arrays import Bools
 from emberline.engine.contingency.margin import Margin
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import InputError, SolveError
-from emberline.engine.formulation.armable import Armable
+from emberline.engine.formulation.armable import NOTHING, Armable
 from emberline.engine.formulation.period import Period
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.lookup import find_bus, find_unit
@@ -21,25 +21,25 @@ from emberline.engine.strike.cost import outage_h
 
 TRIP_WEIGHT = 0.01
 """Of what a trip costs when it acts. It only ranks the units. The advice then weighs the whole cost."""
-MOST_ATTEMPTS, MOST_TRIGGERS = 3, 4
+MOST_TRIGGERS = 4
 
 
 def plan(task: Task) -> Plan:
-    """If the plan fails a check, less generation is armed."""
+    """If the plan fails a check, half as much generation is armed, and then nothing."""
     task.time_left_min(task.settings.arming_min, "arm the scheme")
     case, armable, margins = task.dispatcher.base.case, _armable(task), list(_margins(task))
     most_mw, tried = task.settings.armed_share * float(case.load_mw.clip(0).sum()), list[Plan]()
-    for attempt in range(MOST_ATTEMPTS):
+    for allowed in (armable, armable, NOTHING):
         families = partial(constraint_whole_units, most_mw), constraint_armed_load
         try:
-            tried.append(found := task.practical_plan(margins, *families, armable=armable))
+            tried.append(found := task.practical_plan(margins, *families, armable=allowed))
         except SolveError:
             if not tried:
                 raise
             break
-        if not (found.uncured and found.scheme and found.scheme.trips):
+        if not found.uncured:
             break
-        most_mw = sum(mw for _, mw in found.scheme.trips) / 2 * (attempt < MOST_ATTEMPTS - 2)
+        most_mw = sum(mw for _, mw in found.scheme.trips) / 2 if found.scheme else 0.0
     return _with_latest_trigger(task, min(tried, key=lambda each: len(each.uncured)))
 
 
@@ -87,7 +87,7 @@ def _margins(task: Task) -> Iterator[Margin]:
 
 def _armable(task: Task) -> Armable:
     case = task.dispatcher.base.case
-    units, loads = _listed(case, task.settings.armable)
+    units, loads = listed_to_arm(case, task.settings.armable)
     main = island_labels(case, task.assessment.fire.surviving(case)) == 0
     machines = case.units.online & ~case.units.is_inverter & main[case.units.bus]
     gains_mw = task.judge().gains_mw * machines
@@ -97,7 +97,7 @@ def _armable(task: Task) -> Armable:
     return Armable(np.flatnonzero(units), np.flatnonzero(loads), weights / (weights.sum() or 1.0))
 
 
-def _listed(case: Case, listed: str) -> tuple[Bools, Bools]:
+def listed_to_arm(case: Case, listed: str) -> tuple[Bools, Bools]:
     units, loads = np.full(len(case.units), not listed), np.full(len(case.loads), not listed)
     for name in filter(None, map(str.strip, listed.replace(";", ",").split(","))):
         if name.lower() == "none":

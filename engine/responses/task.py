@@ -1,5 +1,6 @@
 """What every response works with."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -83,3 +84,14 @@ def constraint_nuclear_schedule(period: Period) -> None:
     """Not in the paper: a nuclear unit is never raised above its schedule."""
     nuclear = period.case.units.fuel[period.controls.units] == "nuclear"
     period.model.high[period.redispatch[nuclear]] = period.controls.low_mw[: nuclear.size][nuclear].clip(0)
+
+
+def minutes_to_ready(plan: Plan, settings: Settings) -> float | None:
+    """The units ramp together, and a scheme is armed meanwhile. Lines are opened only after that."""
+    if any(math.isnan(each.minutes) for each in plan.orders):
+        return None
+    ramp_min = max((each.minutes for each in plan.orders), default=0.0)
+    ready_min = max(ramp_min, settings.arming_min * bool(plan.scheme)) + settings.switching_min * bool(
+        plan.switched_off
+    )
+    return round(ready_min, 4)

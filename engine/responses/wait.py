@@ -14,7 +14,9 @@ def plan(task: Task) -> Plan:
     """A plant that no control could keep on is accepted as lost, as it would be by any other response."""
     dispatcher, prepared = task.dispatcher, task.assessment.preparation.voltage_actions
     idle = replace(
-        dispatcher.plan_of(np.zeros(len(dispatcher.controls)), task.risk, task.confidence), voltage_actions=prepared
+        dispatcher.plan_of(np.zeros(len(dispatcher.controls)), 1.0, task.confidence),
+        risk=task.risk,
+        voltage_actions=prepared,
     )
     if [each.name for each in task.verdict(idle).failed] == ["ride_through"]:
         with suppress(SolveError):

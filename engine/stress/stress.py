@@ -1,7 +1,7 @@
 """A plan under many drawn fires, and the longest faults that it survives."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 
@@ -111,9 +111,8 @@ def stress_test(
     full_length: bool = False,
     scheduler: str | None = None,
     progress: Progress = silent,
-    on_draw: Callable[[Stress], None] | None = None,
 ) -> Stress:
-    """None is no action. A run ends once it is decided, unless `full_length`. `on_draw` is given the draws so far."""
+    """None is no action. A run ends once it is decided, unless `full_length`. `costs` prices each strike."""
     trial = _trial(planner, plan, draws, not full_length, costs)
     searches = clearing_time and trial.case.dynamics and trial.drawn(0).fire.faults
     items: list[int | None] = [*[None] * bool(searches), *range(draws)]  # the search is the longest, so it starts first
@@ -127,16 +126,8 @@ def stress_test(
                 continue
             row = result if isinstance(result, Draw) else replace(trial.drawn(draw), harm=str(outcome.failure))
             found = replace(found, rows=tuple(sorted([*found.rows, row], key=lambda each: each.draw)))
-            if on_draw:
-                on_draw(found)
             progress(found.draws / draws, f"{found.survived} of {found.draws} drawn fires survived so far")
     return found
-
-
-def critical_clearing_s(planner: Planner, plan: Plan | None) -> float | None:
-    """As in `Stress`, but alone and in this process."""
-    trial = _trial(planner, plan, 1, brief=True)
-    return _critical_clearing_s(trial) if trial.case.dynamics and trial.drawn(0).fire.faults else None
 
 
 def replay_draw(planner: Planner, plan: Plan | None, draw: int) -> Verdict:

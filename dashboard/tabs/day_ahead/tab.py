@@ -24,9 +24,9 @@ from emberline.dashboard.ui.wiring import (
     QUERY,
     Signal,
     Tab,
+    batch_work,
     go_to,
     palette_of,
-    scheduler,
     tab_input,
     tab_store,
     view_of,
@@ -62,7 +62,7 @@ def layout() -> list[Any]:
     ]
 
 
-TAB = Tab(_NAME, "Day ahead", layout, needs="case")
+TAB = Tab(_NAME, "The day", layout, needs="case")
 
 
 @callback(
@@ -117,7 +117,7 @@ def draw(signal: Signal, wanted: Stored, poll: Poll, drawn: Stored, query: str) 
 
 
 def _job(view: View, wanted: dict[str, Any], poll: Poll) -> Job[str]:
-    address = scheduler()
+    address = batch_work().scheduler
 
     def kept(found: engine.DayAhead) -> str:
         name = download_name(_NAME, found.fire.name, ".json")

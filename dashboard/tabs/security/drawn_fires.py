@@ -17,7 +17,7 @@ from emberline.dashboard.ui.study_panel import Asked, Study, Work
 from emberline.dashboard.ui.widgets import empty_state
 from emberline.dashboard.ui.wiring import in_browser
 
-Found = tuple["engine.Stress", ...]  # only the latest
+Found = tuple["engine.Stress", ...]  # one, unless no fire is set
 _ASSUMED = "How the fires are drawn is assumed, and can be changed under Settings. Click a fire to replay it."
 
 
@@ -25,26 +25,18 @@ def work(asked: Asked) -> Work[engine.Stress]:
     view = asked.view
 
     def run(progress: engine.Progress, publish: Callable[[Found], None]) -> Found:
-        if not view.fire().outages:
-            return ()
-        how: dict[str, Any] = {
-            "scheduler": asked.scheduler,
-            "progress": progress,
-            "on_draw": lambda so_far: publish((so_far,)),
-        }
-        return (engine.stress_test(view.planner(), view.plan(), **how),)
+        return (view.stress(asked.batch, progress),) if view.fire().outages else ()
 
     return Work(view.whatif.up_to(PLAN), run)
 
 
 def draw(asked: Asked, found: Found, done: bool) -> list[Any]:
     if not found:
-        return [html.H2("Drawn fires"), empty_state("No fire is set.") if done else None]
+        return [empty_state("No fire is set.")] if done else []
     (stress,), fire = found, asked.view.fire()
     said = records.security_text(stress), records.loss_text(stress), records.clearing_text(fire, stress)
     content = draws_figure(stress, asked.palette)
     return [
-        html.H2("Drawn fires" if done else "Drawn fires, so far"),
         html.P([html.B(records.survival_text(stress)), " ", " ".join(said)], className="finding"),
         graph("draws-graph", "Drawn fires, and which of them the plan survives", 230, content, displayModeBar=False),
         html.P(_ASSUMED, className="lead-in"),

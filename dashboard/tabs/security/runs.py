@@ -12,6 +12,7 @@ from emberline.dashboard.figures.traces import angle_figure, voltage_figure
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import PLAN, PROBLEM
+from emberline.dashboard.tabs.security.cut_sets import cut_set_sections
 from emberline.dashboard.tabs.security.findings import checks_section, events_sections
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.job_panel import Poll, job_input, job_output, job_panel, run_job, status
@@ -28,7 +29,7 @@ _READING = (
 )
 
 
-def layout(drawn_fires: Any) -> list[Any]:
+def layout(drawn_fires: Any, cut_sets: Any) -> list[Any]:
     heads = [html.Div([html.H2(title), html.Div(id=f"outcome-{run}")]) for run, title in RUNS.items()]
     graphs = [
         graph(
@@ -62,6 +63,7 @@ def layout(drawn_fires: Any) -> list[Any]:
         html.Section(proof, id="proof", hidden=True),
         drawn_fires,
         html.Div(id="stability-details"),
+        cut_sets,
     ]
 
 
@@ -70,6 +72,7 @@ def layout(drawn_fires: Any) -> list[Any]:
         "status": job_output("scenario"),
         "hidden": Output("proof", "hidden"),
         "checks": Output("checks", "children"),
+        "cut_sets": Output("cut-sets", "children"),
         "details": Output("stability-details", "children"),
         "drawn": Output("traces-drawn", "data"),
         **{run: Output(f"traces-{run}", "data") for run in RUNS},
@@ -89,6 +92,7 @@ def show(signal: Signal, scenario: Any, draw: Any, poll: Poll, drawn: list[str] 
     verdict, unaided = view.verdict(scenario, draw), view.verdict_without_action()
     which = f"drawn fire {draw}" if draw is not None else f"scenario {scenario}" if scenario is not None else ""
     answer |= {"checks": checks_section(verdict, unaided, which), "details": events_sections(verdict, unaided)}
+    answer["cut_sets"] = cut_set_sections(assessment, view.plan(), verdict, unaided)
     if not assessment.case.dynamics:
         said = "This case has no dynamic data, so nothing is simulated. Load its DYR file to test stability."
         return answer | {"details": [empty_state(said), *answer["details"]]}

@@ -3,4 +3,4 @@
 from emberline.dashboard.tabs.studies import counts, methods, paper
 from emberline.dashboard.ui.study_panel import study_tab
 
-TAB = study_tab("studies", "Studies", paper.STUDY, methods.STUDY, counts.STUDY)
+TAB = study_tab("studies", "Studies", paper.STUDY, methods.STUDY, counts.STUDY, in_menu=True)

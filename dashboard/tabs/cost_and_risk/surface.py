@@ -47,7 +47,7 @@ def draw(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> lis
 
 STUDY = Study(
     "surface",
-    "Cost surface",
+    "The hedge's cost surface",
     work,
     draw,
     lambda _, points: records.sweep_rows(points),

@@ -58,5 +58,5 @@ def draw(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> lis
     ]
 
 
-STUDY = Study("curve", "Cost and risk", work, draw, lambda _, points: records.risk_rows(points))
+STUDY = Study("curve", "The hedge's cost and risk", work, draw, lambda _, points: records.risk_rows(points))
 in_browser("pickSetting", Input("curve-graph", "clickData"), prevent_initial_call=True)

@@ -6,13 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from dash import Output, callback, html
+from dash import html
 
 from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import empty_state, folded, section
-from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
 
 _RELIEFS = (
     Column("name", "Margin"),
@@ -24,7 +23,7 @@ _RELIEFS = (
 _LOADINGS = (
     Column("name", "Branch"),
     Column("rating", "Rating, MW", 0),
-    Column("before", "Before the fire, %", 0, help="As scheduled"),
+    Column("before", "Before the fire, %", 0, help="As scheduled, in DC"),
     Column("without", "After, no action, %", 0),
     Column("with", "After, with the plan, %", 0),
 )
@@ -41,16 +40,14 @@ def layout() -> html.Div:
     return html.Div(empty_state("The fire's margins appear here once there is a plan."), id="cut-sets")
 
 
-TAB = Tab("cut-sets", "Cut-sets", layout, needs="plan")
-
-
-@callback(Output("cut-sets", "children"), tab_input("cut-sets"))
-def draw(signal: Signal) -> list[Any]:
-    view = view_of(signal)
-    assessment, replay = view.assessment(), view.planner().static_outcome(view.plan())
+def cut_set_sections(
+    assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict, unaided: engine.Verdict
+) -> list[Any]:
     if not assessment.fire.outages:
         return [empty_state("No fire is set, so there is no cut-set to test.")]
-    return [_reliefs(view.plan()), *_islands(assessment), _overloads(assessment, replay), _cuts(assessment, replay)]
+    unsettled = np.full(len(assessment.case.branches), np.nan)
+    flows = np.array([unsettled if each.flow_mva is None else each.flow_mva for each in (unaided, verdict)])
+    return [_reliefs(plan), *_islands(assessment), _cuts(assessment, flows), _overloads(assessment, flows)]
 
 
 def _reliefs(plan: engine.Plan) -> html.Section:
@@ -65,7 +62,7 @@ def _reliefs(plan: engine.Plan) -> html.Section:
         }
         for each in plan.reliefs
     ]
-    lead = "The MW to take off each bottleneck before the fire strikes. λ* sets how much of that the plan is asked for."
+    lead = "The MW to take off each bottleneck, armed actions included. For the hedge, λ* sets how much is asked for."
     return section("Relief", table("Relief", _RELIEFS, rows, empty="This fire calls for no relief."), lead=lead)
 
 
@@ -84,19 +81,21 @@ def _islands(assessment: engine.Assessment) -> list[html.Section]:
     return [section("Islands", table("Islands", _ISLANDS, rows), lead=lead)] if rows else []
 
 
-def _overloads(assessment: engine.Assessment, replay: engine.Replay) -> html.Section:
-    overloaded = dict.fromkeys(each.branch for each in (*replay.overloads, *assessment.no_action.overloads))
-    rows = _loadings(assessment, replay, overloaded)
-    lead = "DC flows against the normal rating. The cut-set test ignores impedances, so a branch can still overload."
+def _overloads(assessment: engine.Assessment, flows: np.ndarray) -> html.Section:
+    branches = assessment.case.branches
+    loading = np.fmax.reduce(flows) / branches.rating_mw * engine.monitored_branches(assessment.case)
+    overloaded = np.argsort(-loading)[: np.count_nonzero(loading > 1)].tolist()
+    rows = _loadings(assessment, flows, overloaded)
+    lead = "AC flows against the normal rating, once settled. The thermal check allows the emergency rating."
     listing = table("Overloads after the fire", _LOADINGS, rows, empty="No branch is above its rating.", first=6)
     return section("Overloads after the fire", listing, lead=lead)
 
 
-def _cuts(assessment: engine.Assessment, replay: engine.Replay) -> html.Section:
+def _cuts(assessment: engine.Assessment, flows: np.ndarray) -> html.Section:
     parts: list[Any] = []
     for number, cut in enumerate(assessment.cut_sets[:_MOST_CUTS], 1):
         title = f"Cut-set {number}: {words.whole(-cut.margin_mw)} MW short with {words.count(cut.stage, 'line')} lost"
-        rows = _loadings(assessment, replay, sorted(cut.branches, key=cut.burnt.__contains__))
+        rows = _loadings(assessment, flows, sorted(cut.branches, key=cut.burnt.__contains__))
         parts.append(folded(title, table(f"Branches of cut-set {number}", _LOADINGS, rows), is_open=number == 1))
     if len(assessment.cut_sets) > _MOST_CUTS:
         parts.append(html.P(f"These are the worst {_MOST_CUTS} of {len(assessment.cut_sets)}.", className="lead-in"))
@@ -104,16 +103,14 @@ def _cuts(assessment: engine.Assessment, replay: engine.Replay) -> html.Section:
     return section("Saturated cut-sets", *(parts or [empty_state("The lost flow can all be rerouted.")]), lead=lead)
 
 
-def _loadings(assessment: engine.Assessment, replay: engine.Replay, branches: Iterable[int]) -> list[dict[str, Any]]:
+def _loadings(assessment: engine.Assessment, flows: np.ndarray, branches: Iterable[int]) -> list[dict[str, Any]]:
     case, burnt = assessment.case, assessment.fire.branches
     rating_mw = np.where(np.isfinite(case.branches.rating_mw), case.branches.rating_mw, np.nan)
-    flows = (assessment.flow_mw, assessment.no_action.flow_mw, replay.flow_mw)
-    before, without, with_plan = (100 * np.abs(flow_mw) / rating_mw for flow_mw in flows)
-    still_over = {each.branch for each in replay.overloads}
+    before, without, with_plan = (100 * np.abs(flow_mw) / rating_mw for flow_mw in (assessment.flow_mw, *flows))
     return [
         {
             "key": f"branch:{row}",
-            "tone": "bad" if row in burnt else "warn" if row in still_over else "good",
+            "tone": "bad" if row in burnt else "warn" if not with_plan[row] <= 100 else "good",
             "name": case.branch_label(row),
             "rating": rating_mw[row],
             "before": before[row],

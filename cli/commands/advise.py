@@ -1,0 +1,57 @@
+"""`emberline advise`."""
+
+import argparse
+from pathlib import Path
+
+from emberline import engine
+from emberline.commands import batches, options, output
+from emberline.commands.inputs import Inputs
+from emberline.commands.outcome import print_orders
+from emberline.dashboard.records import advice as records
+from emberline.dashboard.records.orders import ORDER_COLUMNS, order_rows
+from emberline.dashboard.records.spreadsheet import csv_text
+from emberline.dashboard.records.verdict import threat
+from emberline.dashboard.state.resolver import worst_day
+
+
+def register(add: options.AddCommand) -> None:
+    parser = add("advise", "Weigh five responses to the fire by their time, checks and cost, and recommend one.", run)
+    options.add_inputs(parser, "sliders")
+    options.add_draws(parser)
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write the recommended orders")
+    parser.add_argument("--briefing", type=Path, metavar="FILE", help="write the advice as one offline HTML page")
+    batches.add_scheduler(parser)
+    options.add_problem(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    inputs = Inputs(arguments)
+    planner, whatif = engine.Planner(assessment := inputs.assessment()), inputs.whatif
+    how = {"scheduler": arguments.scheduler, "progress": output.show_progress}
+    advice = engine.advise(planner, whatif.risk, whatif.confidence, arguments.draws, **how)
+    plan = advice.response(advice.recommended).plan
+    assert plan
+    if arguments.csv:
+        output.write_file(arguments.csv, csv_text(order_rows(assessment, plan, with_voltage=True), ORDER_COLUMNS))
+    if arguments.briefing:
+        from emberline.dashboard.exports.briefing import briefing_html
+
+        day = worst_day(assessment.case, assessment.fire.branches)
+        page = briefing_html(planner, plan, planner.verdict(plan), day, inputs.area(), advice=advice)
+        output.write_file(arguments.briefing, page)
+    output.print_notes(filter(None, [*plan.notes, records.arming_note(assessment)]))
+    if arguments.json:
+        output.print_json(records.advice_record(assessment, advice))
+        return
+    output.print_fields(
+        {
+            "Fire": f"{assessment.fire.name}. {threat(assessment)}",
+            "Advice": records.recommendation(assessment, advice),
+            "Why": records.reason(assessment, advice),
+            "By risk": records.changes_text(advice),
+            "Assumed": records.switch_text(advice),
+        }
+    )
+    title = f"Responses at λ* = {advice.risk:g}, over {assessment.settings.hours:g} h, in $"
+    output.print_table(records.response_rows(assessment, advice), title)
+    print_orders(assessment, plan)

@@ -1,0 +1,39 @@
+"""Each response's expected cost over λ*, with its plan as it is now."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from emberline import engine
+from emberline.dashboard.figures.panels import Mark, axis, marked
+from emberline.dashboard.records.advice import TITLES
+from emberline.dashboard.ui.graphs import Figure, figure
+from emberline.dashboard.ui.theme import Palette
+
+_RISKS = np.r_[0.001:0.01:0.001, 0.01:1.001:0.01].round(3)
+
+
+def expected_cost_figure(advice: engine.Advice, hours: float, palette: Palette) -> Figure:
+    """On a log scale, since a cascade costs thousands of times a redispatch. Dotted is late or not secure."""
+    traces = [
+        {
+            "name": TITLES[each.name],
+            "x": _RISKS.tolist(),
+            "y": np.maximum(hours * each.plan.cost_per_h + _RISKS * sum(each.strike), 1).round().tolist(),
+            "mode": "lines",
+            "line": {
+                "color": colour,
+                "width": 3 if each.name == advice.recommended else 1.5,
+                "dash": "solid" if each.ready and each.secure else "dot",
+            },
+            "hovertemplate": f"{TITLES[each.name]}: %{{y:,.0f}} $ at λ* %{{x}}<extra></extra>",
+        }
+        for each, colour in zip(advice.responses, palette.series, strict=False)
+        if each.plan and each.strike is not None
+    ]
+    axes = {
+        "xaxis": axis("Fire risk λ*", range=[0, 1], dtick=0.1),
+        "yaxis": axis("Expected cost, $", type="log", dtick=1),
+    }
+    mark = Mark(advice.risk, "", palette.accent, on_left=False)
+    return figure(traces, palette, showlegend=True, **axes, **marked([mark]))

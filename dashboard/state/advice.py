@@ -1,0 +1,69 @@
+"""The five responses of a what-if. They are worked out in the background, and advice rests on what is known."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass
+
+from emberline import engine
+from emberline.dashboard.state.batch_work import BatchWork
+from emberline.dashboard.state.view import View
+
+STEADY = ("arm", "redispatch", "switch-off", "wait")
+"""These do not depend on λ*. Waiting comes last, since its cascades are the slowest to simulate."""
+_CONFIDENCES = [step / 100 for step in range(80, 100)]  # of the slider
+
+
+@dataclass(frozen=True)
+class SoFar:
+    responses: dict[str, engine.Response]
+    borrowed: frozenset[str]  # those that stand in from another ε, until their own are solved
+    advice: engine.Advice | None
+
+    @property
+    def is_final(self) -> bool:
+        untested = any(each.plan and not each.stress for each in self.responses.values())
+        return bool(self.advice) and not (self.borrowed or untested)
+
+
+def so_far(view: View, batch: BatchWork) -> SoFar:
+    whatif, responses, borrowed = view.whatif, {}, set()
+    nearest = sorted(_CONFIDENCES, key=lambda each: abs(each - whatif.confidence))
+    for name in engine.RESPONSES:
+        for confidence in (whatif.confidence, *nearest * (name in STEADY)):
+            if response := view.changed(response=name, confidence=confidence).known_response(batch):
+                responses[name] = response
+                borrowed |= {name} if confidence != whatif.confidence else set()
+                break
+    complete = len(responses) == len(engine.RESPONSES)
+    advice = engine.recommend(list(responses.values()), whatif.risk, whatif.settings) if complete else None
+    return SoFar(responses, frozenset(borrowed), advice)
+
+
+def work_out_steady(view: View, batch: BatchWork, progress: engine.Progress) -> None:
+    """In the batch workers, so that no slider waits for it."""
+    views, whatif = {name: view.changed(response=name) for name in STEADY}, view.whatif
+    missing = [name for name in STEADY if not views[name].known_response(batch)]
+    progress(0.0, "Solving the other responses")
+    if missing:
+        solving = engine.judged_responses(
+            view.assessment(), missing, whatif.risk, whatif.confidence, scheduler=batch.scheduler
+        )
+        with closing(solving):
+            for done, response in enumerate(solving, 1):
+                views[response.name].keep(response)
+                progress(0.2 * done / len(missing), "Solving the other responses")
+    for step, each in enumerate(views.values(), 1):
+        _meet_drawn_fires(each, batch, progress, 0.2 * step, 0.2)
+
+
+def work_out_hedge(view: View, batch: BatchWork, progress: engine.Progress) -> None:
+    _meet_drawn_fires(view.changed(response="hedge"), batch, progress, 0.0, 1.0)
+
+
+def _meet_drawn_fires(view: View, batch: BatchWork, progress: engine.Progress, start: float, span: float) -> None:
+    def report(share: float, _: str) -> None:
+        progress(start + span * share, "Drawing fires")
+
+    if view.judged(report).plan:
+        view.stress(batch, report)
