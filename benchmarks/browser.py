@@ -16,7 +16,7 @@ from tests.dashboard.driver import SLOW_MS, Dashboard, launch_chromium, running_
 MOVES = 20
 WARM_STARTS = 3
 
-# Moves λ*, and gives the seconds until the frames that show the new figures and map, then the new traces.
+# Moves λ*, and gives the seconds until the frames that show the new figures and map, traces, and any advice.
 _TIME_ONE_MOVE = """async (risk) => {
     const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     const plotted = (id) => new Promise((done) =>
@@ -32,9 +32,12 @@ _TIME_ONE_MOVE = """async (risk) => {
     const slider = document.getElementById("risk-slider");
     const started = performance.now();
     const times = [timeOf(figures(), plotted("map")), timeOf(plotted("angles-with"), plotted("voltages-with"))];
+    const advice = async () => {
+        do await painted(); while (!["provisional", "final"].includes(document.documentElement.dataset.advice));
+    };
     slider.value = risk;
     slider.dispatchEvent(new Event("change"));
-    return Promise.all(times);
+    return Promise.all([...times, ...(document.getElementById("advice") ? [timeOf(advice())] : [])]);
 }"""
 
 # The page notes this itself, because asking it from outside has to wait for Plotly to load.
@@ -56,11 +59,13 @@ def new_risks(count: int) -> list[float]:
 
 
 def on_stability_tab(browser: Any, url: str) -> Dashboard:
-    return Dashboard(browser, url).open("risk=1").tab("Stability").settle()
+    """Once any advice is final. The tab has another title in release 1.0, but the same address."""
+    visitor = Dashboard(browser, url, advice=True).open("risk=1#stability")
+    return visitor.advised() if visitor.page.locator("#advice").count() else visitor
 
 
 def time_move(visitor: Dashboard, risk: float) -> list[float]:
-    """Seconds to the figures and map, and to the traces."""
+    """Seconds to the figures and map, to the traces, and to the recommendation."""
     seconds = visitor.page.evaluate(_TIME_ONE_MOVE, risk)
     visitor.settle()
     return seconds
@@ -72,12 +77,13 @@ def _slider(browser: Any, moves: int) -> list[Row]:
         times = [time_move(visitor, risk) for risk in new_risks(moves)]
         gigabytes = psutil.Process(server.process.pid).memory_info().rss / 1e9
         visitor.context.close()
-    plan_s, traces_s = zip(*times, strict=True)
+    plan_s, traces_s, advice_s = zip(*times, strict=True)
     detail = f"{moves} moves, none cached; the server holds {gigabytes:.2f} GB"
     quick = statistics.median(plan_s) <= 0.4 and gigabytes < 1
     return [
         row("Slider release to figures and map, in Chromium", "median 0.4 s; under 1 GB", plan_s, quick, detail),
         row("Slider release to traces", "1 s", traces_s, statistics.median(traces_s) <= 1, "with the replay"),
+        row("Slider release to the recommendation", "1 s", advice_s, statistics.median(advice_s) <= 1, "provisional"),
     ]
 
 
@@ -100,7 +106,7 @@ def _first_run(browser: Any) -> Row:
 
 def time_start(browser: Any, env: dict[str, str] | None = None) -> tuple[float, float, bool]:
     """Seconds from the command to the page and to its plan, in a browser with an empty cache."""
-    visitor = Dashboard(browser, "")
+    visitor = Dashboard(browser, "", advice=True)
     visitor.page.add_init_script(_NOTE_FIRST_PAGE)
     started = time.time()
     with running_server(env=env) as server:

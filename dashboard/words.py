@@ -12,7 +12,7 @@ def whole(value: float) -> str:
 def dollars(value: float) -> str:
     """To three figures, since no expected cost is known better."""
     rounded = float(f"{value:.3g}")
-    return f"{rounded / 1e6:,g} million $" if abs(rounded) >= 1e6 else f"{whole(rounded)} $"
+    return f"{rounded / 1e6:,g} M$" if abs(rounded) >= 1e6 else f"{whole(rounded)} $"
 
 
 def count(number: int, noun: str, plural: str = "") -> str:

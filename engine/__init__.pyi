@@ -74,6 +74,7 @@ from .status import Status as Status
 from .storage.atomic import write_atomically as write_atomically
 from .stress.stress import Draw as Draw
 from .stress.stress import Stress as Stress
+from .stress.stress import critical_clearing_s as critical_clearing_s
 from .stress.stress import replay_draw as replay_draw
 from .stress.stress import stress_test as stress_test
 from .studies.fits import Histogram as Histogram

@@ -11,7 +11,7 @@ import pytest
 
 from emberline import engine
 from emberline.cli import build_parser, main
-from emberline.dashboard.page.registry import TABS
+from emberline.dashboard.page.registry import SECTIONS, TABS
 from emberline.dashboard.records.day_ahead import day_ahead_record
 from emberline.dashboard.state.whatif import WhatIf
 from tests import grid_files
@@ -25,6 +25,7 @@ QUICK_RUNS = {
     "assess": "",
     "solve": "--risk 1",
     "simulate": "--until 3",
+    "advise": "--case four.raw --dynamics four.dyr --lines 1-2 --draws 2",
     "stress": "--case four.raw --dynamics four.dyr --lines 1-2 --draws 2",
     "day-ahead": "--patterns 0",
     "screen": "",
@@ -68,7 +69,7 @@ def flags(parser):
 
 
 def address_keys():
-    return {"address keys": list(WhatIf().values()), "address tabs": [tab.id for tab in TABS]}
+    return {"address keys": list(WhatIf().values()), "address tabs": [*(tab.id for tab in TABS), *SECTIONS]}
 
 
 def json_keys(value, path=""):

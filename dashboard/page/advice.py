@@ -71,6 +71,8 @@ def _shown(view: View, known: state.SoFar, working: bool) -> dict[str, Any]:
     shown = {"threat": threat(assessment), "cards": cards, "working": working, "final": known.is_final}
     if advice is None:
         return shown | {"tone": "pending", "headline": "Weighing five responses…" * working}
+    for name, cost in advice.expected_cost.items():
+        cards[name]["expected"] = f"expected {words.dollars(cost)}"
     basis = "Being redone for this ε." if known.borrowed else "Provisional, until the drawn fires are done."
     best = advice.response(advice.recommended)
     assumed = (

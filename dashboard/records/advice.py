@@ -90,9 +90,9 @@ def reason(assessment: engine.Assessment, advice: engine.Advice) -> str:
 def changes_text(advice: engine.Advice) -> str:
     at = next(row for row, each in enumerate(advice.stretches) if advice.risk < each.high or each.high == 1)
     below, above = advice.stretches[at - 1 : at], advice.stretches[at + 1 : at + 2]
-    sides = [f"below λ* = {each.high:.2g} it is {TITLES[each.name].lower()}" for each in below]
-    sides += [f"from λ* = {each.low:.2g} it is {TITLES[each.name].lower()}" for each in above]
-    return f"The choice changes: {', and '.join(sides)}." if sides else "The choice is the same at every λ*."
+    sides = [f"to '{each.name}' below λ* = {each.high:.2g}" for each in below]
+    sides += [f"to '{each.name}' from λ* = {each.low:.2g}" for each in above]
+    return f"The choice changes {', and '.join(sides)}." if sides else "The choice is the same at every λ*."
 
 
 def switch_text(advice: engine.Advice) -> str:
@@ -100,9 +100,7 @@ def switch_text(advice: engine.Advice) -> str:
         return "No single assumed price or duration would change it."
     label = next(each.metadata["label"] for each in fields(engine.Settings) if each.name == switch.setting)
     figures = f"{float(f'{switch.to:.3g}'):,.10g} instead of {switch.value:,.10g}"
-    return (
-        f"The assumption nearest to changing it is '{label}': at {figures}, it would be {TITLES[switch.name].lower()}."
-    )
+    return f"The assumption nearest to changing it is '{label}': at {figures}, it would be '{switch.name}'."
 
 
 def arming_note(assessment: engine.Assessment) -> str:

@@ -18,6 +18,7 @@ WORKERS: dict[Pool, int] = {"plan": 2, "replay": 2, "assess": 2, "batch": 2, "ad
 MOST_JOBS_IN_POOL = 48
 MOST_SLOTS = 256
 ABANDONED_S = 120.0  # a page asks after its jobs about twice a second for as long as it is open
+ADVICE_ABANDONED_S = 5.0  # no one asked for it, and what it has finished is kept, so it stops soon and starts again
 
 _log = logging.getLogger(__name__)
 
@@ -35,8 +36,8 @@ def message_for(error: Exception) -> str:
 class Job(Generic[T]):
     """The work is given its job: it passes `job.progress` to the engine, and may `publish` what it has so far."""
 
-    def __init__(self, key: Hashable) -> None:
-        self.key = key
+    def __init__(self, key: Hashable, patience_s: float | None = None) -> None:
+        self.key, self._patience_s, self.lapsed = key, patience_s, False
         self.state: State = "running"
         self.share, self.step = 0.0, "Waiting for a free worker"
         self.partial: Any = None
@@ -46,7 +47,8 @@ class Job(Generic[T]):
         self._ended = threading.Event()
 
     def progress(self, share: float, step: str) -> None:
-        if time.monotonic() - self.asked_at > ABANDONED_S:
+        if time.monotonic() - self.asked_at > (self._patience_s or ABANDONED_S):
+            self.lapsed = self.lapsed or (self.state == "running" and self._patience_s is not None)
             self.end("cancelled")
         if self.state != "running":
             raise engine.Cancelled
@@ -78,10 +80,10 @@ class Jobs:
         """The slot's job if it has this key, however it ended. Else a new one, and the old one is cancelled."""
         with self._lock:
             job = self._slots.pop(slot, None)
-            if job is None or job.key != key:
+            if job is None or job.key != key or job.lapsed:
                 if job:
                     job.end("cancelled")
-                job = self._start(Job(key), work, pool)
+                job = self._start(Job(key, ADVICE_ABANDONED_S if pool == "advice" else None), work, pool)
             job.asked_at = time.monotonic()
             self._slots[slot] = job
             while len(self._slots) > MOST_SLOTS:

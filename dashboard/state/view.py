@@ -72,7 +72,13 @@ class View(Resolver):
 
         def draw(report: engine.Progress) -> engine.Stress:
             return engine.stress_test(
-                self.planner(), plan, batch.draws, costs=True, scheduler=batch.scheduler, progress=report
+                self.planner(),
+                plan,
+                batch.draws,
+                clearing_time=False,
+                costs=True,
+                scheduler=batch.scheduler,
+                progress=report,
             )
 
         plan = self.plan()

@@ -9,6 +9,7 @@ import numpy as np
 from emberline.engine.arrays import Floats, Ints
 from emberline.engine.dispatch.chance import cover
 from emberline.engine.dispatch.program import Program, Solution
+from emberline.engine.errors import SolveError
 from emberline.engine.formulation.period import Period
 from emberline.engine.uncertainty.scenarios import Outcomes
 
@@ -69,7 +70,10 @@ class FewOrders:
     ) -> Solution | None:
         before = self._low[column], self._high[column]
         self._hold(column, low, high)
-        found = cover(self._program, self._period.limits, self._outcomes, most_per_h)
+        try:
+            found = cover(self._program, self._period.limits, self._outcomes, most_per_h)
+        except SolveError:  # a trial that the solver cannot decide only leaves the order in
+            found = None
         if not (found and keep):
             self._hold(column, *before)
         return found

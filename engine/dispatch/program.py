@@ -17,6 +17,11 @@ from emberline.engine.formulation.rows import NEGLIGIBLE, RowKey, Rows
 Status = highspy.HighsModelStatus
 FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible.value
 MOST_CHOICES, CHOOSING_SECONDS = 12, 20.0
+_PLAIN_BRANCHING = {  # with so few binaries, looking for shortcuts takes longer than the search
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,
+    **{f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
 
 
 class OutOfTime(SolveError):
@@ -118,15 +123,14 @@ class Program:
         ranks = np.lexsort((np.array(relaxed.col_dual)[binaries], -np.array(relaxed.col_value)[binaries].round(6)))
         self.bound(binaries[ranks[MOST_CHOICES:]], 0.0, 0.0)
         count, columns = binaries.size, binaries.astype(np.int32)
-        options = {"mip_rel_gap": gap, "mip_abs_gap": gap_per_h, "time_limit": CHOOSING_SECONDS, "presolve": "on"}
+        options = {"mip_rel_gap": gap, "mip_abs_gap": gap_per_h, "time_limit": CHOOSING_SECONDS} | _PLAIN_BRANCHING
         self.highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
         for option, value in options.items():
             self.highs.setOptionValue(option, value)
         yield
         chosen = np.round(np.array(self.highs.getSolution().col_value)[binaries])
         self.highs.changeColsIntegrality(count, columns, np.zeros(count, np.uint8))
-        for option, value in (("time_limit", np.inf), ("presolve", "off")):
-            self.highs.setOptionValue(option, value)
+        self.highs.setOptionValue("time_limit", np.inf)
         self.bound(binaries, chosen, chosen)
 
     def conflict(self, bounds_mw: Floats) -> Ints:

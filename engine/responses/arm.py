@@ -28,9 +28,9 @@ def plan(task: Task) -> Plan:
     """If the plan fails a check, half as much generation is armed, and then nothing."""
     task.time_left_min(task.settings.arming_min, "arm the scheme")
     case, armable, margins = task.dispatcher.base.case, _armable(task), list(_margins(task))
-    most_mw, tried = task.settings.armed_share * float(case.load_mw.clip(0).sum()), list[Plan]()
+    most_mw, tried = task.settings.armed_share * max(float(case.load_mw.sum()), 0.0), list[Plan]()
     for allowed in (armable, armable, NOTHING):
-        families = partial(constraint_whole_units, most_mw), constraint_armed_load
+        families = partial(constraint_whole_units, most_mw), constraint_armed_load, constraint_pick_up
         try:
             tried.append(found := task.practical_plan(margins, *families, armable=allowed))
         except SolveError:
@@ -74,6 +74,23 @@ def constraint_armed_load(period: Period) -> None:
     one, shed = sparse.eye(loads.size), period.shed[np.searchsorted(period.controls.loads, loads)]
     model.require((one, period.dropped), (one, shed), high=period.case.load_mw[loads])
     model.cost[period.dropped] = settings.shed_price * min(settings.restore_h / settings.hours, 0.5)
+
+
+def constraint_pick_up(period: Period) -> None:
+    """The machines that stay on must have room for what is tripped, less what is dropped."""
+    units, controls = period.case.units, period.controls
+    if not (armed := controls.armable.units).size:
+        return
+    machines = units.online & ~units.is_inverter
+    capacity_mw = np.minimum(units.p_max_mw, 1e6) * machines
+    terms = (
+        (~machines[armed], period.tripped),
+        (capacity_mw[armed], period.whole),
+        (machines[controls.units], period.redispatch),
+        (-np.ones(period.dropped.size), period.dropped),
+    )
+    room_mw = capacity_mw.sum() - period.case.output_mw[machines].sum()
+    period.model.require(*((row[None].astype(float), columns) for row, columns in terms), high=room_mw)
 
 
 def _margins(task: Task) -> Iterator[Margin]:

@@ -86,6 +86,10 @@ class _Trial:
     brief: bool
     prices: Settings | None  # with the clearing price stated, if costs are wanted
 
+    @property
+    def has_faults(self) -> bool:
+        return bool(self.case.dynamics and self.drawn(0).fire.faults)
+
     def planned(self, change_mw: Floats) -> Case:
         return planned(self.case, self.plan, change_mw) if self.plan else dispatched(self.case, change_mw)
 
@@ -114,7 +118,7 @@ def stress_test(
 ) -> Stress:
     """None is no action. A run ends once it is decided, unless `full_length`. `costs` prices each strike."""
     trial = _trial(planner, plan, draws, not full_length, costs)
-    searches = clearing_time and trial.case.dynamics and trial.drawn(0).fire.faults
+    searches = clearing_time and trial.has_faults
     items: list[int | None] = [*[None] * bool(searches), *range(draws)]  # the search is the longest, so it starts first
     found = Stress(())
     progress(0.0, "Drawing fires")
@@ -128,6 +132,14 @@ def stress_test(
             found = replace(found, rows=tuple(sorted([*found.rows, row], key=lambda each: each.draw)))
             progress(found.draws / draws, f"{found.survived} of {found.draws} drawn fires survived so far")
     return found
+
+
+def critical_clearing_s(planner: Planner, plan: Plan | None, *, scheduler: str | None = None) -> float | None:
+    """As in `Stress`, without the draws."""
+    if not (trial := _trial(planner, plan, 1, brief=True)).has_faults:
+        return None
+    (outcome,) = run_batch(_run, trial, [None], scheduler=scheduler)
+    return outcome.result if isinstance(outcome.result, float) else None
 
 
 def replay_draw(planner: Planner, plan: Plan | None, draw: int) -> Verdict:

@@ -6,7 +6,7 @@ from tests.dashboard.driver import Dashboard, launch_chromium, running_server
 
 @pytest.fixture(scope="session")
 def server():
-    with running_server() as running:
+    with running_server("--draws", "3") as running:
         yield running
 
 
@@ -28,22 +28,22 @@ def browser_without_webgl(playwright):
         yield launched
 
 
-def _visit(browser, server):
-    visitor = Dashboard(browser, server.url)
+def _visit(browser, server, request):
+    visitor = Dashboard(browser, server.url, advice=bool(request.node.get_closest_marker("advice")))
     yield visitor
     visitor.context.close()
     assert not visitor.complaints
 
 
 @pytest.fixture
-def dashboard(browser, server):
+def dashboard(browser, server, request):
     """A new visitor. A console error or a request off the machine fails the test."""
-    yield from _visit(browser, server)
+    yield from _visit(browser, server, request)
 
 
 @pytest.fixture
-def dashboard_without_webgl(browser_without_webgl, server):
-    yield from _visit(browser_without_webgl, server)
+def dashboard_without_webgl(browser_without_webgl, server, request):
+    yield from _visit(browser_without_webgl, server, request)
 
 
 @pytest.fixture

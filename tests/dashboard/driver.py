@@ -9,6 +9,13 @@ from dataclasses import dataclass
 
 SLOW_MS = 240_000  # the very first run compiles the simulator
 
+# Five responses for every fire that a test tries would double the suite's time. Dash takes 204 as "no update".
+_WITHOUT_ADVICE = """const plain = window.fetch;
+window.fetch = (url, how) =>
+    how?.body?.includes?.("advice-job.status")
+        ? Promise.resolve(new Response(null, {status: 204}))
+        : plain(url, how);"""
+
 
 @dataclass(frozen=True)
 class Server:
@@ -38,10 +45,12 @@ def launch_chromium(playwright, *flags):
 class Dashboard:
     """One visitor. `complaints` gathers console errors and requests to anywhere but this machine."""
 
-    def __init__(self, browser, url, size=(1440, 900), theme="light"):
+    def __init__(self, browser, url, size=(1440, 900), theme="light", advice=False):
         self.url, self.complaints = url, []
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
         self.page = self.context.new_page()
+        if not advice:
+            self.page.add_init_script(_WITHOUT_ADVICE)
         self.page.set_default_timeout(60_000)
         self.page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
@@ -59,7 +68,11 @@ class Dashboard:
         """Wait until the plan and its replay belong to the address, and no callback is under way."""
         self.page.wait_for_selector("html[data-plan=fresh][data-replay=fresh]", timeout=SLOW_MS)
         quiet = """() => {
-            const busy = store.getState().isLoading;
+            // The advice and the drawn fires follow in the background, and are waited for where they matter.
+            const { isLoading, callbacks } = store.getState();
+            const open = ["requested", "prioritized", "executing", "watched"].flatMap((stage) => callbacks[stage]);
+            const follows = open.length && open.every((each) => /(advice|stress)-job/.test(each.callback.output));
+            const busy = isLoading && !follows;
             if (busy || !window.quietSince) window.quietSince = performance.now();
             const done = !busy && performance.now() - quietSince > 200;
             if (done) window.quietSince = null;
@@ -68,13 +81,21 @@ class Dashboard:
         self.page.wait_for_function(quiet, timeout=SLOW_MS)
         return self
 
+    def advised(self):
+        self.page.wait_for_selector("html[data-advice=final]", timeout=SLOW_MS)
+        return self
+
     def slide(self, name, value):
         self.page.locator(f"#{name}-slider").fill(f"{value:g}")
         self.page.wait_for_function("([name, value]) => emberline.valueOf(name) === value", arg=[name, value])
         return self.settle()
 
     def tab(self, title):
-        self.page.get_by_role("tab", name=title, exact=True).click()
+        """A tab, or a view from the menu."""
+        if not (tab := self.page.get_by_role("tab", name=title, exact=True)).count():
+            self.page.click("#more summary")
+            tab = self.page.locator("#more").get_by_role("button", name=title, exact=True)
+        tab.click()
         return self
 
     def figure(self, label):
@@ -82,7 +103,8 @@ class Dashboard:
 
     @property
     def verdict(self):
-        return self.page.locator("#verdict").inner_text()
+        """The threat, and the chosen response's verdict."""
+        return " ".join(self.page.locator(each).inner_text() for each in ("#threat", "#verdict"))
 
     def traces(self, graph_id):
         return self.page.evaluate("id => document.querySelector(`#${id} .js-plotly-plot`).data", graph_id)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from dash import Input, html
@@ -25,7 +26,12 @@ def work(asked: Asked) -> Work[engine.Stress]:
     view = asked.view
 
     def run(progress: engine.Progress, publish: Callable[[Found], None]) -> Found:
-        return (view.stress(asked.batch, progress),) if view.fire().outages else ()
+        if not view.fire().outages:
+            return ()
+        publish((stress := view.stress(asked.batch, progress),))
+        progress(1.0, "Finding the critical clearing time")
+        clearing_s = engine.critical_clearing_s(view.planner(), view.plan(), scheduler=asked.scheduler)
+        return (replace(stress, critical_clearing_s=clearing_s),)
 
     return Work(view.whatif.up_to(PLAN), run)
 

@@ -34,14 +34,14 @@ def on_screen(visitor):
     traces = "id => JSON.stringify(document.querySelector(`#${id} .js-plotly-plot`).data.map(each => each.y))"
     visitor.tab("Orders").settle()
     orders = visitor.page.locator("#orders table").first.inner_text()
-    visitor.tab("Stability").settle()
+    visitor.tab("Security").settle()
     drawn = [visitor.page.evaluate(traces, name) for name in ("angles-with", "voltages-with")]
     return [visitor.figure("Added cost"), orders, visitor.traces("map"), *drawn]
 
 
 def test_each_slider_changes_the_cost_the_orders_the_map_and_the_traces(dashboard):
     before = on_screen(dashboard.open())
-    assert "Diablo Canyon loses synchronism" in dashboard.verdict and "does not survive" in dashboard.verdict
+    assert "Diablo Canyon loses synchronism" in dashboard.verdict and "in the fire as set" in dashboard.verdict
     for name, value, position in (("risk", 0.97, (0.97, 0.95)), ("confidence", 0.8, (0.97, 0.8))):
         after = on_screen(dashboard.slide(name, value))
         assert [old != new for old, new in zip(before, after, strict=True)] == [True] * 5
@@ -67,7 +67,7 @@ def test_the_plan_does_not_wait_for_its_replay(dashboard):
 
 def test_the_last_position_of_a_dragged_slider_wins(either):
     page, slider = either.page, either.page.locator("#risk-slider")
-    either.tab("Stability").settle()
+    either.tab("Security").settle()
     box = slider.bounding_box()
     for share in (0.9, 0.1, 0.75, 0.2, 0.6, 0.05, 0.85, 0.33):
         page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
@@ -83,7 +83,9 @@ def test_the_last_position_of_a_dragged_slider_wins(either):
     expect(page.locator("#outcome-with")).to_contain_text(slips)
 
 
-def test_the_tour_tells_the_story_from_live_results(either):
+@pytest.mark.advice
+def test_the_tour_tells_the_story_from_live_results(dashboard_without_webgl):
+    either = dashboard_without_webgl.open()
     page, plan = either.page, planner().solve(1.0)
     story = (
         ("The risk", f"carries {whole(plan.corridor_before_mw)} MW"),
@@ -91,6 +93,7 @@ def test_the_tour_tells_the_story_from_live_results(either):
         ("The plan", f"moves {whole(plan.moved_mw)} MW"),
         ("The proof", "Every machine stays in step"),
         ("The cost", f"adds {whole(plan.cost_per_h)} $/h"),
+        ("The choice", "Recommended: switch the lines off"),
     )
     page.click("#tour-start")
     for title, words in story:
@@ -124,11 +127,11 @@ def test_a_selection_is_shared_by_the_tables_the_map_and_the_traces(dashboard):
     diablo = page.locator("#orders table").first.locator(f'tr[data-key="unit:{plan.orders[0].unit}"]')
     diablo.click()
     expect(page.locator("#map-selection")).to_have_text("Diablo Canyon (3831-NN)")
-    dashboard.tab("Stability").settle()
+    dashboard.tab("Security").settle()
     assert all(dashboard.traces(name)[-1]["name"] == "selected" for name in ("map", "angles-with", "angles-without"))
 
     page.keyboard.press("Escape")
-    dashboard.tab("Cut-sets").settle()
+    dashboard.tab("Security").settle()
     branch = engine.find_branch(planner().case, "6302-7001")
     x, y = page.evaluate(
         """key => {
@@ -139,7 +142,7 @@ def test_a_selection_is_shared_by_the_tables_the_map_and_the_traces(dashboard):
         f"branch:{branch}",
     )
     page.mouse.click(x, y)
-    expect(page.locator("#cut-sets tr.selected")).to_contain_text("6302-7001")
+    expect(page.locator("#cut-sets tr.selected").first).to_contain_text("6302-7001")
 
 
 def test_the_map_keeps_its_zoom_and_follows_the_date(dashboard):
@@ -169,17 +172,17 @@ def test_the_keyboard_alone_reaches_a_plan_a_tab_and_a_row(dashboard):
     assert dashboard.settle().figure("Added cost") == cost(1.0)
     tab_to("#tab-orders")
     page.keyboard.press("ArrowRight")
-    expect(page.locator("#tab-cut-sets")).to_have_attribute("aria-selected", "true")
+    expect(page.locator("#tab-stability")).to_have_attribute("aria-selected", "true")
     dashboard.settle()
-    tab_to("#cut-sets tr[data-key]")
+    tab_to("#stability-details tr[data-key]")
     page.keyboard.press("Enter")
-    expect(page.locator("#map-selection")).to_have_text(page.locator(":focus > td").first.inner_text())
+    expect(page.locator("#map-selection")).to_have_text("Midway (3803)")
 
 
 @pytest.mark.parametrize(
     ("edit", "cause"),
     [
-        ({"lead_time_min": 60}, "Diablo Canyon"),
+        ({"armable": "1-1"}, "Unknown unit 1-1"),
         ({"lines": "1-2"}, "Unknown line 1-2"),
         ({"scenarios": 10**9}, "Scenarios must be"),
     ],
@@ -211,14 +214,14 @@ def test_nothing_needs_scrolling_or_is_cut_short(dashboard):
         page.set_viewport_size({"width": width, "height": height})
         dashboard.settle()
         assert page.evaluate(clipped) == [], width
-        for part in ("#verdict", "#risk-slider", "#confidence-slider", "#map"):
+        for part in ("#advice", "#verdict", "#risk-slider", "#confidence-slider", "#map"):
             expect(page.locator(part)).to_be_in_viewport(ratio=0.99, timeout=5000)
 
 
 def test_axe_finds_nothing_serious_in_either_theme(dashboard):
     dashboard.open("risk=1").page.click(".settings > summary")
     for _ in ("light", "dark"):
-        for title in ("Orders", "Cut-sets", "Stability"):
+        for title in ("Orders", "Security"):
             assert dashboard.tab(title).settle().serious_axe_findings() == []
         dashboard.page.click("#theme-switch")
 

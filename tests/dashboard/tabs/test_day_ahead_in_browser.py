@@ -25,7 +25,7 @@ def marked_as_failing(dashboard, run):
 
 
 def test_an_opened_plan_moves_the_voltages_and_predicts_the_margins(dashboard, page):
-    dashboard.open("risk=1").tab("Day ahead").settle()
+    dashboard.open("risk=1").tab("The day").settle()
     cut = {"name": "cut.json", "mimeType": "application/json", "buffer": PEAK.read_bytes()[:900]}
     page.set_input_files("#day-ahead-file input", cut)
     expect(page.locator("#notice-text")).to_contain_text("cut.json is damaged")
@@ -39,7 +39,7 @@ def test_an_opened_plan_moves_the_voltages_and_predicts_the_margins(dashboard, p
     dashboard.settle()
     assert [len(each["x"]) for each in dashboard.traces("predictor")] == [20, 30, 20, 30]
     assert not dashboard.serious_axe_findings()
-    dashboard.tab("Stability").settle()
+    dashboard.tab("Security").settle()
     assert "Grand Coulee wind" in marked_as_failing(dashboard, "without") - marked_as_failing(dashboard, "with")
 
     cost = dashboard.figure("Added cost")
@@ -115,7 +115,7 @@ def visit(browser, server, **keys):
 
 
 def test_the_decisions_can_be_used_while_the_predictor_trains(browser, kundur):
-    dashboard = visit(browser, kundur, real_time_load=0.99).tab("Day ahead").settle()
+    dashboard = visit(browser, kundur, real_time_load=0.99).tab("The day").settle()
     page = dashboard.page
     page.select_option("#day-ahead-patterns", "20")
     page.click("#day-ahead-plan")

@@ -71,9 +71,8 @@ def open_small(dashboard, dynamics, **keys):
 
 
 def test_the_surface_without_webgl_has_gaps_with_reasons_and_moves_the_sliders(dashboard_without_webgl):
-    dashboard = dashboard_without_webgl.open(HURRIED).tab("Trade-off")
+    dashboard = dashboard_without_webgl.open(HURRIED).tab("Cost and risk")
     page = dashboard.page
-    choose(dashboard, "Cost surface")
     rows = finished(dashboard, "surface")
     gaps = {(float(row["risk"]), float(row["confidence"])) for row in rows if not row["cost_per_h"]}
     assert len(rows) == 66 and (1.0, 0.95) in gaps and (0.1, 0.85) not in gaps
@@ -95,8 +94,7 @@ def test_the_surface_without_webgl_has_gaps_with_reasons_and_moves_the_sliders(d
 
 
 def test_in_3d_a_click_moves_the_sliders_and_a_drag_does_not(dashboard, page):
-    dashboard.open(HURRIED).tab("Trade-off")
-    choose(dashboard, "Cost surface")
+    dashboard.open(HURRIED).tab("Cost and risk")
     choose(dashboard, "3D")
     finished(dashboard, "surface")
     box, label = page.locator("#surface-3d canvas").bounding_box(), page.locator("#surface-3d .hovertext")
@@ -123,7 +121,7 @@ def test_in_3d_a_click_moves_the_sliders_and_a_drag_does_not(dashboard, page):
 
 
 def test_the_curve_marks_the_lowest_risk_that_survives(dashboard, page):
-    rows = finished(dashboard.open().tab("Trade-off"), "curve")
+    rows = finished(dashboard.open().tab("Cost and risk"), "curve")
     lowest = next(row for row in rows if row["stable"] == "True")
     risk = float(lowest["risk"])
     assert 0 < risk <= 1
@@ -131,7 +129,7 @@ def test_the_curve_marks_the_lowest_risk_that_survives(dashboard, page):
     assert not dashboard.serious_axe_findings()
     click_point(dashboard, "curve-graph", risk, float(lowest["cost_per_h"]))
     expect_sliders(dashboard, risk, 0.95)
-    assert "does not survive" not in dashboard.verdict
+    assert "in the fire as set" not in dashboard.verdict
 
     asked = []
     dashboard.tab("Orders").settle()
@@ -206,11 +204,10 @@ def test_a_small_grid_is_simulated_on_request_and_compared(dashboard, page):
 
 
 def test_a_static_case_with_no_fire_says_what_it_lacks(dashboard, page):
-    open_small(dashboard, dynamics=False).tab("Trade-off")
+    open_small(dashboard, dynamics=False).tab("Cost and risk")
     finished(dashboard, "curve")
     expect(page.locator("#curve")).to_contain_text(re.compile("no dynamic data.*No fire is set"))
     assert "Transient risk" not in named(dashboard, "curve-graph")
-    choose(dashboard, "Cost surface")
     assert {float(row["cost_per_h"]) for row in finished(dashboard, "surface")} == {0}
     dashboard.tab("Uncertainty")
     expect(page.locator("#panel-uncertainty")).to_contain_text(re.compile("assumed.*No wind or solar.*every scenario"))
@@ -224,7 +221,7 @@ def test_studies_go_to_the_servers_scheduler(browser):
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
     with running_server("--scheduler", address) as server:
-        dashboard = open_small(Dashboard(browser, server.url), dynamics=False).tab("Trade-off")
+        dashboard = open_small(Dashboard(browser, server.url), dynamics=False).tab("Cost and risk")
         expect(dashboard.page.locator("#curve-job")).to_contain_text(f"No Dask scheduler answered at {address}")
         assert not dashboard.complaints
         dashboard.context.close()

@@ -101,7 +101,7 @@ def test_the_bridge_fire_from_its_perimeter_to_a_session_that_outlives_the_serve
         assert not dashboard.serious_axe_findings()
         page.goto(briefing.as_uri())
     expect(page.locator("h1")).to_have_text("Bridge")
-    assert page.locator(".verdict p").inner_text() in said
+    assert page.locator(".verdict strong").inner_text() in said
     for figure in ("map", "close-up", "angles-without", "angles-with", "voltages-without", "voltages-with"):
         assert page.locator(f"#{figure} path.js-line").count()
     assert not dashboard.serious_axe_findings() + dashboard.complaints

@@ -1,0 +1,59 @@
+"""`advise`, `stress` and `--response`, on the bundled case."""
+
+import csv
+import json
+
+import pytest
+
+from emberline.cli import main
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch):
+    monkeypatch.setenv("EMBERLINE_WORKERS", "0")
+
+
+def result(capsys, command):
+    assert main([*command.split(), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_with_half_an_hour_path_26_is_armed(capsys, tmp_path):
+    orders, briefing = tmp_path / "orders.csv", tmp_path / "briefing.html"
+    advice = result(capsys, f"advise --risk 0.5 --lead-time-min 30 --draws 2 --csv {orders} --briefing {briefing}")
+    found = {each["name"]: each for each in advice["responses"]}
+    arm, hedge = found["arm"], found["hedge"]
+    assert advice["recommended"] == "arm" and arm["ready"] and arm["minutes"] <= 30 and not arm["shed_mw"]
+    assert arm["cost_per_h"] < 5000 and arm["verdict"]["secure"] and arm["survived"] == arm["draws"] == 2
+    assert list(arm["armed_mw"]) == ["3831-NN"] and "unit_trip" in [each["kind"] for each in arm["verdict"]["events"]]
+    assert not hedge["ready"] and hedge["late_min"] == pytest.approx(hedge["minutes"] - 30)
+    assert "misses the lead time by 1 h 25 min" in hedge["reason"]
+    first = next(csv.DictReader(orders.read_text(encoding="utf-8").splitlines()))
+    assert (first["action"], first["detail"]) == ("arm trip", "0.1 s after 2 of the 3 lines are lost")
+    assert "arm a scheme to trip Diablo Canyon" in briefing.read_text(encoding="utf-8")
+
+
+def test_the_redispatch_has_few_orders_and_says_their_price(capsys):
+    plan = result(capsys, "solve --response redispatch")
+    assert 6 <= len(plan["redispatch_mw"]) <= 12 and min(map(abs, plan["redispatch_mw"].values())) >= 5
+    assert plan["verdict"]["secure"] and 0 < plan["few_orders_cost_per_h"] < 0.01 * plan["cost_per_h"]
+
+
+def test_lines_that_are_switched_off_meet_no_fault(capsys):
+    stress = result(capsys, "stress --response switch-off --draws 2")
+    assert stress["secure"] == 2 and stress["critical_clearing_s"] is None
+    assert [row["durations_s"] for row in stress["rows"]] == [[], []]
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("solve --response pray", "wait, hedge, redispatch, switch-off or arm"),
+        ("advise --armable 3803", "no load to arm"),
+        ("advise --draws 0", "draws"),
+        ("simulate --trip-unit 3831-NN", "UNIT@TIME"),
+        ("simulate --drop-load 3803@1", "no load to drop"),
+    ],
+)
+def test_bad_input_is_named(capsys, command, cause):
+    assert main(command.split()) == 2 and cause in capsys.readouterr().err

@@ -1,0 +1,113 @@
+"""The expected costs, the rules of the choice, and what would change it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from emberline import engine
+from emberline.engine.strike.cost import Strike, strike_cost
+from tests.engine.responses.small import EXACT, threatened
+from tests.engine.verdict.test_checks import BOTH, BREAKS, feeder, judged
+from tests.grids import town
+
+DEFAULT = engine.Settings()
+
+
+@pytest.fixture(autouse=True, scope="module")
+def in_this_process():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EMBERLINE_WORKERS", "0")
+        yield
+
+
+@pytest.fixture(scope="module")
+def idle():
+    return engine.judged(planner := threatened(0), engine.respond(planner, "wait", 0.5, 0.95))
+
+
+def made_up(idle, name, cost_per_h, *strikes, secure=True, ready=True):
+    plan = replace(idle.plan, cost_per_h=cost_per_h, accepted=(engine.RESPONSES.index(name),))
+    rows = tuple(engine.Draw(at, idle.verdict.fire, 0.0, strike=each) for at, each in enumerate(strikes))
+    return replace(
+        idle,
+        name=name,
+        plan=plan,
+        ready=ready,
+        verdict=replace(idle.verdict, secure=secure),
+        stress=engine.Stress(rows),
+    )
+
+
+@pytest.fixture
+def three(idle):
+    """Over 6 h they cost λ·600,000, then 60,000, then 6,000 + λ·108,000. The last two cross at 0.5."""
+    return [
+        made_up(idle, "wait", 0, Strike(load=600_000), secure=False),
+        made_up(idle, "redispatch", 10_000, Strike()),
+        made_up(idle, "arm", 1_000, Strike(nuclear=100_000, other=8_000)),
+    ]
+
+
+def test_the_choice_changes_where_the_lines_cross(three):
+    advice = engine.recommend(three, 0.4, DEFAULT)
+    assert (advice.recommended, advice.runner_up, advice.basis) == ("arm", "redispatch", "cheapest secure")
+    assert [each.name for each in advice.stretches] == ["wait", "arm", "redispatch"]
+    assert [each.high for each in advice.stretches] == pytest.approx([6_000 / 492_000, 0.5, 1])
+
+
+def test_rules_bind_before_prices_once_the_fire_is_credible(idle):
+    responses = [made_up(idle, "wait", 0, Strike(load=10), secure=False), made_up(idle, "redispatch", 500, Strike())]
+    assert [engine.recommend(responses, risk, DEFAULT).recommended for risk in (0.09, 0.1)] == ["wait", "redispatch"]
+    late = engine.recommend([responses[0], replace(responses[1], ready=False)], 0.5, DEFAULT)
+    assert (late.recommended, late.basis) == ("wait", "none secure")
+
+
+def test_the_nearest_assumption_is_the_one_that_a_scan_finds(three):
+    """Fewer hours close the gap of 10,800 $ at a factor of 0.8, and a longer nuclear outage at 1.27."""
+    switch = engine.recommend(three, 0.4, DEFAULT).switch
+    assert (switch.setting, switch.name, switch.to) == ("hours", "redispatch", pytest.approx(4.8))
+    choices = [engine.recommend(three, 0.4, replace(DEFAULT, hours=hours)).recommended for hours in (4.79, 4.81)]
+    assert choices == ["redispatch", "arm"]
+
+
+@pytest.mark.parametrize(("spread", "too_close"), [(1_000, False), (90_000, True)])
+def test_two_are_too_close_if_the_draws_cannot_tell_them_apart(idle, three, spread, too_close):
+    strikes = [Strike(gas=100_000 + each * spread) for each in (-1, 1, -1, 1)]
+    responses = [three[0], made_up(idle, "redispatch", 10_000, *[Strike()] * 4), made_up(idle, "arm", 0, *strikes)]
+    assert engine.recommend(responses, 0.5, DEFAULT).too_close == too_close
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 30), st.floats(0, 1), st.floats(0.5, 24))
+def test_expected_costs_add_up_from_their_parts(seed, risk, hours):
+    planner = threatened(seed, replace(EXACT, hours=hours, emergency_rating=1.2, error_cap=0.1, pricing="incremental"))
+    advice = engine.advise(planner, risk, 0.9, draws=3)
+    for each in (each for each in advice.responses if each.plan):
+        standing = sum(order.cost_per_h for order in each.plan.orders) + 5000 * each.plan.shed_mw.sum()
+        strikes = [sum(row.strike) for row in each.stress.rows]
+        assert advice.expected_cost[each.name] == pytest.approx(hours * standing + risk * np.mean(strikes))
+    allowed = [each.name for each in advice.responses if each.ready and (each.secure or risk < 0.1)]
+    if advice.basis.startswith("cheapest"):
+        assert advice.expected_cost[advice.recommended] <= min(advice.expected_cost[name] for name in allowed) + 0.5
+
+
+def test_a_strike_is_priced_by_what_it_takes():
+    prices = replace(DEFAULT, clearing_price=40.0)
+    case, fire = BREAKS["synchronism"]
+    assert strike_cost(case, judged(case, fire), prices) == Strike(slipped=90 * 40 * 168)
+    case = replace(case, units=case.units.changed(fuel="coal"))
+    actions = [engine.UnitTrip(1, 1.2), engine.LoadDrop(0, 1.2, 0.5)]
+    assert strike_cost(case, judged(case, fire, actions), prices) == Strike(load=25 * 5000, coal=90 * 40 * 8)
+    assert strike_cost(feeder(), judged(feeder(), BOTH), prices) == Strike(load=50 * 5000)
+    case, fire = BREAKS["thermal"]  # 130 MW on a line of 100 MW, which may stay 2% over
+    assert strike_cost(case, judged(case, fire), prices).load == pytest.approx(28 * 5000)
+
+
+def test_a_harmless_fire_gets_wait():
+    case = town()
+    planner = engine.Planner(engine.assess(case, engine.fire_on_lines(case, [0]), engine.Settings(scenarios=20)))
+    advice = engine.advise(planner, 1.0, draws=3)
+    assert (advice.recommended, advice.basis) == ("wait", "harmless")
