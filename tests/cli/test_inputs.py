@@ -27,6 +27,8 @@ def inputs_of(*words):
 
 def setting_values(each):
     kind, allowed = each.metadata["kind"], each.metadata["allowed"]
+    if each.name == "armable":
+        return st.sampled_from(["none", "3831-NN", "3831-NN,2405"])
     if kind in (bool, str):
         return st.sampled_from(allowed or (True, False))
     return (st.integers if kind is int else st.floats)(*allowed)
