@@ -45,10 +45,12 @@ def launch_chromium(playwright, *flags):
 class Dashboard:
     """One visitor. `complaints` gathers console errors and requests to anywhere but this machine."""
 
-    def __init__(self, browser, url, size=(1440, 900), theme="light", advice=False):
+    def __init__(self, browser, url, size=(1440, 900), theme="light", advice=False, context=None):
         self.url, self.complaints = url, []
-        self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
+        self.context = context or browser.new_context()
         self.page = self.context.new_page()
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.emulate_media(color_scheme=theme)
         if not advice:
             self.page.add_init_script(_WITHOUT_ADVICE)
         self.page.set_default_timeout(60_000)
