@@ -1,6 +1,7 @@
 /* The map in the browser: stacking its layers, picking and marking things, and moving about. */
 (() => {
   const REACH_PX = 9;
+  const FINE_DEGREES = 2.5;
   const map = { ground: null, grid: null };
   const send = emberline.sender("map-request");
   let colouring = "fire";
@@ -9,14 +10,14 @@
   const plot = () => document.querySelector("#map .js-plotly-plot");
   const axes = () => [plot()._fullLayout.xaxis, plot()._fullLayout.yaxis];
 
-  /* The longitudes and latitudes of a bus, a unit or the four points of a branch. */
+  /* The longitudes and latitudes of a bus, a unit or a branch's path. */
   function pointsOf(key) {
     const [kind, number] = key.split(":");
-    const { bus, path, unitBus, names } = map.ground;
+    const { bus, path, pathStart, unitBus, names } = map.ground;
     const row = Number(number);
     if (names[kind]?.[row] === undefined) return null;
     const slice = (from, start, count) => ({ x: from.x.slice(start, start + count), y: from.y.slice(start, start + count) });
-    const points = kind === "branch" ? slice(path, 4 * row, 4) : slice(bus, kind === "unit" ? unitBus[row] : row, 1);
+    const points = kind === "branch" ? slice(path, pathStart[row], pathStart[row + 1] - pathStart[row]) : slice(bus, kind === "unit" ? unitBus[row] : row, 1);
     return { ...points, name: names[kind][row] };
   }
 
@@ -28,28 +29,32 @@
     const color = emberline.colour("ink");
     const isPoint = x[0] === x.at(-1) && y[0] === y.at(-1);
     const ring = { mode: "markers", marker: { symbol: "circle-open", size: 38, color, line: { width: 2.5 } } };
-    const casing = { mode: "lines+markers", line: { color, width: 7 }, marker: { color, size: [10, 0, 0, 10] }, meta: "under" };
+    const casing = { mode: "lines+markers", line: { color, width: 7 }, marker: { color, size: x.map((_, at) => (at % (x.length - 1) ? 0 : 10)) }, meta: "under" };
     return [{ x, y, name: "selected", hoverinfo: "skip", ...(isPoint ? ring : casing) }];
   }
 
   /* The last good plan stays on the map, but not on the map of another grid. */
   function planIsOnThisGrid() {
     const file = (signal, role) => new URLSearchParams(signal?.query).get(role);
-    return ["case", "positions"].every((role) => file(emberline.shown.plan, role) === file(emberline.shown.case, role));
+    return ["case", "positions", "routes"].every((role) => file(emberline.shown.plan, role) === file(emberline.shown.case, role));
   }
 
   function nearestBranch(px, py) {
     const [across, up] = axes();
     const { x, y } = map.ground.path;
     let best = { distance: REACH_PX, key: null };
-    for (let at = 0; at < x.length; at += 1) {
-      if (at % 4 === 3) continue;
+    const { pathStart } = map.ground;
+    for (let at = 0, row = 0; at < x.length; at += 1) {
+      if (at + 1 === pathStart[row + 1]) {
+        row += 1;
+        continue;
+      }
       const [ax, ay] = [across.l2p(x[at]), up.l2p(y[at])];
       const [dx, dy] = [across.l2p(x[at + 1]) - ax, up.l2p(y[at + 1]) - ay];
       if (!dx && !dy) continue;
       const along = Math.min(Math.max(((px - ax) * dx + (py - ay) * dy) / (dx * dx + dy * dy), 0), 1);
       const distance = Math.hypot(ax + along * dx - px, ay + along * dy - py);
-      if (distance < best.distance) best = { distance, key: `branch:${Math.floor(at / 4)}` };
+      if (distance < best.distance) best = { distance, key: `branch:${row}` };
     }
     return best.key;
   }
@@ -99,6 +104,47 @@
     lookAt({ x: moved(axes()[0].range, right), y: moved(axes()[1].range, up) });
   }
 
+  /* Of a large grid, only what the zoom can show: what is around the view, and the lowest voltages from close up. */
+  function inWindow(grid, moved) {
+    const key = JSON.stringify(moved);
+    if (map.drawn?.grid === grid && map.drawn.key === key) return map.drawn.traces;
+    const near = ({ x, y }, at) => x[at] !== null && moved.x[0] < x[at] && x[at] < moved.x[1] && moved.y[0] < y[at] && y[at] < moved.y[1];
+    const clipped = (trace) => {
+      const isLine = !trace.hovertext;
+      const kept = trace.x.map((_, at) => near(trace, at) || (isLine && (near(trace, at - 1) || near(trace, at + 1))));
+      const pick = (values) => values?.flatMap((each, at) => (kept[at] ? [each] : isLine && kept[at - 1] ? [null] : []));
+      return { ...trace, ...Object.fromEntries(["x", "y", "hovertext", "customdata"].map((name) => [name, pick(trace[name])])) };
+    };
+    const shown = (trace) => trace.meta !== "fine" || moved?.fine;
+    const traces = grid.traces.filter(shown).map((trace) => (trace.meta === "fine" ? clipped(trace) : trace));
+    map.drawn = { grid, key, traces };
+    return traces;
+  }
+
+  /* The window is three times the view each way, and moves only once the view nears its edge. */
+  let windowNow = null;
+  function followView() {
+    emberline.redrawBaseMap();
+    if (!map.grid?.traces.some((trace) => trace.meta === "fine")) return;
+    const [x, y] = axes().map((axis) => axis.range);
+    const fine = y[1] - y[0] < FINE_DEGREES;
+    const holds = ([low, high], [from, to]) => from < low && high < to && to - from < 8 * (high - low);
+    const old = windowNow?.of === extent() ? windowNow : { fine: false };
+    if (old.fine === fine && (!fine || (holds(x, old.x) && holds(y, old.y)))) return;
+    const widened = ([low, high]) => [2 * low - high, 2 * high - low];
+    emberline.put("map-window", (windowNow = { x: widened(x), y: widened(y), fine, of: extent() }));
+  }
+
+  function watchMoves() {
+    const element = plot();
+    if (!element?.on) return void setTimeout(watchMoves, 50);
+    if (element.dataset.watched) return;
+    element.dataset.watched = true;
+    element.on("plotly_relayouting", emberline.redrawBaseMap);
+    element.on("plotly_afterplot", followView);
+    followView();
+  }
+
   /* The grid is drawn again only if what it is coloured by has changed, which a slider seldom does. */
   function requestGrid() {
     const { case: grid, plan, replay } = emberline.shown;
@@ -134,21 +180,22 @@
       requestGrid();
     },
 
-    drawMap(ground, grid, layers, selected, view) {
+    drawMap(ground, grid, layers, selected, view, moved) {
       emberline.markSelectedRows(selected);
       if (!ground || !grid) return dash_clientside.no_update;
       const names = dash_clientside.callback_context.inputs_list[2].map(({ id }) => id["map-layer"]);
       const belongs = (name) => !["plan", "failures"].includes(name) || planIsOnThisGrid();
       const overlays = [...layers.flatMap((layer, at) => (layer && belongs(names[at]) ? layer : [])), ...highlight(selected)];
       // A replay often leaves the same plants failing, and then there is nothing to draw.
-      const showing = JSON.stringify([overlays, view]);
+      const showing = JSON.stringify([overlays, view, moved]);
       if (ground === map.ground && grid === map.grid && showing === map.showing) return dash_clientside.no_update;
       if (grid !== map.grid && document.getElementById("date-slider")) dash_clientside.set_props("date", { value: grid.day });
       // The zoom is kept, unless it would hide a new fire.
       const isNewFire = grid.fire && map.grid && !emberline.same(grid.fire, map.grid.fire);
       Object.assign(map, { ground, grid, showing });
       if (isNewFire && plot()?._fullLayout?.xaxis && !inView(grid.fire)) showAll();
-      const traces = [...grid.traces, ...structuredClone(overlays)];
+      watchMoves();
+      const traces = [...inWindow(grid, moved?.of === extent() ? moved : null), ...structuredClone(overlays)];
       const under = (trace) => trace.meta === "under";
       const layout = structuredClone(ground.layout);
       if (view?.x && view.of === extent()) [layout.xaxis.range, layout.yaxis.range] = [[...view.x], [...view.y]];

@@ -14,6 +14,7 @@ NAMES = (
     "stress",
     "feasibility",
     "large_grids",
+    "california",
     "fires",
     "advice",
     "studies",

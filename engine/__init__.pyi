@@ -20,6 +20,9 @@ from .contingency.fire import FireTiming as FireTiming
 from .contingency.fire import fire_on_lines as fire_on_lines
 from .contingency.fire import named_fire as named_fire
 from .contingency.overloads import monitored_branches as monitored_branches
+from .contingency.recorded import RECORDED_FIRES as RECORDED_FIRES
+from .contingency.recorded import recorded_area as recorded_area
+from .contingency.recorded import recorded_timing as recorded_timing
 from .day_ahead.file import day_ahead_text as day_ahead_text
 from .day_ahead.file import open_day_ahead as open_day_ahead
 from .day_ahead.predictor import Predictor as Predictor
@@ -63,6 +66,7 @@ from .schedule.day import NAMED_DAYS as NAMED_DAYS
 from .schedule.day import Day as Day
 from .schedule.following import case_at_load as case_at_load
 from .schedule.for_day import case_for_day as case_for_day
+from .settings import CALIFORNIA as CALIFORNIA
 from .settings import DEFAULT_CONFIDENCE as DEFAULT_CONFIDENCE
 from .settings import DEFAULT_DRAWS as DEFAULT_DRAWS
 from .settings import DEFAULT_RISK as DEFAULT_RISK

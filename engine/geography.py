@@ -1,6 +1,6 @@
 """Fires on the ground, and the lines that run through them.
 
-A line's route is the shortest one between its buses. Real routes wander, which is what a buffer is for.
+A line with no known route is taken as the shortest way between its buses.
 The libraries here are slow to import, so nothing on the way to the first page may import this module.
 """
 
@@ -8,6 +8,7 @@ import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from pyproj import Geod
 from emberline.engine.arrays import Floats, Ints
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
+from emberline.engine.grid.paths import KM_PER_DEGREE
 from emberline.engine.settings import checked_number
 
 WGS84 = "EPSG:4326"
@@ -109,11 +111,12 @@ def stretches_in_area(
     return tuple(stretches)
 
 
-def nearest_line(case: Case, area: FireArea) -> tuple[int, float]:
-    """The line in service that comes closest to the fire's edge, and how close in km: 0 if it crosses."""
+def line_distances_km(case: Case, area: FireArea) -> Floats:
+    """From the fire's edge to each branch: 0 if it crosses, and infinity for what cannot burn."""
     routes, shape = _around(case, area)
-    (_, nearest), metres = routes.sindex.nearest(shape, return_distance=True)
-    return int(routes.index[nearest.min()]), float(metres[0] / 1e3)
+    distances_km = np.full(len(case.branches), np.inf)
+    distances_km[routes.index] = routes.distance(shape) / 1e3
+    return distances_km
 
 
 def distances_to_lines_km(case: Case, areas: Sequence[FireArea]) -> Floats:
@@ -125,7 +128,15 @@ def distances_to_lines_km(case: Case, areas: Sequence[FireArea]) -> Floats:
 
 
 def branch_routes(case: Case, branches: Ints, step_km: float) -> GeoSeries:
-    """Each branch's route in WGS84, indexed by its row: a line through evenly spaced points from end to end."""
+    """Each branch's route in WGS84, indexed by its row, with its points at most about a step apart."""
+    routes = _straight_routes(case, branches, step_km)
+    if case.routes and (known := branches[case.has_route[branches]].tolist()):
+        true = [shapely.LineString(np.c_[(points := case.routes.of(each)).real, points.imag]) for each in known]
+        routes.loc[known] = shapely.segmentize(true, step_km / KM_PER_DEGREE)
+    return routes
+
+
+def _straight_routes(case: Case, branches: Ints, step_km: float) -> GeoSeries:
     buses, start, end = case.buses, case.branches.from_bus[branches], case.branches.to_bus[branches]
     bearing, _, metres = ELLIPSOID.inv(buses.lon[start], buses.lat[start], buses.lon[end], buses.lat[end])
     step_m = max(step_km * 1e3, metres.sum() / 5e6)  # bounds the memory on a very large grid
@@ -148,6 +159,7 @@ def place_label(lat: float, lon: float) -> str:
     return f"{abs(lat):.2f}° {'S' if lat < 0 else 'N'}, {abs(lon):.2f}° {'W' if lon < 0 else 'E'}"
 
 
+@lru_cache(maxsize=4)
 def _around(case: Case, area: FireArea) -> tuple[GeoSeries, Any]:
     """The routes of the lines in service, and the fire, on a flat map centred on the fire."""
     centre = area.shape().representative_point()

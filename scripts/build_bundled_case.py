@@ -6,24 +6,14 @@ FOLDER holds `wecc240/` and `risk/`. Every correction to the sources is made her
 """
 
 import argparse
-import csv
-import io
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from emberline.engine.bundled import BUS_COLUMNS
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.table import Table
 from emberline.engine.readers.case import read_grid
+from scripts.tables import csv_table, table_columns, write_tables
 from scripts.wecc240.geography import SITS_AT, daily_risk, outline_points, with_positions
 from scripts.wecc240.names import with_names
 from scripts.wecc240.workbook import with_workbook
-
-ROOT = Path(__file__).parents[1]
 
 
 def corrected_case(folder: Path) -> Case:
@@ -38,13 +28,13 @@ def build_tables(folder: Path) -> dict[str, str]:
     """The text of each table, by its path in the package."""
     case = corrected_case(folder / "wecc240")
     number, shunts, records = case.buses.number, case.shunts, case.dynamics
-    buses = _columns(case, case.buses)
+    buses = table_columns(case, case.buses)
     positions = {"number": number, "lat": buses.pop("lat"), "lon": buses.pop("lon")}
     tables = {
         "engine/bundled/buses.csv": buses,
-        "engine/bundled/branches.csv": _columns(case, case.branches),
-        "engine/bundled/units.csv": _columns(case, case.units),
-        "engine/bundled/loads.csv": _columns(case, case.loads),
+        "engine/bundled/branches.csv": table_columns(case, case.branches),
+        "engine/bundled/units.csv": table_columns(case, case.units),
+        "engine/bundled/loads.csv": table_columns(case, case.loads),
         "engine/bundled/shunts.csv": {
             "bus": [number[each.bus] for each in shunts],
             "mvar": [each.mvar for each in shunts],
@@ -58,32 +48,7 @@ def build_tables(folder: Path) -> dict[str, str]:
         "geodata/bus_positions.csv": positions,
         "geodata/line_risk.csv": {"branch": case.branch_keys, **daily_risk(case, folder / "risk")},
     }
-    return {path: _csv(columns) for path, columns in tables.items()}
-
-
-def _columns(case: Case, table: Table) -> dict[str, Any]:
-    """The columns that differ from their defaults, with buses by number."""
-    defaults = {each.name: each.metadata["fill"] for each in fields(table)}
-    return {
-        name: case.buses.number[values] if name in BUS_COLUMNS else values
-        for name, values in table.columns().items()
-        if any(value != defaults[name] for value in values.tolist())
-    }
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, tuple):
-        return " ".join(map(_cell, value))
-    return "" if np.isnan(value) else f"{value + 0:.10g}"
-
-
-def _csv(columns: Mapping[str, Iterable[Any]]) -> str:
-    text = io.StringIO()
-    rows = zip(*(map(_cell, values) for values in columns.values()), strict=True)
-    csv.writer(text, lineterminator="\n").writerows([list(columns), *rows])
-    return text.getvalue()
+    return {path: csv_table(columns) for path, columns in tables.items()}
 
 
 def main() -> None:
@@ -94,9 +59,8 @@ def main() -> None:
     tables = build_tables(arguments.folder)
     if arguments.outlines:
         lon, lat = outline_points(arguments.outlines).T
-        tables["geodata/outlines.csv"] = _csv({"lon": lon, "lat": lat})
-    for path, text in tables.items():
-        (ROOT / path).write_text(text, encoding="utf-8", newline="\n")
+        tables["geodata/outlines.csv"] = csv_table({"lon": lon, "lat": lat})
+    write_tables(tables)
 
 
 if __name__ == "__main__":

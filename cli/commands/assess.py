@@ -28,6 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
             "Without action": stability_text(case, assessment.no_action),
         }
     )
+    output.print_table(record["near"][:30], "Nearest lines")
     output.print_table([{"limit": each.label, "margin, MW": each.margin_mw} for each in assessment.margins], "Margins")
     output.print_table(
         [{"margin, MW": each["margin_mw"], "branches": each["branches"]} for each in record["cut_sets"]], "Cut-sets"

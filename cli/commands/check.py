@@ -7,7 +7,7 @@ import numpy as np
 from emberline import engine
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
-from emberline.dashboard.records.plans import case_record
+from emberline.dashboard.records.plans import case_record, near_rows
 from emberline.dashboard.state.whatif import TIMING_KEYS
 
 
@@ -24,6 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
     record["notes"] += inputs.notes
     if inputs.fire_flags:
         record["lines"] = [case.branch_keys[each] for each in inputs.fire().branches]
+        record["near"] = near_rows(case, inputs.fire())
     try:
         voltage = np.abs(engine.balanced_power_flow(case).voltage_pu)
         record["power_flow"] = {"converged": True, "lowest_pu": voltage.min(), "highest_pu": voltage.max()}
@@ -38,4 +39,5 @@ def run(arguments: argparse.Namespace) -> None:
     counts = {key.capitalize(): record[key] for key in ("name", "buses", "branches", "generators", "loads")}
     more = {"Load": f"{record['load_mw']:,.0f} MW", "Dynamic data": record["dynamics"], "AC power flow": solved}
     output.print_fields(counts | more | ({"Fire lines": record["lines"]} if "lines" in record else {}))
+    output.print_table(record.get("near", [])[:30], "Nearest lines")
     output.print_table([{"Notes": note} for note in record["notes"]], " ")

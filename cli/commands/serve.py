@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise engine.InputError(f"The port must be from 0 to 65535, not {arguments.port}.")
     from emberline.dashboard.server import serve
 
-    own = [key for key, _ in arguments.given if key in KEYS and key not in ("radius", "buffer")]
+    own = [key for key, _ in arguments.given if key in KEYS and key not in ("radius", "buffer", "spread_km_h")]
     if arguments.session and own:
         raise engine.InputError(f"A session has its own grid, day and fire. Leave out {options.flag(own[0])}.")
     inputs = Inputs(arguments)

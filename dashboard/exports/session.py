@@ -75,8 +75,10 @@ def open_session(path: Path, keep: Keep) -> Session:
     if archive.size(_MANIFEST) > _MOST_MANIFEST_BYTES:
         raise engine.InputError(f"{name} is damaged: its {_MANIFEST} is over {_MOST_MANIFEST_BYTES / 1e6:.0f} MB.")
     manifest = parse_manifest(archive.read(_MANIFEST), name)
-    pins = tuple(Pin(each.name, _whatif(each.whatif, name)) for each in manifest.pins)
-    session = Session(_whatif(manifest.whatif, name), pins)
+    pins = tuple(
+        Pin(each.name, _whatif(_migrated(each.whatif, manifest.format_version), name)) for each in manifest.pins
+    )
+    session = Session(_whatif(_migrated(manifest.whatif, manifest.format_version), name), pins)
     if missing := [each for each in session.references if each not in members]:
         raise engine.InputError(f"{name} is damaged: it lacks a file that it names", missing)
     for member in session.references:
@@ -100,6 +102,12 @@ def _check_files(pin: Pin, visitor: str) -> None:
 
 def _keys(whatif: WhatIf) -> dict[str, str]:
     return dict(parse_qsl(whatif.query))
+
+
+def _migrated(keys: Mapping[str, str], version: int) -> Mapping[str, str]:
+    """In format 1 every line was straight. A fire that is given only by its area keeps the lines that it took then."""
+    by_area = ("point" in keys or "perimeter" in keys) and "lines" not in keys and "fire" not in keys
+    return {**keys, "straight": "true"} if version == 1 and by_area else keys
 
 
 def _whatif(keys: Mapping[str, str], name: str) -> WhatIf:

@@ -9,7 +9,7 @@ from emberline import engine
 from emberline.dashboard.state.pins import MOST_PINS
 
 FORMAT = "emberline-session"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Keys = dict[str, Annotated[str, Field(min_length=1)]]
 """A what-if, with the keys and values of the page's address. A file's value is its path in the archive."""

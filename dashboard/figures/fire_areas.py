@@ -43,10 +43,9 @@ def picked_traces(case: engine.Case, rows: Sequence[int], palette: Palette) -> l
     """Numbered in the order of their loss. The numbers are staggered, so that parallel circuits each show theirs."""
     if not rows:
         return []
-    path = geometry(case).path[list(rows)]
-    along = np.array([0.5, 0.2, 0.8])[np.arange(len(rows)) % 3]
+    spots = [geometry(case).along(row, (0.5, 0.3, 0.7)[place % 3]) for place, row in enumerate(rows)]
     numbers = {
-        **xy(path[:, 1] + along * (path[:, 2] - path[:, 1])),
+        **xy(np.array(spots)),
         "mode": "markers+text",
         "marker": {"size": 17, "color": palette.surface, "line": {"color": palette.ink, "width": 1.5}},
         "text": [str(place) for place in range(1, len(rows) + 1)],
@@ -62,7 +61,7 @@ def picked_traces(case: engine.Case, rows: Sequence[int], palette: Palette) -> l
 def fire_frame(case: engine.Case, area: engine.FireArea | None, rows: Sequence[int]) -> dict[str, list[float]]:
     """Axis ranges that show the area and the whole of its lines, or else enough of the grid to tell where it is."""
     shape, corners = geometry(case), np.reshape(area.shape().bounds if area else (), (-1, 2)) @ [1, 1j]
-    return shape.frame(np.r_[corners, shape.path[list(rows)].ravel()], least_share=0.0 if rows else 0.25)
+    return shape.frame(np.r_[corners, shape.points(rows)], 0.0 if rows else 0.25, shape.close_margin)
 
 
 def _dots(areas: Sequence[engine.FireArea], palette: Palette) -> Trace:

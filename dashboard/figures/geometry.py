@@ -13,6 +13,9 @@ from emberline import engine
 
 Array = NDArray[Any]
 _CIRCUIT_GAP = 0.0055  # of the grid's extent
+LARGE_GRID = 1500  # branches
+_SHORT_DEG = 0.03  # about 3 km, over which a line cannot stray far
+_BREAK = np.array([np.nan], complex)
 _BEND = 0.14  # parallel circuits part over this share of their length at each end
 
 
@@ -34,12 +37,31 @@ class Geometry:
         gap = np.minimum(_CIRCUIT_GAP * self.extent, 0.08 * np.abs(level))
         aside = 1j * np.exp(1j * np.angle(level)) * gap * _lanes(ends)
         aside = aside.real * self.stretch + 1j * aside.imag
-        self.path: Array = np.column_stack([start, start + _BEND * along + aside, end - _BEND * along + aside, end])
-        self.middle: Array = self.path[:, 1:3].mean(axis=1)
+        self._bent: Array = np.column_stack([start, start + _BEND * along + aside, end - _BEND * along + aside, end])
+        self.paths: list[Array] = [
+            each if is_aside else each[::3] for each, is_aside in zip(self._bent, aside != 0, strict=True)
+        ]
+        for row in np.flatnonzero(case.has_route).tolist() if case.routes else ():
+            assert case.routes
+            buses = self.bus[[case.branches.from_bus[row], case.branches.to_bus[row]]]
+            self.paths[row] = np.r_[buses[0], case.routes.of(row), buses[1]]
+        self.middle: Array = self._bent[:, 1:3].mean(axis=1)
+        self.middle[case.has_route] = [self.along(row, 0.5) for row in np.flatnonzero(case.has_route).tolist()]
+        self.close_margin = 0.045 if len(case.branches) < LARGE_GRID else 0.008  # around a fire, as a share of the grid
+        self.is_approximate: Array = ~case.has_route & (np.abs(level) > _SHORT_DEG)
 
-    def frame(self, points: Array, least_share: float = 0.0) -> dict[str, list[float]]:
+    def along(self, row: int, share: float) -> complex:
+        path = self.paths[row]
+        walked = np.r_[0, np.cumsum(np.abs(np.diff(path)))]
+        return complex(np.interp(share * walked[-1], walked, path))
+
+    def points(self, rows: Sequence[int] | Array) -> Array:
+        """Of these branches, with NaN after each."""
+        return np.concatenate([np.zeros(0, complex), *(each for row in rows for each in (self.paths[row], _BREAK))])
+
+    def frame(self, points: Array, least_share: float = 0.0, margin_share: float = 0.045) -> dict[str, list[float]]:
         """Axis ranges that hold the points with a margin, and span at least this share of the grid."""
-        margin = 0.045 * self.extent
+        margin, points = margin_share * self.extent, points[np.isfinite(points)]
 
         def around(values: Array, scale: float) -> list[float]:
             half = max(np.ptp(values) / 2 + margin * scale, least_share * self.extent * scale / 2)
@@ -62,8 +84,7 @@ def xy(points: Array) -> dict[str, list[Any]]:
 
 
 def branch_paths(case: engine.Case, rows: Sequence[int] | Array) -> dict[str, list[Any]]:
-    path = geometry(case).path[np.asarray(rows, int)]
-    return xy(np.column_stack([path, np.full(len(path), np.nan)]))
+    return xy(geometry(case).points(rows))
 
 
 def _lanes(ends: Array) -> Array:

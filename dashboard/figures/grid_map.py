@@ -10,11 +10,12 @@ import numpy as np
 
 from emberline import engine
 from emberline.dashboard import words
-from emberline.dashboard.figures.geometry import Array, branch_paths, geometry, xy
+from emberline.dashboard.figures.geometry import LARGE_GRID, Array, branch_paths, geometry, xy
 from emberline.dashboard.ui.graphs import Figure, Trace, figure, plain
 from emberline.dashboard.ui.theme import Palette
 
-_KV_EDGES, _WIDTHS = (300, 450), (0.9, 1.4, 2.0)
+_KV_EDGES, _WIDTHS = (200, 300, 450), (0.8, 0.9, 1.4, 2.0)
+APPROXIMATE_DASH = "7px,2px"
 _MOST_DOTS = 1500  # beyond this, substations have hover details but no dot
 
 
@@ -57,13 +58,14 @@ def settled_shading(case: engine.Case, verdict: engine.Verdict) -> Shading:
     )
 
 
-def map_frame(case: engine.Case, palette: Palette) -> Figure:
-    """The outlines, and the layout that every layer is drawn in."""
+def map_frame(case: engine.Case, palette: Palette, outlined: bool = True) -> Figure:
+    """The layout that every layer is drawn in. The page has a base map of its own, under a frame with no outlines."""
     shape = geometry(case)
     ranges = shape.frame(shape.bus)
     return figure(
-        [] if case.schematic else [_outlines(case, palette)],
+        [_outlines(case, palette)] if outlined and not case.schematic else [],
         palette,
+        **dict.fromkeys(("paper_bgcolor", "plot_bgcolor"), palette.surface if outlined else "rgba(0,0,0,0)"),
         xaxis={"visible": False, "range": ranges["x"]},
         yaxis={"visible": False, "range": ranges["y"], "scaleanchor": "x", "scaleratio": shape.stretch},
         margin=dict.fromkeys("lrtb", 0),
@@ -80,17 +82,28 @@ def grid_layer(case: engine.Case, shading: Shading, palette: Palette) -> list[Tr
     known = np.isfinite(shading.values)
     kv = np.fmax(case.buses.kv[branches.from_bus], case.buses.kv[branches.to_bus])
     weight, level = np.digitize(np.nan_to_num(kv), _KV_EDGES), np.digitize(shading.values, shading.edges)
-    # Dashes say "no data" among coloured lines. A grid with no data at all is easier to read without them.
-    styles = [(~live, palette.faint, "longdash"), (live & ~known, palette.faint, "dot" if known.any() else "solid")]
-    styles += [(live & known & (level == step), colour, "solid") for step, colour in enumerate(palette.heat)]
-    thinning = 1.0 if len(branches) < 1500 else 0.65
+    # Dots say "no data" among coloured lines. A grid with no data at all is easier to read without them.
+    styles = [(~live, palette.faint, "longdash"), (live & ~known & known.any(), palette.faint, "dot")]
+    for dash, routed in ((APPROXIMATE_DASH, shape.is_approximate), ("solid", ~shape.is_approximate)):
+        styles += [(live & known & routed & (level == step), colour, dash) for step, colour in enumerate(palette.heat)]
+        styles += [(live & routed & ~known.any(), palette.muted, dash)]
+    thinning = 1.0 if len(branches) < LARGE_GRID else 0.65
     lines = [
-        line_trace(case, rows, colour, width * thinning, dash)
+        line_trace(case, rows, colour, width * thinning, dash) | _detail(case, step)
         for chosen, colour, dash in styles
         for step, width in enumerate(_WIDTHS)
         if (rows := np.flatnonzero(chosen & shape.has_length & (weight == step))).size
     ]
-    return [*lines, _line_details(case, shading, kv, live), _substations(case, palette)]
+    details = [
+        _line_details(case, shading, kv, live, shape.has_length & (weight == step)) | _detail(case, step)
+        for step in range(len(_WIDTHS))
+    ]
+    return [*lines, *details, _substations(case, palette) | _detail(case, 0)]
+
+
+def _detail(case: engine.Case, weight: int) -> Trace:
+    """On a large grid the browser draws the lowest voltages only from close up, and only around the view."""
+    return {"meta": "fine"} if weight == 0 and len(case.branches) >= LARGE_GRID else {}
 
 
 def line_trace(case: engine.Case, rows: Any, colour: str, width: float, dash: str = "solid") -> Trace:
@@ -117,15 +130,16 @@ def _outlines(case: engine.Case, palette: Palette) -> Trace:
     return {**xy(points), "mode": "lines", "line": {"color": palette.border, "width": 1}, "hoverinfo": "skip"}
 
 
-def _line_details(case: engine.Case, shading: Shading, kv: Array, live: Array) -> Trace:
+def _line_details(case: engine.Case, shading: Shading, kv: Array, live: Array, chosen: Array) -> Trace:
     """A line of no width has hover points but adds nothing to the drawing, which matters on a large grid."""
     shape = geometry(case)
-    rows = np.flatnonzero(shape.has_length).tolist()
+    rows = np.flatnonzero(chosen).tolist()
 
     def details(row: int) -> str:
         value, rating_mw = shading.values[row], case.branches.rating_mw[row]
         facts = [f"{kv[row]:g} kV"] if np.isfinite(kv[row]) else []
         facts.append(f"rated {words.whole(rating_mw)} MW" if np.isfinite(rating_mw) else "unrated")
+        facts += ["approximate route"] * bool(shape.is_approximate[row])
         if shading.flow_mw is not None and live[row]:
             facts.append(f"carries {words.whole(abs(shading.flow_mw[row]))} {shading.flow_unit}")
         reading = (

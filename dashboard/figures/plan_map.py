@@ -45,8 +45,8 @@ def fire_layer(case: engine.Case, fire: engine.Fire, palette: Palette) -> list[T
         return []
     shape, corridors = geometry(case), defaultdict(list)
     for outage in fire.outages:
-        corridors[tuple(shape.path[outage.branch, [0, -1]])].append(outage)
-    middles = np.array([shape.middle[[each.branch for each in group]].mean() for group in corridors.values()])
+        corridors[frozenset(shape.paths[outage.branch][[0, -1]].round(4))].append(outage)
+    middles = np.array([shape.middle[group[len(group) // 2].branch] for group in corridors.values()])
     texts = [
         "<br>".join(f"<b>{plain(case.branch_label(each.branch))}</b> lost at {each.time_s:.2f} s" for each in group)
         for group in corridors.values()
@@ -125,8 +125,8 @@ def _cut_sets(assessment: engine.Assessment, palette: Palette) -> list[Trace]:
 def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
     """The largest moves, each on the side where it hides fewest lines with the whole grid in view."""
     shape = geometry(case)
-    drawn = shape.path[shape.has_length]
-    lines = np.linspace(drawn[:, 0], drawn[:, -1], 8).ravel()
+    starts, ends = shape.bus[np.array([case.branches.from_bus, case.branches.to_bus])[:, shape.has_length]]
+    lines = np.linspace(starts, ends, 8).ravel()
     west, east = shape.frame(shape.bus)["x"]
     points, boxes, sides, texts = list[complex](), list[complex](), [], []
 

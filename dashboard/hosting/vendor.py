@@ -1,5 +1,6 @@
-"""Bootstrap's style sheet and icons, served from the installed `bootstrap-flask` instead of a CDN."""
+"""Bootstrap's style sheet and icons, and the base map, served from what is installed instead of a CDN."""
 
+from importlib import resources
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,4 +16,10 @@ def serve_vendor_files(server: flask.Flask) -> None:
     folder = Path(spec.origin).parent / "static" / "bootstrap5" / "css"
     server.add_url_rule(
         "/vendor/<path:name>", "vendor", lambda name: flask.send_from_directory(folder, name, max_age=_KEEP_S)
+    )
+    geodata = Path(str(resources.files("emberline.geodata").joinpath("base_map.json"))).parent
+    server.add_url_rule(
+        "/geodata/<any('base_map.json', 'outlines.csv'):name>",
+        "geodata",
+        lambda name: flask.send_from_directory(geodata, name, max_age=_KEEP_S),
     )

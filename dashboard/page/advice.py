@@ -80,14 +80,22 @@ def _shown(view: View, known: state.SoFar, working: bool) -> dict[str, Any]:
         if best.plan and best.plan.scheme and not view.whatif.settings.armable
         else ""
     )
+    lead_min = assessment.settings.lead_time_min
+    arrives = f"The lead time is {words.duration(lead_min or 0)}." * bool(
+        view.whatif.spread_km_h and lead_min is not None
+    )
     static = "Static checks only." * (not assessment.case.dynamics)
     return shown | {
-        "tone": "bad" if advice.basis == "none secure" else "good" if best.secure else "warn",
+        "tone": "bad"
+        if advice.basis == "none secure"
+        else "good"
+        if best.secure and not assessment.fire.may_threaten
+        else "warn",
         "recommended": advice.recommended,
         "headline": records.recommendation(assessment, advice),
         "mark": basis * (not known.is_final),
         "reason": " ".join(
-            filter(None, [records.reason(assessment, advice), records.changes_text(advice), assumed, static])
+            filter(None, [records.reason(assessment, advice), records.changes_text(advice), arrives, assumed, static])
         ),
     }
 

@@ -31,6 +31,7 @@ from emberline.dashboard.ui.wiring import (
 
 _COLOURINGS = {"fire": "Fire index", "before": "Loading", "after": "After the fire"}
 _SYMBOLS = (
+    ("approximate", "Approximate route"),
     ("burnt", "Burnt line"),
     ("cut", "Cut-set"),
     ("raise", "Raise"),
@@ -54,6 +55,7 @@ def layout(panels: list[Any]) -> html.Section:
         button("map-all", "Show the whole grid", "fullscreen", kind="icon"),
     ]
     stage = [
+        html.Canvas(id="map-base"),
         graph(
             "map",
             "Map of the grid",
@@ -63,12 +65,16 @@ def layout(panels: list[Any]) -> html.Section:
             doubleClick=False,
         ),
         *playback.layout(),
+        html.Div(id="map-ruler"),
         html.Div(zoom, className="map-zoom"),
         html.Div(id="map-selection", role="status"),
         *panels,
     ]
     symbols = html.Div([html.Span(label, className=f"key {name}") for name, label in _SYMBOLS], className="keys")
-    stores = [dcc.Store(id=name) for name in ("map-request", "map-ground", "map-ground-key", "map-grid", "map-view")]
+    stores = [
+        dcc.Store(id=name)
+        for name in ("map-request", "map-ground", "map-ground-key", "map-grid", "map-view", "map-window")
+    ]
     parts = [
         head,
         html.Div(stage, className="map-stage"),
@@ -98,7 +104,7 @@ def draw_grid(request: Signal, drawn: dict[str, Any] | None) -> tuple[Any, ...]:
     grid = {
         "traces": grid_map.grid_layer(case, shading, palette)
         + (fire_layer(case, view.fire(), palette) if corridor else []),
-        "fire": shape.frame(shape.path[list(corridor)], least_share=0.25) if corridor else None,
+        "fire": shape.frame(shape.points(corridor), 5.5 * shape.close_margin, shape.close_margin) if corridor else None,
         "dates": case.risk.dates if case.risk else [],
         "day": view.day(),
     }
@@ -121,9 +127,11 @@ def _ground(view: View, palette: Palette) -> dict[str, Any]:
     """With the frame go the places and names that the browser needs to pick and mark things by itself."""
     case, shape = view.case(), geometry(view.case())
     return {
-        **grid_map.map_frame(case, palette),
+        **grid_map.map_frame(case, palette, outlined=False),
         "bus": xy(shape.bus),
-        "path": xy(shape.path),
+        "path": xy(np.concatenate(shape.paths)),
+        "pathStart": np.cumsum([0, *map(len, shape.paths)]).tolist(),
+        "real": not case.schematic,
         "unitBus": case.units.bus.tolist(),
         "names": {
             "bus": [case.bus_label(row) for row in range(len(case.buses))],
@@ -192,7 +200,7 @@ in_browser("colourMap", Input("colouring", "value"), **_later)
 in_browser(
     "drawMap",
     Output("map", "figure"),
-    *(Input(name, "data") for name in ("map-ground", "map-grid", layer_id(ALL), SELECTED, "map-view")),
+    *(Input(name, "data") for name in ("map-ground", "map-grid", layer_id(ALL), SELECTED, "map-view", "map-window")),
     **_later,
 )
 in_browser("pickDate", Input("date", "value"), **_later)

@@ -76,7 +76,8 @@ def reason(assessment: engine.Assessment, advice: engine.Advice) -> str:
     """One sentence."""
     if advice.basis == "harmless":
         drawn = ", and loses no load in any drawn fire" * bool(advice.response("wait").stress)
-        return f"With no action the grid fails no check{drawn}."
+        unless = ", unless the fire takes a line whose route is not known" * bool(assessment.fire.may_threaten)
+        return f"With no action the grid fails no check{drawn}{unless}."
     in_time = " that can be ready in time" * (assessment.settings.lead_time_min is not None)
     kind = "secure response" if advice.basis == "cheapest secure" else "response"
     cost = f"{words.dollars(advice.expected_cost[advice.recommended])} over {assessment.settings.hours:g} h"

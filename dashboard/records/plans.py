@@ -41,6 +41,8 @@ def assessment_record(assessment: engine.Assessment) -> Record:
         "fire": assessment.fire.name,
         "lines": [case.branch_keys[each] for each in assessment.fire.branches],
         "harmless": assessment.harmless,
+        "near": near_rows(case, assessment.fire),
+        "lead_time_min": assessment.settings.lead_time_min,
         "corridor_flow_mw": assessment.corridor_flow_mw,
         "cut_sets": [
             {"branches": [case.branch_keys[each] for each in cut.branches], "margin_mw": cut.margin_mw}
@@ -56,6 +58,19 @@ def assessment_record(assessment: engine.Assessment) -> Record:
         "margins_source": limits.source if case.dynamics else None,
         "notes": [*assessment.notes, *outcome["notes"]],
     }
+
+
+def near_rows(case: engine.Case, fire: engine.Fire) -> list[Record]:
+    return [
+        {
+            "line": case.branch_keys[each.branch],
+            "distance_km": each.distance_km,
+            "taken": each.branch in fire.branches,
+            "route_known": bool(case.has_route[each.branch]),
+            "may_threaten": each.may_threaten,
+        }
+        for each in fire.near
+    ]
 
 
 def replay_record(case: engine.Case, replay: engine.Replay) -> Record:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from emberline import engine
@@ -40,9 +40,12 @@ def wording(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Ve
 
 def threat(assessment: engine.Assessment) -> str:
     case, outcome = assessment.case, assessment.no_action
+    if not assessment.fire.outages and (lines := assessment.fire.may_threaten):
+        names = words.listed([case.branch_label(each) for each in lines], 1)
+        return f"{assessment.fire.name} may threaten {names}, whose true route is not known."
     if not assessment.fire.outages:
         return "No fire is set." if assessment.fire.name == "No fire" else f"{assessment.fire.name} is harmless."
-    if assessment.harmless:
+    if replace(assessment, fire=replace(assessment.fire, near=())).harmless:
         checked = "the grid stays in step and " if outcome.stable else ""
         return f"This fire needs no relief: {checked}no cut-set saturates."
     harms = [_slip(case, outcome.critical_machines, outcome.slip_time_s)] if outcome.stable is False else []
@@ -77,6 +80,8 @@ def _outcome(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.V
         return "bad", f"{subject} is not secure: it fails {failed}."
     if not (verdict.secure and verdict.survived):
         return "warn", f"This plan is unproven. {verdict.harm or 'Not every check could be judged.'}"
+    if plan.is_idle and assessment.fire.may_threaten:
+        return "warn", "With the lines as they are drawn, the grid fails no check."
     if plan.is_idle:
         return "good", "No action is needed: the grid fails no check."
     if assessment.case.dynamics:
@@ -90,6 +95,8 @@ def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engi
         yield "Static security only: with no dynamic data, stability is not tested."
     if verdict.failure:
         yield verdict.failure
+    if lines := assessment.fire.may_threaten:
+        yield f"This leaves out {words.count(len(lines), 'line')} that the fire may threaten."
     yield from (checks.failure_text(each) for each in verdict.failed if not slips or each.name == "load_served")
     yield from (f"No cure for {checks.titles([each.check])}. {each.reason}" for each in plan.uncured)
     if plan.response == "hedge":

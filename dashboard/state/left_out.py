@@ -3,16 +3,17 @@
 from collections.abc import Callable, Mapping
 
 from emberline.dashboard.state.keys import Given
-from emberline.dashboard.state.resolver import Resolver, is_named_fire
+from emberline.dashboard.state.resolver import Resolver
 from emberline.dashboard.state.whatif import AREA_KEYS, LIST_KEYS, TIMING_KEYS
 
 
 def idle_keys(inputs: Resolver) -> dict[str, str]:
     """Each key that would change nothing beside the others, and why."""
     whatif, idle = inputs.whatif, {}
-    titled = bool(whatif.lines and whatif.fire) and not is_named_fire(inputs.grid(), whatif.fire)
+    recorded = not (whatif.point or whatif.perimeter) and inputs.area() is not None
+    titled = bool(whatif.lines and whatif.fire) and whatif.fire.lower().replace(" ", "") not in ("path26", "none")
     # The page writes out the lines that an area takes, under the area's name, and keeps the area to draw it.
-    drawn = titled and (whatif.fire.lower() in whatif.area.lower() or inputs.area_to_draw())
+    drawn = recorded or (titled and (whatif.fire.lower() in whatif.area.lower() or inputs.area_to_draw()))
     if whatif.lines and whatif.fire and not titled:
         idle["fire"] = "the lines that are listed burn instead, and it is only their title"
     if not whatif.point:
@@ -21,8 +22,10 @@ def idle_keys(inputs: Resolver) -> dict[str, str]:
         idle["area"] = "there is no perimeter"
     if whatif.point:
         idle |= dict.fromkeys(("perimeter", "area"), "the point gives the fire's area")
-    elif not whatif.perimeter:
-        idle["buffer"] = "there is no point or perimeter"
+    elif not (whatif.perimeter or recorded):
+        idle |= dict.fromkeys(("buffer", "spread_km_h", "straight"), "there is no point or perimeter")
+    if whatif.spread_km_h and whatif.perimeter and whatif.lines and not inputs.area_to_draw():
+        idle["spread_km_h"] = "the perimeter's file is not here, so the fire has no distance"
     if (whatif.lines or whatif.fire) and not drawn:
         why = f"the fire is given by its {'lines' if whatif.lines else 'name'}"
         idle = dict.fromkeys(AREA_KEYS, why) | idle

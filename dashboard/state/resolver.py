@@ -14,6 +14,8 @@ from emberline import engine
 from emberline.dashboard.state.memo import Memo, T
 from emberline.dashboard.state.whatif import GRID, PROBLEM, WhatIf
 
+_LONGEST_MIN = 1e4  # that the setting takes
+
 
 class Resolver:
     """Each step is computed when first asked for, and kept in the cache that has its name."""
@@ -40,11 +42,13 @@ class Resolver:
         return self._cached("perimeters", reference, lambda _: engine.read_fire_areas(path))
 
     def area(self) -> engine.FireArea | None:
-        """The ground that the what-if names: a circle, or one fire of a file."""
+        """The ground that the what-if names: a circle, one fire of a file, or a recorded fire."""
         whatif = self.whatif
         if whatif.point:
             return engine.circle_area(*whatif.point, whatif.radius)
-        return engine.choose_fire_area(self.fires_in_file(whatif.perimeter), whatif.area) if whatif.perimeter else None
+        if whatif.perimeter:
+            return engine.choose_fire_area(self.fires_in_file(whatif.perimeter), whatif.area)
+        return engine.recorded_area(whatif.fire) if self._is_recorded else None
 
     def area_to_draw(self) -> engine.FireArea | None:
         """None if the fire has since been chosen in another way, or if a shared link came without its file."""
@@ -52,7 +56,30 @@ class Resolver:
             area = self.area()
         except engine.InputError:
             return None
-        return area if area and (self.whatif.fire == area.name or not (self.whatif.fire or self.whatif.lines)) else None
+        whatif = self.whatif
+        return (
+            area
+            if area and (whatif.fire == area.name or self._is_recorded or not (whatif.fire or whatif.lines))
+            else None
+        )
+
+    @property
+    def _is_recorded(self) -> bool:
+        """Beside lines, only the full name counts, since a short one may be the title of a user's own fire."""
+        whatif = self.whatif
+        if whatif.point or whatif.perimeter or not whatif.fire:
+            return False
+        return whatif.fire in engine.RECORDED_FIRES if whatif.lines else engine.recorded_area(whatif.fire) is not None
+
+    def settings(self) -> engine.Settings:
+        """A rate of spread gives a lead time. If one is also set, the shorter counts."""
+        settings, spread_km_h = self.whatif.settings, self.whatif.spread_km_h
+        if spread_km_h is None or (minutes := self.fire().lead_time_min(spread_km_h)) is None:
+            return settings
+        return replace(
+            settings,
+            lead_time_min=min(minutes, _LONGEST_MIN if settings.lead_time_min is None else settings.lead_time_min),
+        )
 
     def fire(self) -> engine.Fire:
         return self._cached("fire", self.whatif.up_to(PROBLEM), lambda _: self.fire_on(self.case()))
@@ -60,12 +87,13 @@ class Resolver:
     def fire_on(self, case: engine.Case) -> engine.Fire:
         """Lines come first, then a name, then an area. With none of them it is Path 26, if the case has that."""
         whatif, timing = self.whatif, self.whatif.timing_edits
-        if whatif.lines and not case.schematic and (area := self.area_to_draw()):
-            return engine.fire_in_area(case, area, whatif.buffer, engine.FireTiming(**timing), whatif.lines)
+        area = self.area() if not (whatif.fire or whatif.lines) else None if case.schematic else self.area_to_draw()
+        if area and (whatif.lines or not whatif.fire or self._is_recorded):
+            own = replace(engine.recorded_timing(whatif.fire) if self._is_recorded else engine.FireTiming(), **timing)
+            ground = replace(case, routes=None) if whatif.straight else case
+            return engine.fire_in_area(ground, area, whatif.buffer, own, whatif.lines, whatif.spread_km_h is not None)
         if whatif.lines:
             return engine.fire_on_lines(case, whatif.lines, engine.FireTiming(**timing), whatif.fire)
-        if not whatif.fire and (area := self.area()):
-            return engine.fire_in_area(case, area, whatif.buffer, engine.FireTiming(**timing))
         name = whatif.fire or "path26"
         if not whatif.fire and not is_named_fire(case, name):
             return engine.named_fire(case, "none")
@@ -106,7 +134,7 @@ class Resolver:
 
     def resolve(self, progress: engine.Progress) -> engine.Assessment:
         """Take every step."""
-        settings, load = self.whatif.settings, self.whatif.load_multiples
+        settings, load = self.settings(), self.whatif.load_multiples
         if ahead := self.day_ahead_in_use():
             return engine.assess_real_time(ahead, load, settings, progress=progress)
         assessment = engine.assess(engine.case_at_load(self.case(), load), self.fire(), settings, progress=progress)
@@ -122,8 +150,10 @@ class Resolver:
     def _load_case(self, progress: engine.Progress) -> engine.Case:
         progress(0.0, "Reading the grid")
         file = self._paths.get
-        tables = {key: file(key) for key in ("positions", "ratings", "costs", "history")}
-        return engine.load_case(file("case"), file("dynamics"), risk=file("risk_file"), **tables)
+        tables = {key: file(key) for key in ("positions", "routes", "ratings", "costs", "history")}
+        return engine.load_case(
+            file("case") or self.whatif.case or None, file("dynamics"), risk=file("risk_file"), **tables
+        )
 
     def _schedule_day(self, progress: engine.Progress) -> engine.Case:
         grid, day = self.grid(progress), self.whatif.chosen_day

@@ -17,6 +17,7 @@ from emberline.dashboard.state.keys import (
     load,
     number,
     place,
+    switch,
     text_of,
     whole,
 )
@@ -25,7 +26,7 @@ from emberline.dashboard.words import split_names
 GRID, PROBLEM, PLAN, DISPLAY = range(4)
 """The first stage that a field changes: the case, its assessment, the plan, or only what is drawn."""
 
-AREA_KEYS = ("point", "radius", "perimeter", "area", "buffer")
+AREA_KEYS = ("point", "radius", "perimeter", "area", "buffer", "spread_km_h", "straight")
 TIMING_KEYS = {
     "faults": "faults",
     "fault_duration": "duration_s",
@@ -61,13 +62,17 @@ class WhatIf:
     )
     date: str = _display("", str)  # of the fire index; empty is the corridor's worst day
     # Beside `lines`, this is their title. The flag beside --perimeter sets `area` instead.
-    fire: str = _fire("", str, "NAME", "path26 (the default) or none; with --perimeter, a fire in it")
+    fire: str = _fire(
+        "", str, "NAME", "path26 (the default), blue-cut, bootleg, post, eaton or none; or one in --perimeter"
+    )
     lines: tuple[str, ...] = _fire((), split_names, "A,B", "the lines that burn, in order, each FROM-TO[-CIRCUIT]")
     point: tuple[float, float] | None = _fire(None, place, "LAT,LON", "the centre of a round fire")
     radius: float = _fire(10.0, number, "KM", "its radius")
     perimeter: str = _fire("", str, "FILE", "GeoJSON, zipped shapefile, GeoPackage, KML, FIRMS")
     area: str = _fire("", str)  # one of that file's fires
     buffer: float = _fire(0.0, number, "KM", "also burn the lines this close")
+    spread_km_h: float | None = _fire(None, number, "X", "its rate of spread, which gives the lead time")
+    straight: bool = _fire(False, switch)  # the area picks its lines as if none had a route, as a session of 1.0 did
     faults: int | None = _fire(None, whole, "N", "faults in all; 0 is a planned shut-off (default: one per line)")
     fault_duration: float | None = _fire(None, number, "S", "seconds that each fault lasts")
     fault_reactance: float | None = _fire(None, number, "PU", "the faults' reactance")
@@ -80,9 +85,12 @@ class WhatIf:
     real_time_load: float | tuple[AreaLoad, ...] = _real_time(
         1.0, load, "X", "the load as a multiple of its forecast: 1.02, or by area: 1=1.02,2=0.99"
     )
-    case: str = _grid("", str, "FILE", "PSS/E RAW, MATPOWER, PSLF, PowerWorld or pandapower JSON (default: WECC 240)")
+    case: str = _grid(
+        "", str, "FILE", "california, or a RAW, MATPOWER, PSLF, PowerWorld or pandapower file (default: WECC 240)"
+    )
     dynamics: str = _grid("", str, "FILE", "its PSS/E DYR file")
     positions: str = _grid("", str, "FILE", "a table of bus latitudes and longitudes")
+    routes: str = _grid("", str, "FILE", "a layer of the lines' routes: GeoJSON, zipped shapefile, GeoPackage, KML")
     ratings: str = _grid("", str, "FILE", "a table of branch ratings")
     costs: str = _grid("", str, "FILE", "a table of unit costs and fuels")
     history: str = _grid("", str, "FILE", "a table of wind and solar forecasts and outcomes")
@@ -141,7 +149,8 @@ class WhatIf:
 
     @property
     def files(self) -> dict[str, str]:
-        return {key: reference for key in FILE_KEYS if (reference := getattr(self, key))}
+        given = {key: reference for key in FILE_KEYS if (reference := getattr(self, key))}
+        return {key: each for key, each in given.items() if (key, each.lower()) != ("case", engine.CALIFORNIA)}
 
     @property
     def needed_files(self) -> dict[str, str]:

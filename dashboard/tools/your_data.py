@@ -23,6 +23,7 @@ ROLES = {
     "case": ("Grid", "PSS/E RAW (with its DYR, if you like), MATPOWER, PSLF, PowerWorld or pandapower JSON"),
     "dynamics": ("Dynamics", "The grid's PSS/E DYR file"),
     "positions": ("Positions", "CSV or xlsx: bus, latitude, longitude"),
+    "routes": ("Routes", "GeoJSON, zipped shapefile, GeoPackage or KML of the lines"),
     "ratings": ("Ratings", "CSV or xlsx: from bus, to bus, circuit, rating"),
     "costs": ("Costs and fuels", "CSV or xlsx: bus, id, fuel, cost, ramp rate"),
     "history": ("Forecast history", "CSV or xlsx: time, plant, fuel, forecast, actual"),
@@ -46,6 +47,7 @@ def tool() -> list[Any]:
     report = html.Div([loader_report("data"), html.Div(id="data-report")])
     footer = [
         button("data-bundled", "Back to the bundled case", "arrow-counterclockwise", kind="quiet"),
+        button("data-california", "California, 8,870 buses", "map", kind="quiet"),
         button("data-pick-fire", "Pick a fire", "fire", kind="primary"),
     ]
     return [
@@ -69,7 +71,7 @@ def with_grid(whatif: WhatIf, references: Sequence[str] = ()) -> WhatIf:
     grids = [each for each in references if each not in dynamics]
     if references and len(grids) != 1:
         raise engine.InputError("Choose one grid file, with or without its DYR file. A DYR alone goes under Dynamics.")
-    fresh = WhatIf(risk=whatif.risk, confidence=whatif.confidence, settings=whatif.settings)
+    fresh = WhatIf(risk=whatif.risk, confidence=whatif.confidence, settings=replace(whatif.settings, armable=""))
     return replace(fresh, case=grids[0], dynamics="".join(dynamics), fire="none") if grids else fresh
 
 
@@ -84,7 +86,11 @@ def with_file(whatif: WhatIf, role: str, reference: str) -> WhatIf:
 @callback(
     inputs={
         "picked": {role: picked_input(f"data-{role}") for role in ROLES},
-        "buttons": [Input("data-bundled", "n_clicks"), *(Input(f"data-{role}-remove", "n_clicks") for role in ROLES)],
+        "buttons": [
+            Input("data-bundled", "n_clicks"),
+            Input("data-california", "n_clicks"),
+            *(Input(f"data-{role}-remove", "n_clicks") for role in ROLES),
+        ],
         "signal": State(SIGNALS["case"], "data"),
         "query": State(QUERY, "data"),
     },
@@ -97,6 +103,8 @@ def ask(picked: dict[str, Picked], buttons: Any, signal: Signal | None, query: s
     references = picked[role]["references"] if role in ROLES and ctx.triggered_id == f"data-{role}" else []
     if references and not signal and set(references) <= {value for _, value in parse_qsl(query)}:
         start_loading("data", query)
+    elif role == "california":
+        start_loading("data", with_grid(whatif, [engine.CALIFORNIA]).query)
     elif role in ("case", "bundled"):
         start_loading("data", with_grid(whatif, references).query)
     else:

@@ -24,6 +24,9 @@ class Palette:
     good: str
     warn: str
     bad: str
+    land: str  # the base map, which stays quieter than the grid
+    water: str
+    town: str
     series: tuple[str, ...]  # categories, after Okabe and Ito
     heat: tuple[str, ...]  # low to high, ordered by lightness so that it reads without hue
 
@@ -44,6 +47,9 @@ LIGHT = Palette(
     good="#13703f",
     warn="#8a5a00",
     bad="#bf1f2f",
+    land="#fbfaf6",
+    water="#dbe9f3",
+    town="#ece7dc",
     series=("#0072b2", "#d55e00", "#009e73", "#b8579a", "#b98200", "#3c9bd0"),
     heat=("#b9c9d6", "#e5c662", "#f0a03c", "#e36c2a", "#bb3327", "#6e1230"),
 )
@@ -63,6 +69,9 @@ DARK = Palette(
     good="#54d18c",
     warn="#f2c14e",
     bad="#ff7b83",
+    land="#181f29",
+    water="#0c1622",
+    town="#232c39",
     series=("#56b4e9", "#ff8f4d", "#3ecf9f", "#e39ac6", "#f0d442", "#8f9dff"),
     heat=("#3b4a66", "#75507f", "#b8506a", "#ea6a45", "#fca636", "#fbe982"),
 )

@@ -14,6 +14,7 @@ from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, portion, silent
+from emberline.engine.readers.notes import listed
 from emberline.engine.settings import DEFAULT_CONFIDENCE, PLAN, Settings
 from emberline.engine.storage.cache import cached
 
@@ -39,14 +40,20 @@ def assess(
     """
     settings, prepared = settings or Settings(), preparation or Preparation()
     basis = assessment_settings(settings)
-    physical = replace(case, name="", notes=())
+    physical = replace(case, name="", notes=(), routes=None)
     found = cached(
         "assessment",
-        (physical, replace(fire, name=""), basis, prepared, limits),
+        (physical, replace(fire, name="", spans=(), near=()), basis, prepared, limits),
         lambda: _assess(case, fire, basis, prepared, limits, progress),
         known={"case": case, "fire": fire},
     )
-    return replace(found, settings=settings)
+    return replace(found, settings=settings, notes=(*found.notes, *_unknown_routes(case, fire)))
+
+
+def _unknown_routes(case: Case, fire: Fire) -> Iterator[str]:
+    if lines := fire.may_threaten:
+        names = listed(map(case.branch_label, lines), 3)
+        yield f"The fire may {'also ' * bool(fire.outages)}threaten {names}, whose true route is not known."
 
 
 def assessment_settings(settings: Settings) -> Settings:

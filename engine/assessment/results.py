@@ -78,7 +78,10 @@ class Assessment(Frozen):
 
     @property
     def harmless(self) -> bool:
-        """No cut-set saturates, nothing is cut off, no branch is newly overloaded and no machine slips or could."""
+        """No cut-set saturates, nothing is cut off, no branch is newly overloaded and no machine slips or could.
+
+        A fire that may threaten a line whose route is unknown is never harmless.
+        """
         outcome = self.no_action
         overloaded = any(each.caused_by_fire for each in outcome.overloads)
         limits = self.limits
@@ -88,4 +91,4 @@ class Assessment(Frozen):
             or limits.corridor_relief_mw
             or not (limits.holds and limits.holds_adverse)
         )
-        return not (self.cut_sets or self.islands or overloaded or outcome.failure or slips)
+        return not (self.cut_sets or self.islands or overloaded or outcome.failure or slips or self.fire.may_threaten)

@@ -1,10 +1,11 @@
-"""NREL's WECC 240-bus system at its solved summer peak, from the project's own tables.
+"""NREL's WECC 240-bus system and the California Test System, from the project's own tables.
 
-`scripts/build_bundled_case.py` writes the tables, and CREDITS.md names their sources. In them a bus is its number, a
+The scripts in `scripts` write the tables, and CREDITS.md names their sources. In them a bus is its number, a
 branch `FROM-TO-CIRCUIT` and a unit `BUS-ID`; an empty cell is unknown.
 """
 
 import csv
+import gzip
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cache
@@ -14,7 +15,18 @@ from typing import Any, TypeVar
 import numpy as np
 
 from emberline.engine.arrays import Floats
-from emberline.engine.grid.case import Branches, Buses, Case, DynamicRecord, LineRisk, Loads, SwitchedShunt, Units
+from emberline.engine.grid.case import (
+    Branches,
+    Buses,
+    Case,
+    DynamicRecord,
+    LineRisk,
+    Loads,
+    Routes,
+    SwitchedShunt,
+    Units,
+)
+from emberline.engine.grid.paths import strays
 from emberline.engine.grid.table import Table
 
 BUS_COLUMNS = ("bus", "from_bus", "to_bus")
@@ -28,9 +40,17 @@ _NOTES = (
     "Each unit holds its own terminal at the solved voltage, where the source regulates a remote bus.",
     "The source has no cost for pumped storage. Helms (3432-NP) and 7031-P are assumed to cost the median of the "
     "gas units' cheapest segments, divided by their round-trip efficiency.",
-    "Lines are drawn straight between approximate bus positions, and their fire risk is the mean index along those "
-    "lines, over the ground that has data.",
+    "Most of California's 500 kV lines follow their true routes. The others are straight between approximate bus "
+    "positions. Every line's fire risk is the mean index along the straight line, over the ground that has data.",
 )
+_CALIFORNIA_NOTES = (
+    "The California Test System: real places, with synthetic impedances, ratings, costs and loads.",
+    "The source is not a solved case. Here every unit holds 1 pu within its reactive limits, and the machines share "
+    "the losses. Branches that are overloaded then are standing, and are not charged to a fire.",
+    "Assumed: the source has no ramp rates, so each unit has a typical one for its kind.",
+    "The 500 kV lines follow their true routes. The other branches are short, and are taken as straight.",
+)
+_LEAST_MEASURED_KM = 20.0  # on a shorter line, the error in the buses' positions outweighs the route's own
 
 _T = TypeVar("_T", bound=Table)
 
@@ -57,7 +77,38 @@ def bundled_case() -> Case:
     days = _columns("line_risk.csv", _GEODATA)
     del days["branch"]
     index = np.array([list(map(_float, day)) for day in days.values()])
-    return replace(case, dynamics=tuple(dynamics), risk=LineRisk(tuple(days), index, WFPI_FULL_SCALE, _RISK_SOURCE))
+    risk = LineRisk(tuple(days), index, WFPI_FULL_SCALE, _RISK_SOURCE)
+    return replace(case, dynamics=tuple(dynamics), risk=risk, routes=_routes(case, "routes.csv"))
+
+
+@cache
+def california_case() -> Case:
+    """The California Test System with its positions, names, fuels and routes. It has no dynamics and no fire risk."""
+    bus_columns = _columns("california_buses.csv.gz") | _columns("california_positions.csv.gz", _GEODATA)
+    row = {number: index for index, number in enumerate(bus_columns["number"])}
+    units = _table(Units, _columns("california_units.csv.gz"), row)
+    case = Case(
+        name="California",
+        buses=_table(Buses, bus_columns, row),
+        branches=_table(Branches, _columns("california_branches.csv.gz"), row),
+        units=units,
+        loads=_table(Loads, _columns("california_loads.csv.gz"), row),
+        reference_bus=int(units.bus[np.argmax(units.p_mw * ~units.is_inverter)]),
+        notes=_CALIFORNIA_NOTES,
+    )
+    return replace(case, routes=_routes(case, "california_routes.csv"))
+
+
+@cache
+def route_spread() -> float:
+    """The furthest that a known route of the WECC 240 case strays from its straight line, as a share of its length."""
+    stray_km, length_km = strays(bundled_case())
+    return float((stray_km / length_km)[length_km > _LEAST_MEASURED_KM].max())
+
+
+def recorded_perimeters() -> dict[str, str]:
+    """Each as WKT, by its fire's name."""
+    return dict(map(tuple, _rows("perimeters.csv", _GEODATA)[1:]))  # type: ignore[arg-type]
 
 
 @cache
@@ -70,7 +121,14 @@ def outlines() -> tuple[Floats, Floats]:
 
 
 def _rows(name: str, package: str = __name__) -> list[list[str]]:
-    return list(csv.reader(files(package).joinpath(name).read_text(encoding="utf-8").splitlines()))
+    data = files(package).joinpath(name).read_bytes()
+    return list(csv.reader((gzip.decompress(data) if name.endswith(".gz") else data).decode().splitlines()))
+
+
+def _routes(case: Case, name: str) -> Routes:
+    row = {key: index for index, key in enumerate(case.branch_keys)}
+    routes = {row[key]: np.array(_numbers(points)).view(complex) for key, points in _rows(name, _GEODATA)[1:]}
+    return Routes.build(len(case.branches), routes)
 
 
 def _columns(name: str, package: str = __name__) -> dict[str, tuple[str, ...]]:

@@ -44,12 +44,32 @@ class FireTiming:
 
 
 @dataclass(frozen=True)
+class Near:
+    """A line that a fire on the ground crosses, or is close to."""
+
+    branch: int
+    distance_km: float  # to its route, or to the straight line if that is not known
+    may_threaten: bool  # the fire does not take it, but its true route may well run through the fire
+
+
+@dataclass(frozen=True)
 class Fire:
     name: str
     faults: tuple[Fault, ...] = ()
     outages: tuple[Outage, ...] = ()  # in order of time
     timing: FireTiming = FireTiming()
     spans: tuple[tuple[float, float], ...] = ()  # for each outage, the stretch of its line that is in the fire's area
+    near: tuple[Near, ...] = ()  # nearest first; empty for a fire with no area
+
+    @property
+    def may_threaten(self) -> tuple[int, ...]:
+        return tuple(each.branch for each in self.near if each.may_threaten)
+
+    def lead_time_min(self, spread_km_h: float) -> float | None:
+        """Until it reaches the first of its lines, spreading straight towards it. None if it has no area."""
+        spread_km_h = checked_number("The rate of spread, in km/h,", spread_km_h, 0.001, 200)
+        distances_km = [each.distance_km for each in self.near if each.branch in self.branches]
+        return round(60 * min(distances_km) / spread_km_h, 1) if distances_km else None
 
     @property
     def branches(self) -> tuple[int, ...]:
@@ -82,7 +102,7 @@ def fire_on_lines(case: Case, lines: Sequence[str | int], timing: FireTiming | N
 
 
 def named_fire(case: Case, name: str, timing: FireTiming | None = None) -> Fire:
-    """`path26`, the paper's fire on the bundled case, or `none`.
+    """`path26`, the paper's fire on the bundled case, one of `RECORDED_FIRES`, or `none`.
 
     The paper gives no timings. Ours are an assumption, chosen to give its outcome: Diablo Canyon slips.
     """
@@ -90,7 +110,9 @@ def named_fire(case: Case, name: str, timing: FireTiming | None = None) -> Fire:
     if key == "none":
         return Fire("No fire")
     if key != "path26":
-        raise InputError(f"Unknown fire '{name}'. The named fires are path26 and none.")
+        from emberline.engine.contingency.recorded import recorded_fire
+
+        return recorded_fire(case, name, timing)
     try:
         branches = [find_branch(case, line) for line in ("3896-3897", "3894-3895", "3892-3893")]
         midway = find_bus(case, 3803)

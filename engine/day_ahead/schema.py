@@ -10,7 +10,7 @@ import numpy as np
 
 from emberline.engine.arrays import Floats
 from emberline.engine.assessment.results import StabilityLimits
-from emberline.engine.contingency.fire import Fire, FireTiming
+from emberline.engine.contingency.fire import Fire, FireTiming, Near
 from emberline.engine.day_ahead.commitment import Commitment, Start
 from emberline.engine.day_ahead.identity import case_identity, load_keys
 from emberline.engine.day_ahead.predictor import Predictor
@@ -52,7 +52,9 @@ RECORDS: dict[type, dict[str, Any]] = {
         "outages": ("*", Outage),
         "timing": FireTiming,
         "spans": ("*", ("*", float)),
+        "near": ("*", Near),
     },
+    Near: {"branch": "branch", "distance_km": float, "may_threaten": bool},
     Start: {
         "unit": "unit",
         **dict.fromkeys(("output_mw", "fixed_cost_per_h", "saving_per_h", "shed_avoided_mw"), float),

@@ -72,10 +72,10 @@ class Switchgear:
         self._log("load_shed", what, shed_mw.sum(), self.case.loads.bus[shed_mw.argmax()])
 
     def find_islands(self) -> None:
-        """After any switching. Inverters follow the grid, so only a machine counts as a source."""
+        """After any switching. Inverters follow the grid, so only a machine with a turbine counts as a source."""
         case, live = self.case, self.island >= 0
         labels = island_labels(case, self.in_service & live[case.branches.from_bus]) if self._opened else self.island
-        sources = labels[case.units.bus[self.running & ~case.units.is_inverter]]
+        sources = labels[case.units.bus[self.running & ~case.units.is_inverter & (case.units.p_max_mw > 0)]]
         self.island = np.where(live, labels, -1)
         for label in np.unique(labels[live]).tolist():
             buses = live & (labels == label)

@@ -4,6 +4,7 @@ Per-unit values are on `BASE_MVA` unless a column says otherwise. A `bus`, `from
 index, never a number from a file. Unknown is NaN and unlimited is infinity.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -141,6 +142,22 @@ class LineRisk(Frozen):
 
 
 @dataclass(frozen=True, eq=False)
+class Routes(Frozen):
+    """Where branches really run. A point is longitude + j latitude, and a route runs from its branch's from end."""
+
+    points: Complexes
+    start: Ints  # each branch's first point, then the end of the last. A branch with no route has no points
+
+    @classmethod
+    def build(cls, branches: int, routes: Mapping[int, Complexes]) -> "Routes":
+        each = [routes.get(branch, np.zeros(0, complex)) for branch in range(branches)]
+        return cls(np.concatenate(each), np.cumsum([0, *map(len, each)]))
+
+    def of(self, branch: int) -> Complexes:
+        return self.points[self.start[branch] : self.start[branch + 1]]
+
+
+@dataclass(frozen=True, eq=False)
 class ForecastHistory(Frozen):
     """Past forecast errors, `(actual - forecast) / forecast`, for hours forecast above a tenth of the plant's peak."""
 
@@ -167,6 +184,12 @@ class Case:
     forecast_history: ForecastHistory | None = None  # None: the bundled statistics stand in
     schematic: bool = False  # lat and lon are a drawing, not places
     notes: tuple[str, ...] = ()  # what was read, assumed or skipped, in the user's words
+    routes: Routes | None = None
+
+    @cached_property
+    def has_route(self) -> Bools:
+        """The other branches are taken as straight, which is approximate."""
+        return np.diff(self.routes.start) > 0 if self.routes else np.zeros(len(self.branches), bool)
 
     @cached_property
     def branch_keys(self) -> tuple[str, ...]:

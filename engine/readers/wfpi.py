@@ -50,7 +50,7 @@ def read_wfpi_raster(case: Case, data: bytes, name: str) -> tuple[LineRisk, list
         raise InputError(f"{name} is damaged or cut off: it cannot be read as a GeoTIFF.") from None
     index = samples.mean().reindex(range(len(case.branches))).to_numpy()[np.newaxis]
     rated_share = samples.count() / samples.size()
-    notes = [f"{name}: a line's index is the mean WFPI along its straight route, where the map has one."]
+    notes = [f"{name}: a line's index is the mean WFPI along its route, where the map has one."]
     if thin := np.count_nonzero((rated_share > 0) & (rated_share < 0.5)):
         notes.append(f"{name}: the map rates less than half of the route of {thin:,} of those lines.")
     stamps = re.findall(r"(?<![0-9])20[0-9]{2}-?[0-9]{2}-?[0-9]{2}(?![0-9])", name)

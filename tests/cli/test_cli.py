@@ -66,8 +66,14 @@ def test_simulate_writes_traces_that_follow_psse(run_json, tmp_path):
 
 
 def test_a_perimeter_names_its_lines(run_json):
-    found = run_json("check", "--perimeter", shared("data/fires/wfigs_west_perimeters.geojson"), "--fire", "bridge")
-    assert "2401-2404-1" in found["lines"]
+    found = run_json("check", "--perimeter", shared("data/fires/wfigs_west_perimeters.geojson"), "--fire", "post")
+    assert found["lines"] == run_json("check", "--fire", "post")["lines"] == ["3892-3893-1", "3894-3895-1"]
+    assert [each["distance_km"] > 0 for each in found["near"][:3]] == [False, False, True]
+
+
+def test_california_solves_in_ac(run_json):
+    found = run_json("check", "--case", "california")
+    assert (found["buses"], found["generators"], found["power_flow"]["converged"]) == (8870, 3892, True)
 
 
 @pytest.mark.parametrize(

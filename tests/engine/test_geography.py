@@ -16,8 +16,8 @@ from emberline.engine.geography import (
     branch_routes,
     choose_fire_area,
     circle_area,
+    line_distances_km,
     lines_in_area,
-    nearest_line,
 )
 from emberline.engine.grid.layout import with_layout
 from tests.grids import random_case
@@ -47,7 +47,7 @@ def test_a_circle_takes_the_lines_within_its_radius_nearest_first(seed, radius_k
     assert set(np.flatnonzero(km < radius_km + buffer_km - step_km)) <= set(lines)
     assert (km[lines] < radius_km + buffer_km + step_km).all()
     assert (np.diff(km[lines]) > -step_km).all()
-    assert nearest_line(case, area)[1] == pytest.approx(max(km.min() - radius_km, 0), abs=step_km)
+    assert line_distances_km(case, area) == pytest.approx(np.maximum(km - radius_km, 0), abs=step_km)
 
 
 @given(st.integers(0, 1000), st.floats(5, 500))
@@ -81,7 +81,7 @@ def test_transformers_and_open_lines_do_not_burn_but_a_line_of_no_length_does():
     branches = case.branches.changed(is_transformer=rows == 0, in_service=rows != 1)
     case = replace(case, branches=branches, buses=case.buses.changed(lat=36.0, lon=-119.0))
     assert lines_in_area(case, circle_area(36.0, -119.0, 1)) == tuple(rows[2:])
-    assert nearest_line(case, circle_area(36.0, -119.0, 1)) == (2, 0)
+    assert line_distances_km(case, circle_area(36.0, -119.0, 1))[:3].tolist() == [np.inf, np.inf, 0]
 
 
 @pytest.mark.parametrize("case", [random_case(0), with_layout(random_case(0))])

@@ -13,7 +13,8 @@ from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
 
-NO_AREA: dict[str, Any] = {"point": None, "perimeter": "", "area": ""}
+NO_AREA: dict[str, Any] = {"point": None, "perimeter": "", "area": "", "straight": False}
+_SIZES = ("radius", "buffer", "spread_km_h")
 _WORD = re.compile(r"[^\W_]+")
 _distances: Memo[list[tuple[engine.FireArea, float]]] = Memo(8)
 
@@ -41,7 +42,8 @@ def with_rows(draft: View, rows: Sequence[int]) -> View:
 
 def with_area(draft: View, **place: Any) -> View:
     """The area picks the lines afresh. They are written out, so that a link works without the area's file."""
-    draft = draft.changed(lines=(), fire="", **place)
+    keeps_name = draft.whatif.fire in engine.RECORDED_FIRES and not place.keys() & NO_AREA
+    draft = draft.changed(lines=(), fire=draft.whatif.fire * keeps_name, **{"straight": False} | place)
     fire = draft.changed(**dict.fromkeys(TIMING_KEYS)).fire()
     keys = tuple(draft.case().branch_keys[row] for row in fire.branches)
     return draft.changed(lines=keys, fire=fire.name) if keys else draft
@@ -61,7 +63,11 @@ def toggled(draft: View, row: int) -> View:
 
 
 def acted_on(draft: View, verb: str, row: int) -> View:
-    """`verb` is add, remove, earlier or later."""
+    """`verb` is add, remove, earlier or later. With the verb example, `row` is one of the recorded fires."""
+    if verb == "example":
+        example = cleared(draft).changed(fire=engine.RECORDED_FIRES[row])
+        example.fire()  # refuses one that is not on this grid
+        return example
     rows = list(rows_of(draft))
     if verb == "add":
         return with_rows(draft, list(dict.fromkeys([*rows, row])))
@@ -78,11 +84,11 @@ def with_numbers(draft: View, typed: Mapping[str, float | None]) -> View:
     """The form's numbers, by key, with `lat` and `lon` for the point. One that moves the area picks the lines again."""
     whatif, default = draft.whatif, WhatIf()
     draft = draft.changed(**{key: typed[key] for key in TIMING_KEYS})
-    size = {key: getattr(default, key) if typed[key] is None else typed[key] for key in ("radius", "buffer")}
+    size = {key: getattr(default, key) if typed[key] is None else typed[key] for key in _SIZES}
     point = typed["lat"], typed["lon"]
     if None not in point and point != whatif.point:
         return with_area(draft, **NO_AREA | size | {"point": point})
-    if (whatif.point or whatif.area) and size != {"radius": whatif.radius, "buffer": whatif.buffer}:
+    if draft.area_to_draw() and size != {key: getattr(whatif, key) for key in _SIZES}:
         return with_area(draft, **size)
     return draft.changed(**size)
 

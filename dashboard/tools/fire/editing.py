@@ -87,7 +87,8 @@ def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple
             return None, None, untouched
     except engine.InputError as error:
         return held | {"seen": given}, note(str(error), "bad"), untouched | {key: old[key] for key in _CHOICES}
-    if caused & {"fire-area", "fire-file", "fire-lat", "fire-lon"} and (area := draft.area_to_draw()):
+    moved = caused & {"fire-area", "fire-file", "fire-lat", "fire-lon"} or draft.whatif.fire != before.whatif.fire
+    if moved and "fire-click" not in caused and (area := draft.area_to_draw()):
         set_props("fire-frame", {"data": fire_frame(draft.case(), area, drafts.rows_of(draft))})
     elif "fire-file" in caused:
         set_props("fire-frame", {"data": {}})

@@ -9,6 +9,7 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 
 from emberline import engine
+from emberline.dashboard import words
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import TIMING_KEYS
 from emberline.dashboard.tools.fire import draft as drafts
@@ -24,6 +25,7 @@ NUMBERS = {
     "lon": "Longitude",
     "radius": "Radius, km",
     "buffer": "Buffer, km",
+    "spread_km_h": "Spread, km/h",
     "faults": "Faults",
     "fault_duration": "Each lasts, s",
     "fault_reactance": "Reactance, pu",
@@ -44,6 +46,10 @@ def panel() -> html.Div:
         button("fire-close", "Close", "x-lg", kind="icon"),
     ]
     search = dbc.Input(id="fire-search", type="search", debounce=200, placeholder="Name or bus number", value="")
+    examples = [
+        action_button(ACTION, "example", row, f"The recorded fire {name}", "fire", text=name)
+        for row, name in enumerate(engine.RECORDED_FIRES)
+    ]
     body = [
         html.Div(
             [labelled("Click lines on the map, or search", search), html.Div(id="fire-matches")], id="fire-by-lines"
@@ -58,14 +64,18 @@ def panel() -> html.Div:
                     [file_picker("fire-file", "Load fires"), html.P(id="fire-file-name", className="hint")],
                     className="fire-file",
                 ),
+                html.Div(examples, className="fire-examples"),
                 html.Div(labelled("Fire in the file", dbc.Select(id="fire-area", options=[])), id="fire-areas"),
             ],
             id="fire-by-file",
         ),
         html.Div(
             [
-                _numbers("buffer"),
-                html.P("Lines are drawn straight. A buffer allows for real routes.", className="hint"),
+                _numbers("buffer", "spread_km_h"),
+                html.P(
+                    "A rate of spread takes the first lines that it will reach, and gives the lead time.",
+                    className="hint",
+                ),
             ],
             id="fire-reach",
             className="fire-reach",
@@ -122,15 +132,30 @@ def matches(draft: View, text: str) -> Any:
 
 def picked_lines(draft: View) -> Any:
     case, rows, whatif = draft.case(), drafts.rows_of(draft), draft.whatif
-    if not rows and not (whatif.point or whatif.area):
+    if not rows and not draft.area_to_draw():
         return note("No line is picked yet.")
-    name = draft.changed(**dict.fromkeys(TIMING_KEYS)).fire().name
+    fire = draft.changed(**dict.fromkeys(TIMING_KEYS)).fire()
+    name, unsure = fire.name, _may_threaten(case, fire)
     if not rows:
-        return note(f"{name}. It is harmless to the grid as drawn.", "good")
+        return [note(f"{name}."), *unsure] if unsure else note(f"{name}. It is harmless to the grid.", "good")
     count = "1 line" if len(rows) == 1 else f"{len(rows)} lines, in this order"
     title = f"{name} takes {count}" if whatif.fire or not whatif.lines else f"The fire takes {count}"
     items = [_picked_line(case, rows, row) for row in rows]
-    return [html.H3(title), html.Ol(items, className="fire-order")]
+    return [html.H3(title), html.Ol(items, className="fire-order"), *unsure]
+
+
+def _may_threaten(case: engine.Case, fire: engine.Fire) -> list[Any]:
+    buttons = [
+        html.Li(
+            action_button(
+                ACTION, "add", each.branch, f"Add {label}", "plus-lg", text=f"{label}, {each.distance_km:.1f} km"
+            )
+        )
+        for each in fire.near
+        if each.may_threaten and (label := case.branch_label(each.branch))
+    ]
+    said = f"It may threaten {words.count(len(buttons), 'line')} whose true route is not known. Add any that it does."
+    return [note(said, "warn"), html.Ul(buttons[:_MOST_MATCHES], className="fire-matches")] if buttons else []
 
 
 def _picked_line(case: engine.Case, rows: Sequence[int], row: int) -> html.Li:

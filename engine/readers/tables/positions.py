@@ -7,7 +7,7 @@ import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.errors import InputError
-from emberline.engine.grid.case import Case
+from emberline.engine.grid.case import Case, Routes
 from emberline.engine.grid.layout import SCHEMATIC_NOTE, with_layout
 from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.coordinates import LATITUDE, LONGITUDE, is_inhabited, read_coordinates
@@ -18,6 +18,7 @@ from emberline.engine.readers.tables.sheet import Sheet
 # A bus is astray beyond both: the far corners of a continental grid lie about three median distances from its middle.
 _ASTRAY_KM = 2500.0
 _ASTRAY_MEDIANS = 5.0
+_SAME_PLACE_DEG = 0.25
 _POSITIONS = TableKind(
     "'bus', 'latitude' and 'longitude', in degrees",
     (BUS, LATITUDE, LONGITUDE),
@@ -61,7 +62,19 @@ def with_positions(case: Case, path: str | Path) -> Case:
         lat, lon = np.where(given, lat, case.buses.lat), np.where(given, lon, case.buses.lon)
     buses = case.buses.changed(lat=lat, lon=lon)
     earlier = [each for each in case.notes if each != SCHEMATIC_NOTE]
-    return with_layout(replace(case, buses=buses, schematic=False, notes=(*earlier, *notes, *matches.notes())))
+    notes = [*earlier, *notes, *matches.notes()]
+    return with_layout(
+        replace(case, buses=buses, schematic=False, routes=_still_true(case, lat, lon), notes=tuple(notes))
+    )
+
+
+def _still_true(case: Case, lat: Floats, lon: Floats) -> Routes | None:
+    """A branch loses its route if either of its buses has moved by more than a few km."""
+    if case.routes is None:
+        return None
+    moved = np.hypot(lat - case.buses.lat, lon - case.buses.lon) > _SAME_PLACE_DEG
+    kept = np.flatnonzero(case.has_route & ~moved[case.branches.from_bus] & ~moved[case.branches.to_bus])
+    return Routes.build(len(case.branches), {branch: case.routes.of(branch) for branch in kept.tolist()})
 
 
 def _swapped(sheet: Sheet, lat: Floats, lon: Floats, lettered: Bools) -> Bools:

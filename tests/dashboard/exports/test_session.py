@@ -11,6 +11,7 @@ from emberline import engine
 from emberline.dashboard.exports.session import Session, open_session, pack_session
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.pins import Pin
+from emberline.dashboard.state.resolver import Resolver
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
 from emberline.engine.readers import archives
@@ -87,7 +88,7 @@ REFUSED = {
     "given twice": lambda: edited(**{"session.json": '{"pins": [], "pins": []}'}),
     "over 1 MB": lambda: edited(**{"session.json": " " * 1_000_001}),
     "another kind": lambda: edited(lambda m: m.update(format="other")),
-    "newer Emberline, in session format 2": lambda: edited(lambda m: m.update(format_version=2, pins="changed")),
+    "newer Emberline, in session format 3": lambda: edited(lambda m: m.update(format_version=3, pins="changed")),
     "format_version: input should be a valid integer": lambda: edited(lambda m: m.update(format_version="1")),
     "pins: field required": lambda: edited(lambda m: m.pop("pins")),
     "at most 6 items": lambda: edited(lambda m: m.update(pins=m["pins"] * 7)),
@@ -127,3 +128,12 @@ def test_size_limits_hold_both_ways(monkeypatch):
     monkeypatch.setattr(archives, "MOST_UNPACKED_BYTES", 500)
     with pytest.raises(engine.InputError, match="unpacks to more than"):
         opened(SAMPLE)
+
+
+@pytest.mark.parametrize(("version", "lines"), [(1, []), (2, ["3892-3893-1", "3894-3895-1"])])
+def test_a_fire_that_was_saved_by_its_area_keeps_the_lines_that_it_took_then(tmp_path, version, lines):
+    manifest = {"format": "emberline-session", "format_version": version, "pins": []}
+    with zipfile.ZipFile(path := tmp_path / "post.emberline", "w") as archive:
+        archive.writestr("session.json", json.dumps(manifest | {"whatif": {"point": "34.72,-118.81", "radius": "5"}}))
+    inputs = Resolver(open_session(path, keep=None).whatif)
+    assert sorted(inputs.case().branch_keys[row] for row in inputs.fire().branches) == lines

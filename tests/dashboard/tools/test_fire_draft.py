@@ -5,10 +5,10 @@ from emberline.dashboard.state import uploads
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import TIMING_KEYS, WhatIf
 from emberline.dashboard.tools.fire import draft as drafts
-from emberline.engine.geography import nearest_line
+from emberline.engine.geography import line_distances_km
 from tests.reference import shared
 
-BLANK = dict.fromkeys(("lat", "lon", "radius", "buffer", *TIMING_KEYS))
+BLANK = dict.fromkeys(("lat", "lon", "radius", "buffer", "spread_km_h", *TIMING_KEYS))
 
 
 @pytest.fixture
@@ -66,4 +66,4 @@ def test_fires_are_sorted_by_distances_close_to_the_exact_ones(path26):
     fires = drafts.fires_by_distance(path26, loaded("firms_viirs_west_7d_2025-11-05.csv"))
     assert [km for _, km in fires] == sorted(km for _, km in fires)
     for area, km in fires[::50]:
-        assert km == pytest.approx(nearest_line(path26.case(), area)[1], rel=0.02, abs=0.01)
+        assert km == pytest.approx(line_distances_km(path26.case(), area).min(), rel=0.02, abs=0.01)

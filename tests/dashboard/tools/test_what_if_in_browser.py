@@ -84,7 +84,7 @@ def test_the_bridge_fire_from_its_perimeter_to_a_session_that_outlives_the_serve
         page.click("#pin")
         edit_fire(page, "File")
         choose_fire(page, shared("data/fires/wfigs_west_perimeters.geojson"), "Bridge")
-        expect(page.locator(".fire-order li")).to_contain_text(["Station B–Victorville"] * 2 + ["Lugo–Vincent"] * 2)
+        expect(page.locator(".fire-order li")).to_contain_text(["Station B–Victorville"] * 2)
         assert not dashboard.serious_axe_findings()
         costs.append(plan(dashboard).figure("Added cost").removesuffix("$/h"))
         said, query = dashboard.verdict, urlsplit(page.url).query

@@ -8,7 +8,9 @@ import pytest
 from emberline.engine.bundled import bundled_case, outlines
 from emberline.engine.dynamics.catalogue import complete_dynamics
 from emberline.engine.grid.power_flow import solve_power_flow
-from scripts.build_bundled_case import ROOT, build_tables, corrected_case
+from scripts import build_geodata
+from scripts.build_bundled_case import build_tables, corrected_case
+from scripts.tables import ROOT
 from tests.reference import shared
 
 CASE = bundled_case()
@@ -16,7 +18,7 @@ PATH_26 = [CASE.branch_keys.index(key) for key in ("3892-3893-1", "3894-3895-1",
 
 
 def test_the_tables_equal_a_rebuild():
-    for path, text in build_tables(shared("data")).items():
+    for path, text in (build_tables(shared("data")) | build_geodata.build_tables(shared("data"))).items():
         assert (ROOT / path).read_text(encoding="utf-8") == text, path
 
 

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 import shapely
 
+from emberline import engine
 from emberline.engine.bundled import bundled_case
 from emberline.engine.errors import InputError
-from emberline.engine.geography import choose_fire_area, lines_in_area, nearest_line
+from emberline.engine.geography import choose_fire_area, line_distances_km, lines_in_area
 from emberline.engine.readers.fires import hotspots
 from emberline.engine.readers.perimeters import read_fire_areas
 from tests.reference import shared
@@ -190,10 +191,13 @@ def test_real_perimeters_have_their_stated_size_and_cross_the_known_lines():
     acres = [float(each.detail.split(", ")[1].split()[0].replace(",", "")) for each in areas]
     assert acres == pytest.approx(geopandas.read_file(path).geometry_acres.tolist(), rel=0.005)
     keys = {each.name: {case.branch_keys[line] for line in lines_in_area(case, each)} for each in areas}
-    assert keys["Bridge"] >= {"2401-2404-1", "2401-2404-2"}
+    assert keys["Post"] == {"3892-3893-1", "3894-3895-1"} and keys["Hurst"] >= {"2600-2601-1", "2601-2603-1"}
+    assert keys["Bridge"] == {"2605-2607-1", "2606-2607-1"}
+    lugo_vincent = engine.find_branch(case, "2401-2404-1")
+    assert line_distances_km(case, choose_fire_area(areas, "bridge"))[lugo_vincent] == pytest.approx(8.8, abs=0.2)
     assert keys["Eaton"] == {"2408-2411-1"}
     assert not keys["Palisades"]
-    assert nearest_line(case, choose_fire_area(areas, "palisades"))[1] > 5
+    assert line_distances_km(case, choose_fire_area(areas, "palisades")).min() > 5
 
 
 def test_wfigs_as_downloaded():

@@ -1,0 +1,1 @@
+"""A user's layer of lines, matched to the case's branches."""

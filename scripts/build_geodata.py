@@ -1,0 +1,105 @@
+"""Rebuild the routes, the base map and the recorded perimeters from the public files that CREDITS.md lists.
+
+    python -m scripts.build_geodata FOLDER
+
+FOLDER holds `routes/`, `basemap/` and `fires/`.
+"""
+
+import argparse
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+
+from emberline.engine.grid.case import Case
+from emberline.engine.readers.routes.attributes import Ids
+from emberline.engine.readers.routes.matching import Line, Matching
+from emberline.engine.readers.routes.pieces import pieces_of
+from scripts.build_bundled_case import corrected_case
+from scripts.tables import csv_table, write_tables
+
+PERIMETERS = {"Post 2024": "Post", "Eaton 2025": "Eaton"}
+PERIMETER_DEG, MAP_DEG = 0.0003, 0.008  # what is finer is left out
+COVERED = shapely.box(-130, 28, -100, 56)  # by the source's layers
+OPEN_SEA = shapely.box(-175, 5, -130, 51), shapely.box(-130, 5, -116, 28)
+
+
+def routes_table(case: Case, lines: Sequence[Line]) -> str:
+    found = Matching(case, lines)
+    assert not any(found.left_out.values()), found.left_out
+    routes = dict(sorted(found.routes.items()))
+    points = [tuple(np.c_[each.real, each.imag].round(4).ravel()) for each in routes.values()]
+    return csv_table({"branch": [case.branch_keys[each] for each in routes], "lon_lat": points})
+
+
+def wecc_lines(folder: Path) -> list[Line]:
+    shapes = geopandas.read_file(folder / "cec_500kv_lines.geojson").set_index("cec_index").geometry
+    return [
+        Line(
+            "",
+            [piece for index in row.cec_index.split("+") for piece in pieces_of(shapes[int(index)])],
+            Ids(row.from_bus, row.to_bus, str(row.ckt)),
+        )
+        for row in pd.read_csv(folder / "wecc240_to_cec_500kv.csv").itertuples()
+    ]
+
+
+def perimeters_table(path: Path) -> str:
+    from emberline.engine import choose_fire_area, read_fire_areas
+
+    areas = read_fire_areas(path)
+    shapes = [choose_fire_area(areas, name).shape().simplify(PERIMETER_DEG) for name in PERIMETERS.values()]
+    return csv_table({"name": PERIMETERS, "wkt": [shapely.to_wkt(each, 4) for each in shapes]})
+
+
+def base_map(folder: Path) -> str:
+    """Each path is its longitudes and latitudes in turn. States' own coasts are coarser, so only borders are kept."""
+    layer = {path.stem: geopandas.read_file(path) for path in folder.glob("*.geojson")}
+    land, states = layer["land"].make_valid().union_all(), layer["states"].make_valid()
+    shared = [one.boundary.intersection(other.buffer(0.005)) for at, one in enumerate(states) for other in states[:at]]
+    centres = np.array([[each.longitude, each.latitude] for each in layer["states"].itertuples()])
+    inside = shapely.contains_xy(COVERED.buffer(-0.5), *centres.T)
+    cities = layer["cities"].sort_values(["pop_max", "name"], ascending=False)
+    content = {
+        "covered": COVERED.bounds,
+        "sea": _paths([shapely.union_all([COVERED.difference(land), *OPEN_SEA])]),
+        **{name: _paths(layer[name].geometry) for name in ("urban", "lakes", "rivers", "country_borders")},
+        "state_borders": _paths([shapely.line_merge(shapely.union_all([each for each in shared if each.length]))]),
+        "states": [
+            [name, *centre.round(2)] for name, centre in zip(layer["states"].name[inside], centres[inside], strict=True)
+        ],
+        "cities": [
+            [each.name, round(each.geometry.x, 3), round(each.geometry.y, 3), each.pop_max]
+            for each in cities.itertuples()
+        ],
+        "lake_names": [
+            [each.name, *np.round(each.geometry.representative_point().coords[0], 2), round(each.geometry.area**0.5, 2)]
+            for each in layer["lakes"].dropna().itertuples()
+        ],
+    }
+    return json.dumps(content, separators=(",", ":"), ensure_ascii=False) + "\n"
+
+
+def _paths(shapes: Any) -> list[list[float]]:
+    parts = shapely.get_parts(shapely.get_parts(shapely.simplify(list(shapes), MAP_DEG)))
+    paths = [ring for part in parts for ring in (shapely.get_rings(part) if part.geom_type == "Polygon" else [part])]
+    return [shapely.get_coordinates(each).round(3).ravel().tolist() for each in paths if each.length > 4 * MAP_DEG]
+
+
+def build_tables(folder: Path) -> dict[str, str]:
+    return {
+        "geodata/routes.csv": routes_table(corrected_case(folder / "wecc240"), wecc_lines(folder / "routes")),
+        "geodata/perimeters.csv": perimeters_table(folder / "fires" / "wfigs_west_perimeters.geojson"),
+        "geodata/base_map.json": base_map(folder / "basemap"),
+    }
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Rebuild the routes, the base map and the recorded perimeters.")
+    parser.add_argument("folder", type=Path, help="holds wecc240/, routes/, basemap/ and fires/")
+    write_tables(build_tables(parser.parse_args().folder))
