@@ -12,7 +12,7 @@ from benchmarks.browser import MOVES, new_risks, on_stability_tab, time_move, ti
 from benchmarks.plan import SLIDERS, path26_planner
 from benchmarks.release import Version, in_turns, versions
 from benchmarks.timing import Row, row, timed
-from tests.dashboard.driver import launch_chromium, running_server
+from tests.dashboard.driver import Dashboard, launch_chromium, running_server
 
 MOST_RATIO = 1.15
 PLANS = 2 * len(SLIDERS)
@@ -42,10 +42,18 @@ def _plans(both: Sequence[Version], count: int) -> Row:
 def _slider(both: Sequence[Version], browser: Any, moves: int) -> list[Row]:
     with running_server(env=both[0].env) as release, running_server(env=both[1].env) as today:
         visitors = [on_stability_tab(browser, server.url) for server in (release, today)]
-        times = in_turns(visitors, new_risks(moves), time_move)
+        times = in_turns(visitors, new_risks(moves), _move_alone)
         for visitor in visitors:
             visitor.context.close()
     return _compared_parts(("Slider release to figures and map", "Slider release to traces"), *times)
+
+
+def _move_alone(visitor: Dashboard, risk: float) -> list[float]:
+    """The drawn fires that follow a move must end before the other version's turn, or they would slow it."""
+    seconds = time_move(visitor, risk)
+    if visitor.page.locator("#advice").count():
+        visitor.advised()
+    return seconds
 
 
 def _help(both: Sequence[Version], count: int) -> Row:

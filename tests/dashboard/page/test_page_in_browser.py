@@ -137,7 +137,8 @@ def test_a_selection_is_shared_by_the_tables_the_map_and_the_traces(dashboard):
         """key => {
             const {x, y} = emberline.map.pointsOf(key), [across, up] = emberline.map.axes();
             const box = emberline.map.plot().getBoundingClientRect();
-            return [box.left + across.l2p((x[1] + x[2]) / 2), box.top + up.l2p((y[1] + y[2]) / 2)];
+            const middle = (each) => (each[(each.length - 1) >> 1] + each[each.length >> 1]) / 2;
+            return [box.left + across.l2p(middle(x)), box.top + up.l2p(middle(y))];
         }""",
         f"branch:{branch}",
     )

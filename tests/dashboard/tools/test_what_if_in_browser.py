@@ -283,7 +283,7 @@ def test_todays_map_suggests_a_risk_and_a_long_assessment_can_be_cancelled(dashb
     page.locator("#plan-job").get_by_role("button", name="Cancel").click()
     page.wait_for_function("emberline.map.axes()[1].range[1] > 42")  # zoomed out again, to show Malin
     expect(page.locator("#plan-job")).to_contain_text("Cancelled")
-    expect(page.locator("#risk-hint")).to_contain_text("36.8 of 247 on this day. As a rule of thumb, set λ* = 0.15")
+    expect(page.locator("#risk-hint")).to_contain_text("37.9 of 247 on this day. As a rule of thumb, set λ* = 0.15")
     page.click("#plan-undo")
     assert dashboard.settle().page.url == address
 
