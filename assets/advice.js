@@ -13,7 +13,8 @@
       "label",
       { className: `response ${redone ? "redone" : ""}`, "data-response": name, title: [about, card?.why].filter(Boolean).join(" ") },
       h("input", { type: "radio", name: "response", checked: chosen, onChange: choose }),
-      h("span", null, h("b", null, title), recommended && h("em", null, "Recommended"), h("small", null, redone ? "being redone" : card?.expected)),
+      recommended && h("em", null, "Recommended"),
+      h("span", null, h("b", null, title), h("small", null, redone ? "being redone" : card?.expected)),
       h("span", null, h("strong", null, card?.cost ?? "–"), h("span", { className: card?.late ? "bad" : "" }, card?.time)),
       h("span", null, h("span", { className: tone }, card?.checks ?? about), card?.survived && ` · ${card.survived}`),
     );

@@ -8,7 +8,7 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import MOVES, new_risks, on_stability_tab, time_move, time_start
+from benchmarks.browser import MOVES, at_rest, new_risks, on_stability_tab, time_move, time_start
 from benchmarks.plan import SLIDERS, path26_planner
 from benchmarks.release import Version, in_turns, versions
 from benchmarks.timing import Row, row, timed
@@ -51,8 +51,7 @@ def _slider(both: Sequence[Version], browser: Any, moves: int) -> list[Row]:
 def _move_alone(visitor: Dashboard, risk: float) -> list[float]:
     """The drawn fires that follow a move must end before the other version's turn, or they would slow it."""
     seconds = time_move(visitor, risk)
-    if visitor.page.locator("#advice").count():
-        visitor.advised()
+    at_rest(visitor)
     return seconds
 
 

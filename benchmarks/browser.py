@@ -59,9 +59,16 @@ def new_risks(count: int) -> list[float]:
 
 
 def on_stability_tab(browser: Any, url: str) -> Dashboard:
-    """Once any advice is final. The tab has another title in release 1.0, but the same address."""
+    """The tab has another title in release 1.0, but the same address."""
     visitor = Dashboard(browser, url, advice=True).open("risk=1#stability")
-    return visitor.advised() if visitor.page.locator("#advice").count() else visitor
+    return at_rest(visitor)
+
+
+def at_rest(visitor: Dashboard) -> Dashboard:
+    """Once the advice, the drawn fires and the critical clearing time are done. Release 1.0 has none of them."""
+    if visitor.page.locator("#advice").count():
+        visitor.advised().page.wait_for_selector("#stress-csv:enabled", timeout=SLOW_MS)
+    return visitor
 
 
 def time_move(visitor: Dashboard, risk: float) -> list[float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -13,6 +14,7 @@ from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.resolver import Resolver
 from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
 
+_REST_S = 1.5  # the hedge's drawn fires take every core, so they wait to see whether a slider moves again
 _CACHES: dict[str, Memo[Any]] = {
     "grid": Memo(4),
     "case": Memo(8),
@@ -71,6 +73,10 @@ class View(Resolver):
         """Responses that do the same things share their drawn fires."""
 
         def draw(report: engine.Progress) -> engine.Stress:
+            rested_at = time.monotonic() + _REST_S * (self.whatif.response == "hedge")
+            while time.monotonic() < rested_at:
+                report(0.0, "Drawing fires")
+                time.sleep(0.1)
             return engine.stress_test(
                 self.planner(),
                 plan,

@@ -29,7 +29,9 @@ def plan(task: Task) -> Plan:
     task.time_left_min(task.settings.arming_min, "arm the scheme")
     case, armable, margins = task.dispatcher.base.case, _armable(task), list(_margins(task))
     most_mw, tried = task.settings.armed_share * max(float(case.load_mw.sum()), 0.0), list[Plan]()
-    for allowed in (armable, armable, NOTHING):
+    for attempt, allowed in enumerate((armable, armable, NOTHING)):
+        if attempt == 1 and not most_mw:  # no unit was armed, so halving changes nothing
+            continue
         families = partial(constraint_whole_units, most_mw), constraint_armed_load, constraint_pick_up
         try:
             tried.append(found := task.practical_plan(margins, *families, armable=allowed))

@@ -5,4 +5,4 @@ from emberline.dashboard.ui.study_panel import study_section
 from emberline.dashboard.ui.wiring import Tab
 
 _drawn_fires = study_section("stability", drawn_fires.STUDY)
-TAB = Tab("stability", "Security", lambda: runs.layout(_drawn_fires(), cut_sets.layout()), needs="replay")
+TAB = Tab("stability", "Security", lambda: runs.layout(_drawn_fires(), cut_sets.layout()))
