@@ -75,7 +75,14 @@ def solved_case(folder: Path) -> Case:
     buses = case.buses.changed(
         name=names, lat=places.Lat.round(4), lon=places.Lon.round(4), vm_pu=1.0, va_deg=angle_deg
     )
-    return solved_in_ac(replace(case, buses=buses, units=units))
+    solved = solved_in_ac(replace(case, buses=buses, units=units))
+    return replace(solved, units=solved.units.changed(p_mw=_at_limits(solved)))
+
+
+def _at_limits(case: Case) -> np.ndarray:
+    """The source's solver left hundreds of units a few kW off a limit, and each would show up as an order."""
+    units = case.units
+    return np.where(units.p_mw < units.p_min_mw + 0.1, units.p_min_mw, np.minimum(units.p_mw, units.p_max_mw))
 
 
 def build_tables(folder: Path) -> dict[str, str]:

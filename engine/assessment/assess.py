@@ -10,7 +10,7 @@ from emberline.engine.assessment.search import MarginSearch
 from emberline.engine.contingency.corridor import corridor_flow_mw
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.errors import SolveError
-from emberline.engine.formulation.base_case import shared_base_case
+from emberline.engine.formulation.base_case import BULK_KV, MANY_STANDING, BaseCase, shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, portion, silent
@@ -91,13 +91,19 @@ def _assess(
         no_action=no_action,
         limits=limits,
         margins=converged.margins,
-        notes=(*converged.notes, *_warnings(case, limits)),
+        notes=(*converged.notes, *_warnings(base, limits)),
     )
 
 
-def _warnings(case: Case, limits: StabilityLimits) -> Iterator[str]:
+def _warnings(base: BaseCase, limits: StabilityLimits) -> Iterator[str]:
+    case = base.case
     if not case.dynamics:
         yield "Static security only: the case has no dynamic data, so stability and ride-through are not assessed."
+    if base.eased_limits_mw is not None:
+        yield (
+            f"Over {MANY_STANDING} branches fail N-1 before any fire. So plans keep N-1 from {BULK_KV:g} kV up only, "
+            "where a branch that already fails it is held to its worst loading. Normal ratings hold everywhere."
+        )
     if limits.not_judged:
         yield f"These margins are not judged, because their plan could not be simulated. {limits.not_judged}"
     elif not limits.holds:

@@ -15,6 +15,7 @@ from emberline.engine.settings import Settings
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 BRANCHING_SECONDS = 30.0
+NEAR_ENOUGH = 10.0  # times the gap that was asked for
 LEAST_PRICE = 0.05  # $/MWh put on a row that does not bind yet
 
 
@@ -31,14 +32,13 @@ def cover(program: Program, limits: Limits, outcomes: Outcomes, most_per_h: floa
 
     None if there is none, or none for at most this cost.
     """
-    program.set_bounds(program.rows.tightest_mw(outcomes))
-    while (solution := program.solve()) is not None:
-        if solution.cost_per_h > most_per_h:
-            return None
+    program.hold_in(outcomes)
+    while (solution := program.solve(most_per_h)) is not None:
         rows = limits.broken(solution.x, outcomes, program.keys)
         if not rows:
             break
-        program.add(rows, rows.tightest_mw(outcomes))
+        program.add(rows, np.full(len(rows), np.inf))
+        program.hold_in(outcomes)
     return solution
 
 
@@ -87,6 +87,8 @@ class ChanceProblem:
             grown = model.chain(relaxed.x, self._bounds_mw, self._quantile_mw) or len(self._program.rows) > rows_before
             if branching and (not grown or time.monotonic() > deadline):
                 break
+            if not grown and self._is_near_enough(bound, settings):
+                break
             branching = not grown
         if self._best is None:
             raise SolveError(f"No plan was found in {BRANCHING_SECONDS:g} s. Try a lower risk or confidence.")
@@ -133,6 +135,13 @@ class ChanceProblem:
     def _branch(self, model: MixingModel, settings: Settings, deadline: float) -> Relaxed | None:
         seconds = max(deadline - time.monotonic(), 1.0)
         return model.branch(0.98 * settings.gap, 0.98 * settings.gap_per_h, self._cutoff(settings), seconds)
+
+    def _is_near_enough(self, bound_per_h: float, settings: Settings) -> bool:
+        """On a large grid branching takes half a minute. A plan that is nearly proven is given with its wider gap."""
+        if self._best is None or not self._program.is_large:
+            return False
+        cost = self._best[0].cost_per_h
+        return cost - bound_per_h <= NEAR_ENOUGH * (cost - self._cutoff(settings))
 
     def _cutoff(self, settings: Settings) -> float:
         """A lower bound this high proves the best plan to be within the gap."""

@@ -4,6 +4,8 @@ An exact bound on their number takes HiGHS half a minute. So the optimum's order
 while the others can make up for each at less than the price of an order.
 """
 
+from collections import deque
+
 import numpy as np
 
 from emberline.engine.arrays import Floats, Ints
@@ -14,6 +16,8 @@ from emberline.engine.formulation.period import Period
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 NOISE_MW = 1e-6
+MANY = 150  # orders
+MOST_GROUP_TRIALS = 31
 
 
 class FewOrders:
@@ -29,9 +33,11 @@ class FewOrders:
 
     def from_optimum(self, best: Solution) -> Solution:
         model, price = self._period.model, self._period.settings.order_price
-        unused = np.setdiff1d(self._columns, self._given(best))
         if price:
-            self._hold(unused, 0.0, 0.0)
+            self._hold(np.setdiff1d(self._columns, self._given(best)), 0.0, 0.0)
+        if self.count(best) > MANY or self._program.is_large:
+            return self._in_groups(best)
+        if price:
             for column in self._given(best)[:, None]:
                 best = self._tried(column, 0.0, 0.0, best.cost_per_h + price, keep=True) or best
         enlarged = self._without_tiny(best)
@@ -46,6 +52,23 @@ class FewOrders:
     def tiny(self, solution: Solution) -> Ints:
         given = self._given(solution)
         return given[np.abs(solution.x[given]) < self._period.settings.least_order_mw - NOISE_MW]
+
+    def _in_groups(self, best: Solution) -> Solution:
+        """Where a trial for each order would take minutes. A group goes if it saves too little.
+
+        One that saves more is halved. After a few trials the orders that are left stay, even tiny ones.
+        """
+        price = self._period.settings.order_price
+        groups = deque([self._given(best) if price else self.tiny(best)])
+        for _ in range(MOST_GROUP_TRIALS):
+            if not groups:
+                break
+            group = np.array([each for each in groups.popleft() if abs(best.x[each]) > NOISE_MW], np.int64)
+            if found := self._tried(group, 0.0, 0.0, best.cost_per_h + price * np.sqrt(group.size), keep=True):
+                best = found
+            elif group.size > 1:
+                groups.extend(np.array_split(group, 2))
+        return best
 
     def _without_tiny(self, best: Solution) -> Solution:
         """Each is either dropped or enlarged, whichever costs less. One that can be neither stays."""

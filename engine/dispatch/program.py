@@ -13,9 +13,11 @@ from emberline.engine.arrays import Floats, Ints
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.model import Model
 from emberline.engine.formulation.rows import NEGLIGIBLE, RowKey, Rows
+from emberline.engine.uncertainty.scenarios import Outcomes
 
 Status = highspy.HighsModelStatus
 FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible.value
+LARGE = 1000  # controls
 MOST_CHOICES, CHOOSING_SECONDS = 12, 20.0
 _PLAIN_BRANCHING = {  # with so few binaries, looking for shortcuts takes longer than the search
     "mip_heuristic_effort": 0.0,
@@ -58,7 +60,7 @@ def run(highs: highspy.Highs) -> bool:
             raise OutOfTime("The solver ran out of time before it had a solution.")
         if status in (Status.kOptimal, Status.kTimeLimit):
             return True
-        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
+        if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound):
             return False
         highs.clearSolver()  # numerical trouble: start afresh, with scaling
         highs.setOptionValue("simplex_scale_strategy", 2)
@@ -86,7 +88,13 @@ class Program:
         self.rows = rows.take(np.zeros(0, np.int64))
         self.keys: set[RowKey] = set()
         self.solves = 0
+        self._held: Outcomes | None = None
+        self._tightest_mw = np.zeros(0)
         self.add(rows, np.full(len(rows), np.inf))
+
+    @property
+    def is_large(self) -> bool:
+        return bool(self.rows.a.shape[1] > LARGE)
 
     def add(self, rows: Rows, bounds_mw: Floats) -> None:
         add_rows(self.highs, rows.matrix, -np.inf, bounds_mw)
@@ -98,10 +106,19 @@ class Program:
         positions = np.arange(self.first_row, self.first_row + count, dtype=np.int32)
         self.highs.changeRowsBounds(count, positions, np.full(count, -np.inf), bounds_mw)
 
-    def solve(self) -> Solution | None:
-        """None if the rows cannot all hold."""
+    def hold_in(self, outcomes: Outcomes) -> None:
+        """Bound each row by the worst of these outcomes. Only new rows cost anything if they are the same as before."""
+        if outcomes is not self._held:
+            self._held, self._tightest_mw = outcomes, np.zeros(0)
+        new = self.rows.take(np.arange(self._tightest_mw.size, len(self.rows)))
+        self._tightest_mw = np.r_[self._tightest_mw, new.tightest_mw(outcomes)]
+        self.set_bounds(self._tightest_mw)
+
+    def solve(self, most_per_h: float = np.inf) -> Solution | None:
+        """None if the rows cannot all hold, or not for at most this cost."""
         self.solves += 1
-        if not run(self.highs):
+        self.highs.setOptionValue("objective_bound", most_per_h)
+        if not run(self.highs) or self.highs.getObjectiveValue() > most_per_h:
             return None
         found = self.highs.getSolution()
         x = np.array(found.col_value[: self.rows.a.shape[1]])

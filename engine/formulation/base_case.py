@@ -8,13 +8,18 @@ from typing import Self
 
 import numpy as np
 
+from emberline.engine.arrays import Floats
 from emberline.engine.contingency.overloads import monitored_branches
+from emberline.engine.formulation.error_flows import ErrorFlows
 from emberline.engine.formulation.outage_pairs import OutagePairs
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.settings import Settings
 from emberline.engine.storage.codec import fingerprint
 from emberline.engine.uncertainty.scenarios import Uncertainty
+
+MANY_STANDING = 500  # branches that break a limit after some outage, before any fire
+BULK_KV = 100.0  # NERC's N-1 standards apply from this voltage up
 
 
 class BaseCase:
@@ -23,10 +28,31 @@ class BaseCase:
         self.network = DcNetwork(case)
         self.uncertainty = Uncertainty(case, settings)
         self._outage_pairs = _when_needed(self.network)
+        self._error_flows = _by_shares(self.network, self.uncertainty)
 
     @property
     def outage_pairs(self) -> OutagePairs:
         return self._outage_pairs()
+
+    def error_flows(self, shares: Floats) -> ErrorFlows:
+        return self._error_flows(shares.tobytes())
+
+    @property
+    def eased_limits_mw(self) -> Floats | None:
+        """Each branch's N-1 limit on a grid that is far from N-1 secure. None on any other, or with strict limits.
+
+        There hardly any move leaves every broken pair of branch and outage no worse, and a plan would shed load to try.
+        So N-1 is kept on the bulk grid alone, where a branch that fails it is held to its worst loading as scheduled.
+        """
+        settings, branches, kv = self.settings, self.case.branches, self.case.buses.kv
+        if settings.strict_limits or len(branches) <= MANY_STANDING:
+            return None
+        worst_mw = self.outage_pairs.worst_mw
+        if (standing := worst_mw > settings.emergency_rating * branches.rating_mw).sum() <= MANY_STANDING:
+            return None
+        lower_kv = np.minimum(kv[branches.from_bus], kv[branches.to_bus])
+        allowed_mw = worst_mw + settings.standing_loading * np.where(standing, branches.rating_mw, 0.0)
+        return np.where((lower_kv > 1) & (lower_kv < BULK_KV), np.inf, allowed_mw)  # files give 0 or 1 for no voltage
 
     def with_settings(self, settings: Settings) -> Self:
         """They must not differ in how the scenarios are drawn."""
@@ -41,11 +67,16 @@ class BaseCase:
         other.case = replace(self.case, branches=table.changed(in_service=closed))
         other.network = DcNetwork(other.case)
         other._outage_pairs = _when_needed(other.network)
+        other._error_flows = _by_shares(other.network, self.uncertainty)
         return other
 
 
 def _when_needed(network: DcNetwork) -> Callable[[], OutagePairs]:
     return functools.cache(lambda: OutagePairs(network, np.flatnonzero(monitored_branches(network.case))))
+
+
+def _by_shares(network: DcNetwork, uncertainty: Uncertainty) -> Callable[[bytes], ErrorFlows]:
+    return functools.lru_cache(4)(lambda shares: ErrorFlows(network, uncertainty, np.frombuffer(shares)))
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,17 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields
-from functools import cached_property
 
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats, Ints
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.controls import Controls
+from emberline.engine.formulation.error_flows import CELLS
 from emberline.engine.formulation.outage_pairs import OutagePairs
 from emberline.engine.formulation.rows import TOLERANCE_MW, RowKey, Rows
 from emberline.engine.uncertainty.scenarios import Outcomes
 
-CELLS = 500_000  # flows evaluated at once: a block that stays in the processor's cache
 _NO_PAIRS = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
 
 
@@ -56,20 +55,19 @@ class BranchLimits:
 
     def __init__(self, base: BaseCase, controls: Controls, intact: BaseCase | None = None) -> None:
         self._intact = intact
-        case, plants, network = base.case, base.uncertainty.plants, base.network
+        case, network = base.case, base.network
         self._base, self._network, self._controls = base, network, controls
         self.rating_mw = np.full(len(case.branches), np.inf)
         self.outages: OutagePairs | None = None
         self.overload_price: float | None = None  # $/MWh at which a unit commitment may pass a limit
-        self._rows_per_round = max(20, len(case.branches) // 25)
-        # An error enters at its plant and leaves at the regulating units. The last column is λ, which moves no flow.
-        injection = np.zeros((len(case.buses), plants.size + 1))
-        injection[case.units.bus[plants], np.arange(plants.size)] = 1.0
-        injection[:, :-1] -= case.per_bus(case.units.bus, controls.shares)[:, None]
-        self._by_error = network.transfer_mw(injection).astype(np.float32)
+        self._rows_per_round = min(max(20, len(case.branches) // 25), 100)
+        self._errors = base.error_flows(controls.shares)
 
     def flow_change_mw(self, x: Floats) -> Floats:
         return self._network.transfer_mw(self._controls.case.per_bus(self._controls.bus, x[: self._controls.bus.size]))
+
+    def total_error_mw(self, outcomes: Outcomes) -> Outcomes:
+        return np.asarray(self._errors.at_sites(outcomes).sum(axis=0))
 
     def broken(self, x: Floats, outcomes: Outcomes, known: Collection[RowKey]) -> Rows:
         """The worst rows that x breaks, beyond those `known`. Those that are worst on the forecast are tried first."""
@@ -92,22 +90,16 @@ class BranchLimits:
     def already_broken(self) -> Flowgates:
         """The limits that the schedule breaks before any fire or forecast error."""
         nothing = np.zeros(len(self.rating_mw))
-        return self._near_limit(nothing, nothing)
+        return self._near_limit(nothing, nothing, eased=False)
 
-    @cached_property
+    @property
     def widest_swing_mw(self) -> Floats:
         """The most that any scenario or sample moves each branch's flow."""
-        sets = (self._base.uncertainty.scenarios, self._base.uncertainty.tightening, self._base.uncertainty.test)
-        return np.max([self._swing_mw(each.with_certain_fire) for each in sets], axis=0)
-
-    def _swing_mw(self, outcomes: Outcomes) -> Floats:
-        step = max(CELLS // outcomes.shape[1], 64)
-        blocks = (self._by_error[first : first + step] @ outcomes for first in range(0, len(self._by_error), step))
-        return np.concatenate([np.maximum(block.max(axis=1), -block.min(axis=1)) for block in blocks]).astype(float)
+        return self._errors.widest_swing_mw
 
     def _at_risk(self, x: Floats, outcomes: Outcomes) -> Flowgates:
         """The limits that bounds alone cannot clear. Several outcomes must come from the base case's samples."""
-        swing_mw = self._swing_mw(outcomes) if outcomes.shape[1] == 1 else self.widest_swing_mw
+        swing_mw = self._errors.swing_mw(outcomes) if outcomes.shape[1] == 1 else self.widest_swing_mw
         near = self._near_limit(self.flow_change_mw(x), swing_mw)
         return near.take(near.change_mw > near.floor_mw + TOLERANCE_MW)
 
@@ -124,7 +116,7 @@ class BranchLimits:
         own, lost = np.split(self._network.ptdf(branches)[:, self._controls.bus][position], 2)
         a = flowgates.sign[:, None] * (own + flowgates.factor[:, None] * lost)
         a = np.pad(a, ((0, 0), (0, len(self._controls) - a.shape[1])))  # what is only armed moves no flow yet
-        keys, g = flowgates.keys(self._intact is not None), self._sensitivity(flowgates).astype(float)
+        keys, g = flowgates.keys(self._intact is not None), self._errors.per_plant(self._sensitivity(flowgates))
         return Rows(keys, a, g, flowgates.room_mw, flowgates.floor_mw)
 
     def _unknown(self, flowgates: Flowgates, known: Collection[RowKey]) -> Bools:
@@ -132,10 +124,12 @@ class BranchLimits:
             return np.ones(len(flowgates), bool)
         return np.array([key not in known for key in flowgates.keys(self._intact is not None)], bool)
 
-    def _near_limit(self, change: Floats, swing: Floats) -> Flowgates:
+    def _near_limit(self, change: Floats, swing: Floats, eased: bool = True) -> Flowgates:
         scheduled = self._network.scheduled_flow_mw
         most = np.abs(scheduled + change) + swing
         emergency_mw = self.rating_mw * self._base.settings.emergency_rating
+        if eased and self.outages and (eased_mw := (self._intact or self._base).eased_limits_mw) is not None:
+            emergency_mw = np.maximum(emergency_mw, eased_mw)
         branch, lost, factor = self.outages.near_limit(most, emergency_mw) if self.outages else _NO_PAIRS
         intact = np.flatnonzero(most > self.rating_mw)
         limit = np.r_[emergency_mw[branch], self.rating_mw[intact]]
@@ -159,11 +153,14 @@ class BranchLimits:
         return sign * (scheduled[branch] + factor * scheduled[lost]) - before_mw
 
     def _sensitivity(self, flowgates: Flowgates) -> Outcomes:
-        total = self._by_error[flowgates.branch] + flowgates.factor[:, None] * self._by_error[flowgates.lost]
+        by_site = self._errors.by_site
+        total = by_site[flowgates.branch] + flowgates.factor[:, None] * by_site[flowgates.lost]
         return (flowgates.sign[:, None] * total).astype(np.float32)
 
     def _swings(self, flowgates: Flowgates, outcomes: Outcomes) -> Iterator[tuple[Flowgates, Outcomes]]:
-        step = max(CELLS // outcomes.shape[1], 64)
+        if not flowgates:
+            return
+        step, errors_mw = max(CELLS // outcomes.shape[1], 64), self._errors.at_sites(outcomes)
         for first in range(0, len(flowgates), step):
             block = flowgates.take(slice(first, first + step))
-            yield block, self._sensitivity(block) @ outcomes
+            yield block, self._sensitivity(block) @ errors_mw

@@ -23,7 +23,8 @@ class Controls:
         self, case: Case, settings: Settings, margins: Sequence[Margin] = (), armable: Armable = NOTHING
     ) -> None:
         self.case, self.settings, self.armable = case, settings, armable
-        self._conventional = case.units.online & ~case.units.is_inverter & ~case.is_variable
+        condensers = (case.units.p_max_mw == 0) & (case.units.p_min_mw == 0) & (case.units.p_mw == 0)
+        self._conventional = case.units.online & ~case.units.is_inverter & ~case.is_variable & ~condensers
         self._low_mw, self._high_mw = _move_limits(case, settings)
         self.loads = np.flatnonzero(case.loads.sheddable & (case.load_mw > 0))
         self._choose(self._conventional)

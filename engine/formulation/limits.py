@@ -50,8 +50,7 @@ class Limits:
         rows = self.listed + self._broken_headroom(x, outcomes)
         failed = np.asarray(((rows.a @ x)[:, None] > rows.bounds_mw(outcomes) + TOLERANCE_MW).any(axis=0))
         for network in self.networks:
-            if (rest := np.flatnonzero(~failed)).size:
-                failed[rest] = network.failing(x, outcomes[:, rest])
+            failed |= network.failing(x, outcomes)
         return failed
 
     def all_broken(self, x: Floats, outcomes: Outcomes) -> Rows:
@@ -73,6 +72,6 @@ class Limits:
 
     def _broken_headroom(self, x: Floats, outcomes: Outcomes) -> Rows:
         """Headroom depends on the total error alone, so its two extremes stand for all the outcomes."""
-        total = outcomes[:-1].sum(axis=0)
+        total = self.branches.total_error_mw(outcomes)
         excess_mw = self.headroom.a @ x - self.headroom.tightest_mw(outcomes[:, [total.argmin(), total.argmax()]])
         return self.headroom.take(np.flatnonzero(excess_mw > TOLERANCE_MW))

@@ -25,11 +25,14 @@ class OutagePairs:
         self._scheduled_mw = np.abs(network.scheduled_flow_mw)
         self._rest = np.zeros(monitored.size)  # the largest of the other factors,
         self._rest_mw = np.zeros(monitored.size)  # and the most that any of them moves at the scheduled flows
+        flow_mw = network.scheduled_flow_mw
+        self.worst_mw = np.zeros(flow_mw.size)  # each branch's flow after its worst outage, with no action
         self._whole: dict[int, Floats] = {}
         self._lock = threading.Lock()
         for first in range(0, monitored.size, BLOCK):
             block = slice(first, first + BLOCK)
             lodf = network.lodf(monitored[block])
+            self.worst_mw[monitored[block]] = np.abs(flow_mw[monitored[block], None] + lodf * flow_mw).max(axis=1)
             ranked = np.argpartition(-np.abs(lodf), count, axis=1)[:, : count + 1]
             factors = np.take_along_axis(lodf, ranked, axis=1)
             self._lost[block], self._factor[block] = ranked[:, :-1], factors[:, :-1]
