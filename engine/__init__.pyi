@@ -36,6 +36,8 @@ from .dynamics.relay import Protection as Protection
 from .dynamics.ride_through import ENVELOPES as ENVELOPES
 from .dynamics.simulate import simulate as simulate
 from .dynamics.stability import judge_stability as judge_stability
+from .dynamics.start import Start as Start
+from .dynamics.start import check_start as check_start
 from .errors import Cancelled as Cancelled
 from .errors import EmberlineError as EmberlineError
 from .errors import InfeasibleError as InfeasibleError

@@ -26,6 +26,7 @@ WGS84 = "EPSG:4326"
 ELLIPSOID: Any = Geod(ellps="WGS84")  # its own annotations cannot follow broadcast arrays
 MOST_RADIUS_KM = 500.0  # of a circle or a buffer
 _ROUTE_STEP_KM = 20.0
+_HALF_WIDTH_M = 25.0  # of a right of way, which matters for a hotspot that is itself only 30 m wide
 _EDGE_STEP_DEG = 0.05
 _CIRCLE_POINTS = 180  # the polygon falls short of the circle by 0.015% of its radius
 
@@ -74,6 +75,7 @@ def choose_fire_area(areas: Sequence[FireArea], name: str | None) -> FireArea:
         [each for each in areas if each.label == name]
         or [each for each in areas if wanted in (_words(each.name), _words(each.label))]
         or [each for each in areas if _is_described(each, wanted)]
+        or [each for each in areas if name.startswith(f"{each.name} (")]  # a label that an earlier release worded
     )
     if len(matches) == 1:
         return matches[0]
@@ -93,7 +95,7 @@ def lines_in_area(case: Case, area: FireArea, buffer_km: float = 0.0) -> tuple[i
     reach them. Transformers stand in cleared yards, and are left out."""
     buffer_km = checked_number("The buffer, in km,", buffer_km, 0, MOST_RADIUS_KM)
     routes, shape = _around(case, area)
-    reached = routes.iloc[routes.sindex.query(shape, "dwithin", distance=buffer_km * 1e3, sort=True)]
+    reached = routes.iloc[routes.sindex.query(shape, "dwithin", distance=max(buffer_km * 1e3, _HALF_WIDTH_M), sort=True)]
     from_middle_m = reached.distance(shape.centroid).round()
     return tuple(from_middle_m.sort_values(kind="stable").index.tolist())
 

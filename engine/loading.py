@@ -12,7 +12,7 @@ from emberline.engine.readers.tables.costs import with_costs
 from emberline.engine.readers.tables.history import with_forecast_history
 from emberline.engine.readers.tables.positions import with_positions
 from emberline.engine.readers.tables.ratings import with_ratings
-from emberline.engine.schedule.computed import with_assumed_costs, with_usable_schedule
+from emberline.engine.schedule.computed import with_assumed_costs, with_slack_balance, with_usable_schedule
 from emberline.engine.settings import CALIFORNIA
 
 File = str | Path | None
@@ -40,7 +40,7 @@ def load_case(
     layers = (with_positions, _with_routes, with_ratings, with_costs, with_forecast_history, with_risk)
     for layer, file in zip(layers, (positions, routes, ratings, costs, history, risk), strict=True):
         case = layer(case, file) if file else case
-    return with_layout(with_usable_schedule(with_assumed_costs(case)))
+    return with_layout(with_usable_schedule(with_assumed_costs(with_slack_balance(case))))
 
 
 def _with_routes(case: Case, path: str | Path) -> Case:

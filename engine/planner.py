@@ -8,7 +8,7 @@ from importlib import import_module
 import numpy as np
 
 from emberline.engine import responses
-from emberline.engine.assessment.replay import planned, replay_fire
+from emberline.engine.assessment.replay import planned, replay_fire, unjudged, unstable_start
 from emberline.engine.assessment.results import Assessment, Replay
 from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.dispatch.plan import Plan
@@ -81,7 +81,8 @@ class Planner:
     def replay(self, plan: Plan, scenario: int | None = None) -> Replay:
         """The paper's test of the plan, with no relays: on the forecast, or in one of the scenarios."""
         case, fire, actions, _ = exposed(plan, self.planned_case(plan, scenario), self.assessment.fire)
-        return replay_fire(case, fire, self.assessment.settings.horizon_s, actions)
+        replay = replay_fire(case, fire, self.assessment.settings.horizon_s, actions)
+        return unjudged(replay, unstable_start(self.assessment.case) if case.dynamics else "")
 
     def planned_case(self, plan: Plan, scenario: int | None = None) -> Case:
         """The grid as the plan leaves it, with any forecast error taken up by the regulating units."""

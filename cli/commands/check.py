@@ -1,6 +1,9 @@
 """`emberline check`."""
 
+from __future__ import annotations
+
 import argparse
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +15,13 @@ from emberline.dashboard.state.whatif import TIMING_KEYS
 
 
 def register(add: options.AddCommand) -> None:
-    parser = add("check", "Read a case, solve its power flow, and list what was read, assumed and skipped.", run)
+    parser = add("check", "Read a case, test its power flow and its start, and list what was assumed.", run)
     options.add_json(parser)
     options.add_inputs(parser, "grid", "day", "fire")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    inputs = Inputs(arguments, dict.fromkeys(TIMING_KEYS, "check lists a fire's lines, and simulates nothing"))
+    inputs = Inputs(arguments, dict.fromkeys(TIMING_KEYS, "check lists a fire's lines, and simulates no fault"))
     case = inputs.case()
     record = case_record(case)
     record["notes"] += inputs.notes
@@ -26,18 +29,40 @@ def run(arguments: argparse.Namespace) -> None:
         record["lines"] = [case.branch_keys[each] for each in inputs.fire().branches]
         record["near"] = near_rows(case, inputs.fire())
     try:
-        voltage = np.abs(engine.balanced_power_flow(case).voltage_pu)
+        flow = engine.balanced_power_flow(case)
+        voltage = np.abs(flow.voltage_pu)
         record["power_flow"] = {"converged": True, "lowest_pu": voltage.min(), "highest_pu": voltage.max()}
         solved = f"converges; voltages {voltage.min():.3f} to {voltage.max():.3f} pu"
     except engine.SolveError as error:
         record["power_flow"] = {"converged": False, "lowest_pu": None, "highest_pu": None}
         record["notes"].append(str(error))
-        solved = "diverges"
+        solved, flow = "diverges", None
+    record["start"] = _start_record(case, engine.check_start(case, flow)) if case.dynamics and flow else None
     if arguments.json:
         output.print_json(record)
         return
     counts = {key.capitalize(): record[key] for key in ("name", "buses", "branches", "generators", "loads")}
     more = {"Load": f"{record['load_mw']:,.0f} MW", "Dynamic data": record["dynamics"], "AC power flow": solved}
+    if start := record["start"]:
+        steady = f"steady; no voltage moves more than {max(start['drift_pu'], 1e-6):.6f} pu in 20 s"
+        more["With no event"] = start["reason"] or steady
     output.print_fields(counts | more | ({"Fire lines": record["lines"]} if "lines" in record else {}))
+    if start:
+        output.print_table(start["beyond_limits"], "Starts beyond a limit")
+        output.print_table(start["short_time_constants"], "Time constants too short for the step, which slow the run")
     output.print_table(record.get("near", [])[:30], "Nearest lines")
     output.print_table([{"Notes": note} for note in record["notes"]], " ")
+
+
+def _start_record(case: engine.Case, start: engine.Start) -> dict[str, Any]:
+    return {
+        "stable": not start.unstable,
+        "reason": start.unstable or None,
+        "drift_pu": start.drift_pu,
+        "drift_bus": int(case.buses.number[start.drift_bus]),
+        "beyond_limits": [{"unit": case.unit_keys[unit], "what": what} for unit, what in start.beyond_limits],
+        "short_time_constants": [
+            {"unit": case.unit_keys[each.unit], "model": each.model, "constant": each.constant, "time_s": each.time_s}
+            for each in start.short_lags
+        ],
+    }

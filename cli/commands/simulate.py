@@ -55,7 +55,9 @@ def run(arguments: argparse.Namespace) -> None:
     until_s = arguments.until or min(max(USUAL_S, last_s + AFTER_EVENTS_S), LONGEST_S)
     protection = engine.Protection(inputs.whatif.settings) if arguments.protection else None
     how = {"loads": arguments.loads, "sample_s": SAMPLE_S, "actions": actions, "protection": protection}
-    traces = engine.simulate(case, engine.solve_power_flow(case), fire.faults, fire.outages, until_s, **how)
+    flow = engine.solve_power_flow(case)
+    unstable = engine.check_start(case, flow, arguments.loads).unstable
+    traces = engine.simulate(case, flow, fire.faults, fire.outages, until_s, **how)
     if arguments.csv:
         header = [f"angle_deg:{case.unit_keys[unit]}" for unit in traces.machines]
         header += [f"voltage_pu:{number}" for number in case.buses.number]
@@ -63,9 +65,9 @@ def run(arguments: argparse.Namespace) -> None:
         np.savetxt(body, np.column_stack([traces.time_s, traces.angle_deg, traces.voltage_pu]), "%.9g", ",")
         output.write_file(arguments.csv, csv_text([], ["time_s", *header]) + body.getvalue())
     stability = engine.judge_stability(traces)
-    if traces.failure and stability.slip_time_s is None and not protection:
+    if traces.failure and stability.slip_time_s is None and not protection and not unstable:
         raise engine.SolveError(traces.failure)
-    output.print_notes([*traces.notes, *filter(None, [traces.failure])])
+    output.print_notes([*traces.notes, *filter(None, [traces.failure, unstable])])
     if stability.status is engine.Status.NOT_JUDGED and not traces.failure:
         output.print_notes([f"The run ends too soon to judge its last event, at {last_s:g} s. Raise --until."])
     record = {
@@ -80,8 +82,10 @@ def run(arguments: argparse.Namespace) -> None:
         "load_cut_off_mw": traces.remains.cut_off_mw,
         "frequency_nadir_hz": traces.frequency_nadir_hz(case),
     }
+    if unstable:
+        record |= {"stable": None, "tsi": None, "slip_time_s": None, "critical_machines": []}
     if arguments.json:
-        output.print_json(record | {"events": event_rows(traces.events), "failure": traces.failure})
+        output.print_json(record | {"events": event_rows(traces.events), "failure": unstable or traces.failure})
         return
     output.print_fields(record if record["stable"] is not None else record | {"stable": "not judged"})
     output.print_table(event_rows(traces.events), "Events")

@@ -23,7 +23,7 @@ def event_style(kind: str, palette: Palette) -> tuple[str, int, str] | None:
         return "hexagon-open", 21, palette.warn
     if kind in ("unit_trip", "load_drop"):
         return "circle-x-open", 22, palette.cut
-    if kind in ("pole_slip", "frequency_trip"):
+    if kind in ("pole_slip", "frequency_trip", "voltage_trip"):
         return "circle-open", 30, palette.bad
     return "square-open", 19, palette.bad
 

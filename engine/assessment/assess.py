@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import fields, replace
 
 from emberline.engine.assessment.margins import FireMargins
-from emberline.engine.assessment.replay import replay_fire, static_outcome
-from emberline.engine.assessment.results import Assessment, StabilityLimits
+from emberline.engine.assessment.replay import replay_fire, static_outcome, unjudged, unstable_start
+from emberline.engine.assessment.results import Assessment, Replay, StabilityLimits
 from emberline.engine.assessment.search import MarginSearch
 from emberline.engine.contingency.corridor import corridor_flow_mw
 from emberline.engine.contingency.fire import Fire
@@ -72,6 +72,8 @@ def _assess(
     no_action = replay_fire(case, fire, settings.horizon_s) if case.dynamics else static_outcome(case, fire)
     if no_action.failure and no_action.recording is None:
         raise SolveError(no_action.failure)
+    if unstable := case.dynamics and unstable_start(case):
+        no_action, limits = unjudged(no_action, unstable), StabilityLimits(holds=False, not_judged=unstable)
     progress(0.15, "Testing cut-sets")
     base = shared_base_case(prepared.applied(case), settings)
     if limits is None and case.dynamics and fire.outages:
@@ -91,11 +93,11 @@ def _assess(
         no_action=no_action,
         limits=limits,
         margins=converged.margins,
-        notes=(*converged.notes, *_warnings(base, limits)),
+        notes=(*converged.notes, *_warnings(base, limits, no_action)),
     )
 
 
-def _warnings(base: BaseCase, limits: StabilityLimits) -> Iterator[str]:
+def _warnings(base: BaseCase, limits: StabilityLimits, no_action: Replay) -> Iterator[str]:
     case = base.case
     if not case.dynamics:
         yield "Static security only: the case has no dynamic data, so stability and ride-through are not assessed."
@@ -104,7 +106,9 @@ def _warnings(base: BaseCase, limits: StabilityLimits) -> Iterator[str]:
             f"Over {MANY_STANDING} branches fail N-1 before any fire. So plans keep N-1 from {BULK_KV:g} kV up only, "
             "where a branch that already fails it is held to its worst loading. Normal ratings hold everywhere."
         )
-    if limits.not_judged:
+    if limits.not_judged and limits.not_judged == no_action.failure:
+        yield f"{limits.not_judged} So stability is not judged, and the plan meets the static limits only."
+    elif limits.not_judged:
         yield f"These margins are not judged, because their plan could not be simulated. {limits.not_judged}"
     elif not limits.holds:
         yield "No redispatch that was tried keeps the grid in step through this fire, even at λ* = 1."

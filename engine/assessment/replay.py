@@ -1,5 +1,6 @@
 """The fire replayed on a dispatch: DC loadings afterwards, the AC power flow, then the simulation."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -50,6 +51,24 @@ def slack_shares(case: Case) -> Floats:
 
 def balanced_power_flow(case: Case) -> PowerFlow:
     return solve_power_flow(case, slack_shares(case))
+
+
+@functools.lru_cache(maxsize=4)
+def unstable_start(schedule: Case) -> str:
+    """Why no run of this grid says anything about a fire. Empty if it stays put when nothing happens."""
+    from emberline.engine.dynamics.start import instability
+
+    try:
+        return instability(schedule, balanced_power_flow(schedule))
+    except SolveError:
+        return ""
+
+
+def unjudged(replay: Replay, reason: str) -> Replay:
+    """The replay with nothing blamed on the fire, if there is a reason."""
+    if not reason:
+        return replay
+    return replace(replay, stable=None, tsi=None, critical_machines=(), slip_time_s=None, violations=(), failure=reason)
 
 
 def simulate_fire(

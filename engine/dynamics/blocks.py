@@ -38,6 +38,18 @@ def lead_lag(signal: float, state: float, lead_s: float, lag_s: float) -> tuple[
     return state + lead_s * rate, rate
 
 
+def limited_lead_lag(
+    signal: float, state: float, lead_s: float, lag_s: float, low: float, high: float
+) -> tuple[float, float]:
+    """(1 + s·lead) / (1 + s·lag) with non-windup limits (IEEE 421.5, annex E). At rest the state is the output."""
+    if lag_s < SHORTEST_S:
+        return clip(signal, low, high), 0.0
+    if lead_s < SHORTEST_S:
+        return clip(state, low, high), (clip(signal, low, high) - state) / lag_s
+    output = clip(state + lead_s / lag_s * (signal - state), low, high)
+    return output, (output - state) / lead_s
+
+
 def washout(signal: float, state: float, gain: float, time_s: float) -> tuple[float, float]:
     """s·gain / (1 + sT), with no output when it has no lag."""
     if time_s < SHORTEST_S:
@@ -53,6 +65,11 @@ def limited_pi(error: float, state: float, kp: float, ki: float, low: float, hig
     """
     output = kp * error + state
     return clip(output, low, high), clip(ki * error, min(low - output, 0.0) / 0.02, max(high - output, 0.0) / 0.02)
+
+
+def pi_at_rest(output: float, kp: float, ki: float) -> tuple[float, float]:
+    """The error and the integral that hold this output. With no integral gain, the error must hold it alone."""
+    return (0.0, output) if ki else (output / kp, 0.0)
 
 
 def magnitude(phasor: complex) -> float:
@@ -82,6 +99,16 @@ def fit_saturation(e1: float, s1: float, e2: float, s2: float) -> tuple[float, f
 def saturation(level: float, start: float, gain: float) -> float:
     """S(E)·E: the further excitation that saturation takes at this level."""
     return gain * (level - start) * (level - start) if level > start else 0.0
+
+
+def fit_exponential(s10: float, s12: float) -> float:
+    """X of the curve S(E) = S(1.0)·E^X through S(1.2). Zero, for no saturation, if the points give no rising curve."""
+    return math.log(s12 / s10) / math.log(1.2) if 0 < s10 < s12 else 0.0
+
+
+def exponential_saturation(level: float, s10: float, exponent: float) -> float:
+    """S(E) itself."""
+    return s10 * level**exponent if exponent else 0.0
 
 
 def rectified(source: float, drop: float) -> float:

@@ -4,7 +4,7 @@ import functools
 import importlib
 import pkgutil
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
 
@@ -12,8 +12,9 @@ import numpy as np
 
 from emberline.engine.arrays import Floats
 from emberline.engine.dynamics import models
+from emberline.engine.dynamics.library import family, is_auxiliary
 from emberline.engine.dynamics.model import Kind, ModelInfo
-from emberline.engine.dynamics.stand_ins import SAME_CONSTANTS, TYPICAL, guess_kind
+from emberline.engine.dynamics.stand_ins import stand_ins, typical_record
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case, DynamicRecord
 
@@ -25,19 +26,28 @@ MODELS: Mapping[str, ModelInfo] = MappingProxyType(
 # The models of one unit, in the order in which each can be initialised from those before it.
 SYNCHRONOUS: tuple[Kind, ...] = ("machine", "exciter", "governor", "stabiliser")
 INVERTER: tuple[Kind, ...] = ("converter", "electrical", "plant")
+_TYPICAL: dict[Kind, str] = {
+    "machine": "GENROU",
+    "exciter": "SEXS",
+    "governor": "TGOV1",
+    "converter": "REGCA1",
+    "electrical": "REECB1",
+}
 _UNSTATED_MW = 9000  # PSS/E writes 9999 for a maximum output that nobody gave
 _MOST_NAMED = 12
 
 
-def complete_dynamics(case: Case) -> Case:
+def complete_dynamics(case: Case, declared: Mapping[str, Kind] | None = None) -> Case:
     """Check the records, and give stand-ins for unknown models and for running units with none, each with a note.
 
-    A case with no records stays as it is, and so does one that is already complete.
+    `declared` has the kinds that user-written models state. A case with no records stays as it is, and so does one
+    that is already complete.
     """
     if not case.dynamics:
         return case
     remarks: dict[str, list[int]] = defaultdict(list)
-    by_unit = _known_records(case, remarks)
+    by_unit, relays = _known_records(case, declared or {}, remarks)
+    unknown = _of_unknown_kind(case)
     units = case.units
     base_mva, is_inverter = units.base_mva.copy(), units.is_inverter.copy()
     records: list[DynamicRecord] = []
@@ -47,9 +57,11 @@ def complete_dynamics(case: Case) -> Case:
             if not units.online[unit]:
                 records += own.values()
                 continue
-            inverter = bool(own.keys() & INVERTER) or (units.is_inverter[unit] and not own)
-            missing = [kind for kind in (INVERTER if inverter else SYNCHRONOUS) if kind in TYPICAL and kind not in own]
-            own |= {kind: DynamicRecord(unit, *TYPICAL[kind]) for kind in missing}
+            # Only what is known to turn, or generates with no sign of being anything else, becomes a machine.
+            static = units.is_inverter[unit] or units.p_max_mw[unit] <= 0 or units.p_mw[unit] < 0 or unit in unknown
+            kinds = INVERTER if own.keys() & INVERTER or (static and not own) else SYNCHRONOUS
+            missing = [kind for kind in kinds if kind in _TYPICAL and kind not in own]
+            own |= {kind: typical_record(unit, _TYPICAL[kind]) for kind in missing}
             names = ", ".join(own[kind].model for kind in missing)
             remarks[f"No machine or converter model was given, so typical data stand in ({names})"].append(unit)
             stated_mw = units.p_max_mw[unit] if units.p_max_mw[unit] < _UNSTATED_MW else 0.0
@@ -64,7 +76,7 @@ def complete_dynamics(case: Case) -> Case:
     if not remarks and (is_inverter == units.is_inverter).all():
         return case
     units = units.changed(base_mva=base_mva, is_inverter=is_inverter)
-    return replace(case, units=units, dynamics=tuple(records), notes=(*case.notes, *unit_notes(case, remarks)))
+    return replace(case, units=units, dynamics=(*records, *relays), notes=(*case.notes, *unit_notes(case, remarks)))
 
 
 def governor_gains_mw(case: Case) -> Floats:
@@ -73,7 +85,9 @@ def governor_gains_mw(case: Case) -> Floats:
     for record in complete_dynamics(case).dynamics:
         model = MODELS[record.model]
         if model.gain:
-            gains_mw[record.unit] = model.gain(model.named(record.parameters)) * case.units.base_mva[record.unit]
+            constants = model.named(record.parameters)
+            rating_mw = getattr(constants, "trate", 0.0) or case.units.base_mva[record.unit]
+            gains_mw[record.unit] = model.gain(constants) * rating_mw
     return gains_mw
 
 
@@ -88,47 +102,57 @@ def _named(case: Case, units: Iterable[int]) -> str:
     return f"{'unit' if len(keys) == 1 else 'units'} {', '.join(keys[:_MOST_NAMED])}{more}"
 
 
-def _known_records(case: Case, remarks: dict[str, list[int]]) -> dict[int, dict[Kind, DynamicRecord]]:
-    """Each unit's records by kind, with unknown models replaced or left out."""
+def _of_unknown_kind(case: Case) -> set[int]:
+    """The units with a model that might be anything, such as a maker's own for an inverter."""
+    names = {each.model for each in case.dynamics} - MODELS.keys()
+    strange = {name for name in names if family(name)[0] is None and not is_auxiliary(name)}
+    return {each.unit for each in case.dynamics if each.model in strange}
+
+
+def _known_records(
+    case: Case, declared: Mapping[str, Kind], remarks: dict[str, list[int]]
+) -> tuple[dict[int, dict[Kind, DynamicRecord]], list[DynamicRecord]]:
+    """Each unit's records by kind, with unknown models replaced or left out. Then the relays, of which it has many."""
     by_unit: dict[int, dict[Kind, DynamicRecord]] = defaultdict(dict)
-    problems = []
+    relays, problems, stood_in = [], [], []
     for given in case.dynamics:
-        record = given if given.model in MODELS else _replacement(given, remarks)
-        if record is None:
-            continue
-        model, own = MODELS[record.model], by_unit[record.unit]
-        faults = list(_problems(record.model, record.parameters))
-        sources: tuple[Kind, ...] = ("machine", "converter")
-        for kind in sources if model.kind in sources else (model.kind,):
-            if kind in own and own[kind] != record:
-                faults.append(f"comes on top of another {kind} model, {own[kind].model}")
-        if model.kind in sources and not case.units.base_mva[record.unit] > 0:
-            faults.append("needs the unit's MVA base above zero")
-        problems += [f"{given.model} of unit {case.unit_keys[record.unit]} {fault}" for fault in faults]
-        own[model.kind] = record
+        records = [given]
+        if given.model not in MODELS:
+            records, outcome = stand_ins(given, MODELS, declared.get(given.model))
+            remarks[f"The model {given.model} is unknown, so {outcome}"].append(given.unit)
+            stood_in += records
+        for record in records:
+            model, own = MODELS[record.model], by_unit[record.unit]
+            faults = [*_problems(record.model, record.parameters), *_misfits(case, record, own)]
+            problems += [f"{given.model} of unit {case.unit_keys[record.unit]} {fault}" for fault in faults]
+            if model.kind == "relay":
+                relays.append(record)
+            else:
+                own[model.kind] = record
     if problems:
         raise InputError("The dynamic data cannot be used", problems)
-    return by_unit
+    for unit in (each.unit for each in stood_in if each.model == _TYPICAL["converter"]):
+        if "electrical" not in by_unit[unit]:
+            by_unit[unit]["electrical"] = typical_record(unit, _TYPICAL["electrical"])
+            remarks[f"A typical {_TYPICAL['electrical']} controls the converter that stands in"].append(unit)
+    return by_unit, relays
+
+
+def _misfits(case: Case, record: DynamicRecord, own: Mapping[Kind, DynamicRecord]) -> Iterator[str]:
+    """With the unit, and with the records that it has so far."""
+    sources: tuple[Kind, ...] = ("machine", "converter")
+    new = MODELS[record.model].kind
+    for kind in sources if new in sources else (new,):
+        if kind in own and own[kind] != record:
+            yield f"comes on top of another {kind} model, {own[kind].model}"
+    if new in sources and not case.units.base_mva[record.unit] > 0:
+        yield "needs the unit's MVA base above zero"
 
 
 @functools.lru_cache(maxsize=20_000)
 def _problems(model: str, parameters: tuple[float, ...]) -> tuple[str, ...]:
     """Every run of a case asks again."""
     return tuple(MODELS[model].problems(parameters))
-
-
-def _replacement(record: DynamicRecord, remarks: dict[str, list[int]]) -> DynamicRecord | None:
-    kind, replacement = guess_kind(record.model), None
-    if record.model in SAME_CONSTANTS:
-        replacement = replace(record, model=SAME_CONSTANTS[record.model])
-        outcome = f"{replacement.model} stands in with the same constants"
-    elif kind in TYPICAL:
-        replacement = DynamicRecord(record.unit, *TYPICAL[kind])
-        outcome = f"{replacement.model} stands in with typical constants"
-    else:
-        outcome = "it is left out and nothing stands in"
-    remarks[f"The model {record.model} is unknown, so {outcome}"].append(record.unit)
-    return replacement
 
 
 def _usable_kinds(own: Mapping[Kind, DynamicRecord]) -> tuple[Kind, ...]:

@@ -18,7 +18,7 @@ import numpy as np
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.power_flow import PowerFlow
 
-Kind = Literal["machine", "exciter", "governor", "stabiliser", "converter", "electrical", "plant"]
+Kind = Literal["machine", "exciter", "governor", "stabiliser", "converter", "electrical", "plant", "relay"]
 Values = Any  # named values: a namespace in `initialise`, a record in compiled code
 Stage = Callable[[Values, Values, Values, Values, Values], None]
 
@@ -111,9 +111,10 @@ class ModelInfo:
     derived: str  # further constants, set by `initialise`
     states: str  # zero unless `initialise` sets them
     initialise: Callable[[Values, Values, Values, Site], None]
-    derive: Stage  # after the network is solved: set the outputs in the port, and the derivatives
+    derive: Stage | None  # after the network is solved: set the outputs in the port, and the derivatives
     inject: Stage | None = None  # machines and converters: set `port.source`
     measure: Stage | None = None  # machines: set what their controls read, before any `derive`
+    iterated: bool = False  # a machine whose source follows the voltage, as a converter's does
     positive: str = ""  # constants that must be above zero
     non_negative: str = ""
     check: Callable[[Values], Iterator[str]] | None = None  # any other faults in the constants
@@ -131,6 +132,11 @@ class ModelInfo:
     @cached_property
     def state_names(self) -> tuple[str, ...]:
         return tuple(self.states.split())
+
+    @cached_property
+    def lags(self) -> tuple[str, ...]:
+        """The time constants whose sign is checked, which are those that delay a signal."""
+        return tuple(name for name in f"{self.positive} {self.non_negative}".split() if name.startswith("t"))
 
     def named(self, parameters: tuple[float, ...]) -> Values:
         return SimpleNamespace(**dict(zip(self.values[: self.parameter_count], parameters, strict=True)))

@@ -13,11 +13,13 @@ import numpy as np
 from emberline.engine.arrays import Bools, Floats, Frozen, Ints
 from emberline.engine.dynamics.recorder import Recorder
 from emberline.engine.dynamics.switchgear import Switchgear
+from emberline.engine.grid.case import Case
 from emberline.engine.grid.power_flow import PowerFlow
 from emberline.engine.settings import Settings
 
 WESTERN_HZ = 60.0  # relays' frequencies and cycles are given for this, and scaled to the case's
 NEAR_HZ = 0.2
+VOLTAGE_RELAY, FREQUENCY_RELAY = "VTGTPAT", "FRQTPAT"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,11 @@ class Relay(Protocol):
 
     def is_near(self, seen: Recorder, since: int) -> bool:
         """Whether it might still act, if the grid goes on as it has since that sample. No run ends early then."""
+
+
+def has_own(case: Case, model: str) -> Bools:
+    """[unit]: it has a relay record of this model."""
+    return np.isin(np.arange(len(case.units)), [each.unit for each in case.dynamics if each.model == model])
 
 
 def frequency_timeouts(seen: Recorder, buses: Ints, limit_hz: float, above: bool, delay_s: float) -> Ints:

@@ -64,6 +64,7 @@ def simulate_until(
     loads: LoadModel = "case",
     sample_s: float = 0.02,
     coarse_from_s: float = math.inf,
+    nudge_rad: float = 0.0,
 ) -> Traces:
     """As `simulate`, with any rule for ending early. After the first swings, samples and steps may be longer."""
     _check(case, events, until_s, loads, sample_s)
@@ -72,6 +73,8 @@ def simulate_until(
         raise InputError(f"{case.name} has no running synchronous machine, which the simulation needs.")
     instants, stop_s = _instants(events, until_s), math.inf
     run = Run(complete, flow, loads, protection, math.ceil(until_s / sample_s) + 2 * len(instants) + 20)
+    if nudge_rad:
+        run.system.nudge(nudge_rad)
     for start_s, end_s in pairwise(instants):
         if run.failure or start_s >= stop_s:
             break

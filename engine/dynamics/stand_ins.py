@@ -1,38 +1,54 @@
-"""What takes the place of a model that a case lacks, or that Emberline does not have."""
+"""What takes the place of a model that Emberline does not have."""
 
 import re
+from collections.abc import Mapping
 
-from emberline.engine.dynamics.model import Kind
+from emberline.engine.dynamics.library import LAYOUTS, Constants, Layout, family
+from emberline.engine.dynamics.model import Kind, ModelInfo
+from emberline.engine.dynamics.typical import TYPICAL
+from emberline.engine.grid.case import DynamicRecord
 
-# Round, mid-range values for a large thermal unit and for a plant that holds its reactive power. None is measured.
-TYPICAL: dict[Kind, tuple[str, tuple[float, ...]]] = {
-    "machine": ("GENROU", (6, 0.04, 0.8, 0.06, 4, 0, 1.8, 1.7, 0.3, 0.55, 0.22, 0.15, 0.08, 0.35)),
-    "exciter": ("SEXS", (0.1, 10, 100, 0.1, -4, 5)),
-    "governor": ("TGOV1", (0.05, 0.5, 1, 0, 2.1, 7, 0)),
-    "converter": ("REGCA1", (1, 0.02, 10, 0.9, 0.4, 1.22, 1.2, 0.8, 0.4, -1.3, 0.02, 0.7, 99, -99, 0.7)),
-    "electrical": (
-        "REECB1",
-        (
-            *(0, 0, 1, 0, 0, 0.9, 1.1, 0.02, -0.1, 0.1, 2, 1.1, -1.1, 0, 0.05),
-            *(0.44, -0.44, 1.1, 0.9, 0, 0.1, 0, 40, 0.02, 99, -99, 1, 0, 1.1, 0.02),
-        ),
-    ),
-}
-
-# These take the same constants, and differ only in the shape of the saturation curve or in the regulator's supply.
-SAME_CONSTANTS = {"GENROE": "GENROU", "GENSAE": "GENSAL", "ESDC1A": "IEEEX1"}
-
-_FAMILIES: dict[Kind, str] = {
-    "stabiliser": r"PSS|STAB|ST2CUT|IEE2ST|IVOST|OSTB|PTIST|BEPSST",
-    "machine": r"GEN|CGEN",
-    "exciter": r"ES[ADSU]|EX|IEEET|IEEEX|IEE[TX]\d|SCRX|(AC|DC|ST)\d|URST|REX|BBSEX|CELIN|EMAC|IVOEX",
-    "governor": r".*GOV|IEESGO|IEEEG|GAS|HYG|WSI|WSH|WPID|URGS|URCS|TURCZ|TWDM|IVOGO",
-    "converter": r"REGC|WT[34]G|PVGU",
-    "electrical": r"REEC|WT[34]E|PVEU",
-    "plant": r"REPC",
-}
+_WITH_DEAD_BAND = re.compile(r"(\w+?)S?DU?$")  # such as GGOV1DU, which has GGOV1's constants and then some more
 
 
-def guess_kind(model: str) -> Kind | None:
-    """What a model outside the catalogue does, going by PSS/E's naming. None for relays, limiters and the like."""
-    return next((kind for kind, pattern in _FAMILIES.items() if re.match(pattern, model)), None)
+def typical_record(unit: int, model: str) -> DynamicRecord:
+    return DynamicRecord(unit, model, TYPICAL[model])
+
+
+def stand_ins(
+    record: DynamicRecord, models: Mapping[str, ModelInfo], declared: Kind | None
+) -> tuple[list[DynamicRecord], str]:
+    """The records that replace this one, and the outcome in words."""
+    layout, unfit = LAYOUTS.get(record.model) or _of_plain_form(record.model, models), ""
+    if layout:
+        given = _carried(layout, record.parameters)
+        records = [_filled(record.unit, models[name], layout, given) for name in layout.stand_ins.split() if given]
+        if records and not any(models[each.model].problems(each.parameters) for each in records):
+            names, count = " with ".join(each.model for each in records), len(record.parameters)
+            return records, f"{names} stands in, and keeps {len(given)} of its {count} constants"
+        unfit = ", since its own do not fit"
+    if typical := family(record.model, declared)[1]:
+        return [typical_record(record.unit, typical)], f"{typical} stands in with typical constants{unfit}"
+    return [], "it is left out and nothing stands in"
+
+
+def _of_plain_form(name: str, models: Mapping[str, ModelInfo]) -> Layout | None:
+    match = _WITH_DEAD_BAND.match(name)
+    plain = match[1] if match else ""
+    return Layout(plain, models[plain].constants) if plain in models else LAYOUTS.get(plain)
+
+
+def _carried(layout: Layout, parameters: tuple[float, ...]) -> Constants:
+    """Empty if the record is shorter than its layout, and so not what the layout describes."""
+    names = layout.names.split()
+    if len(parameters) < len(names):
+        return {}
+    pairs = [(name, value) for name, value in zip(names, parameters, strict=False) if name != "_"]
+    return {name.removeprefix("1/"): 1 / value if name.startswith("1/") and value else value for name, value in pairs}
+
+
+def _filled(unit: int, model: ModelInfo, layout: Layout, given: Constants) -> DynamicRecord:
+    names = model.constants.split()
+    values = dict(zip(names, TYPICAL.get(model.name, ()), strict=False)) | dict(layout.fixed) | given
+    values |= layout.computed(given) if layout.computed else {}
+    return DynamicRecord(unit, model.name, tuple(float(values[name]) for name in names))

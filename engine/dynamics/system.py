@@ -18,7 +18,8 @@ from emberline.engine.grid.case import BASE_MVA, Case, DynamicRecord
 from emberline.engine.grid.power_flow import PowerFlow
 
 # Each model runs after those whose outputs it reads.
-_SIGNAL_ORDER: tuple[Kind, ...] = ("governor", "stabiliser", "exciter", "machine", "plant", "electrical", "converter")
+_SIGNAL_ORDER: tuple[Kind, ...] = ("governor", "stabiliser", "exciter", "machine", *INVERTER[::-1], "relay")
+_START_ORDER: tuple[Kind, ...] = (*SYNCHRONOUS, *INVERTER, "relay")
 _PORT_FIELDS = PORT.names or ()
 _PORT_VALUES = attrgetter(*_PORT_FIELDS)
 
@@ -37,7 +38,7 @@ class System:
         self._calls: Calls | None = None
         self._called = np.zeros(self.units.size, bool)
         records = defaultdict(list)
-        for record in sorted(case.dynamics, key=lambda each: (SYNCHRONOUS + INVERTER).index(MODELS[each.model].kind)):
+        for record in sorted(case.dynamics, key=lambda each: _START_ORDER.index(MODELS[each.model].kind)):
             records[record.unit].append(record)
         constants: list[float] = []
         states: list[float] = []
@@ -55,7 +56,7 @@ class System:
                 remarks[remark].append(unit)
             if site.monitored:
                 self._monitored[index] = site.monitored
-        self.notes = unit_notes(case, remarks)
+        self.remarks, self.notes = remarks, unit_notes(case, remarks)
         self._constants = np.array(constants)
         state, voltage = np.array(states), np.array(flow.voltage_pu)
         self.work = Work(
@@ -78,6 +79,14 @@ class System:
         ports, total = self.work.ports, np.zeros(len(self.case.buses), complex)
         np.add.at(total, ports["bus"], ports["scale"] * ports["admittance"])
         return total
+
+    def nudge(self, angle_rad: float) -> None:
+        """Move each rotor by about this much, at random, so that a mode which would grow has something to grow from."""
+        draws = np.random.default_rng(0)
+        for name, placed in self._placed.items():
+            if MODELS[name].kind == "machine":
+                rows = np.array(placed)[:, 2] + MODELS[name].state_names.index("angle")
+                self.work.state[rows] += angle_rad * draws.standard_normal(rows.size)
 
     def connect(self, in_service: Bools, running: Bools) -> Calls:
         """Adapt to a topology. The models of units that are not `running` stop where they are."""
@@ -107,9 +116,10 @@ class System:
                     blocks.append(block[running[port]])
             return np.concatenate(blocks).ravel().view(CALL)
 
+        iterated = [model for model in models if model.kind == "converter" or model.iterated]
         return Calls(
-            machines=listed([(model, model.inject) for model in models if model.kind == "machine"]),
-            converters=listed([(model, model.inject) for model in models if model.kind == "converter"]),
+            machines=listed([(model, model.inject) for model in models if model not in iterated]),
+            converters=listed([(model, model.inject) for model in iterated]),
             derivatives=listed([(each, each.measure) for each in models] + [(each, each.derive) for each in models]),
         )
 

@@ -50,6 +50,7 @@ EventKind = Literal[
     "inverter_trip",
     "pole_slip",
     "frequency_trip",
+    "voltage_trip",
     "load_shed",
     "island",
     "blackout",

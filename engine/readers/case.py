@@ -9,6 +9,7 @@ import numpy as np
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
 from emberline.engine.readers import normalise
+from emberline.engine.readers.archives import gunzipped
 from emberline.engine.readers.dyr import with_dynamics
 from emberline.engine.readers.formats.conversion import to_case
 from emberline.engine.readers.formats.matpower import read_matpower
@@ -17,14 +18,16 @@ from emberline.engine.readers.formats.pandapower_json import read_pandapower
 from emberline.engine.readers.formats.powerworld import read_aux, read_pwb
 from emberline.engine.readers.formats.pslf import read_pslf
 from emberline.engine.readers.formats.raw import read_raw
+from emberline.engine.readers.formats.rawx import read_rawx
 from emberline.engine.readers.formats.running_costs import with_costs
 from emberline.engine.readers.notes import counted, note_on
 from emberline.engine.readers.text import decode_text, read_bytes
 
 # Each format's usual suffix, what marks its text, and its reader. The text decides; the suffix only picks the message.
 _FORMATS = (
+    (".rawx", r'\A\s*\{[\s\S]{0,2000}?"network"\s*:\s*\{', read_rawx),
     (".json", r"\A\s*\{", read_pandapower),
-    (".raw", r"\A(?:\s*[@/].*\n)*\s*[01][ \t,]+[\d.]+(?:[eE]\+?\d+)?[ \t,]+\d\d\b", read_raw),
+    (".raw", r"\A(?:\s*[@/].*\n)*\s*[01][ \t,]+[\d.]+(?:[eE]\+?\d+)?(?:[ \t,]+\d\d\b|[ \t,]*/.*PSS)", read_raw),
     (".m", r"^[ \t]*mpc\.bus\s*=", read_matpower),
     (".epc", r"^[ \t]*bus data\s*\[", read_pslf),
     (".aux", r"^[ \t]*(?:DATA[^(\n]*\(\s*Bus\s*,|Bus[ \t]*\()", read_aux),
@@ -33,7 +36,7 @@ _BINARY = {".sav": "RAW or EPC", ".mat": "a MATPOWER .m file", ".p": "pandapower
 
 
 def read_grid(path: Path, dynamics: Path | None = None) -> Case:
-    """Read PSS/E RAW, MATPOWER, PSLF, PowerWorld or pandapower JSON, with a PSS/E DYR file if one is given.
+    """Read PSS/E RAW or RAWX, MATPOWER, PSLF, PowerWorld or pandapower JSON, with a PSS/E DYR file if one is given.
 
     The schedule is the file's own, usable or not, and `cost_b` is NaN for a unit with no cost in it.
     """
@@ -44,8 +47,10 @@ def read_grid(path: Path, dynamics: Path | None = None) -> Case:
     case = normalise.with_finite_ties(normalise.with_sound_limits(case))
     case = normalise.main_grid(with_costs(case, [unit.get("cost") for unit in network["generators"]]), path.name)
     case = normalise.with_inner_voltages(case, [bus["id"] for bus in network["buses"] if bus.get("inner")])
-    case = normalise.with_solved_state(case)
-    case = replace(case, name=path.stem, notes=(*_summary(case, network["format"]), *case.notes))
+    case = normalise.with_solved_state(normalise.with_doubtful_units(case, network["doubtful_units"]))
+    case = replace(
+        case, name=Path(path.name.removesuffix(".gz")).stem, notes=(*_summary(case, network["format"]), *case.notes)
+    )
     if dynamics is None:
         return case
     return with_dynamics(case, _text(read_bytes(dynamics), dynamics.name), dynamics.name)
@@ -53,7 +58,7 @@ def read_grid(path: Path, dynamics: Path | None = None) -> Case:
 
 def _text(data: bytes, name: str) -> str:
     """Text copied from a page or a document brings no-break spaces, which separate fields like any other."""
-    return decode_text(data, name).replace("\xa0", " ")
+    return decode_text(gunzipped(data, name), name).replace("\xa0", " ")
 
 
 def _read_network(path: Path) -> Record:
@@ -70,8 +75,8 @@ def _read_network(path: Path) -> Record:
     if suffix == ".dyr":
         raise InputError(f"{path.name} holds dynamic data. Give it beside the grid file that it belongs to.")
     raise InputError(
-        f"{path.name} is not a grid file that can be read: PSS/E RAW 32 to 35, MATPOWER, PSLF EPC, PowerWorld AUX or "
-        "PWB, or pandapower JSON."
+        f"{path.name} is not a grid file that can be read: PSS/E RAW 29 to 36 or RAWX, MATPOWER, PSLF EPC, PowerWorld "
+        "AUX or PWB, or pandapower JSON."
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from emberline.engine.arrays import Bools
+from emberline.engine.arrays import Bools, Complexes, Floats
 from emberline.engine.errors import InputError
 from emberline.engine.grid.admittance import bus_admittance
 from emberline.engine.grid.case import BASE_MVA, Case
@@ -134,6 +134,34 @@ def with_inner_voltages(case: Case, inner_numbers: list[int]) -> Case:
     return replace(case, buses=buses.changed(vm_pu=vm_pu, va_deg=va_deg))
 
 
+def _mismatch_mva(case: Case) -> tuple[Complexes, Floats]:
+    """Each bus's surplus at the file's voltages, and how much of it rounding could explain."""
+    buses, units, loads = case.buses, case.units, case.loads
+    voltage, admittance = buses.vm_pu * np.exp(1j * np.radians(buses.va_deg)), bus_admittance(case)
+    surplus = -voltage * (admittance @ voltage).conj() * BASE_MVA
+    np.add.at(surplus, units.bus, (units.p_mw + 1j * units.q_mvar) * units.online)
+    np.subtract.at(surplus, loads.bus, loads.at_voltage(buses.vm_pu))
+    return surplus, _MISMATCH_MVA + _VOLTAGE_ROUNDING_PU * BASE_MVA * np.abs(admittance.diagonal())
+
+
+def with_doubtful_units(case: Case, keys: list[str]) -> Case:
+    """PSS/E does not run a unit at a load bus. Other programs that write its files do, and their solution shows it."""
+    units, doubtful = case.units, np.isin(case.unit_keys, keys)
+    if not doubtful.any():
+        return case
+    running_mva, allowed_mva = _mismatch_mva(case)
+    idle_mva, _ = _mismatch_mva(replace(case, units=units.changed(online=units.online & ~doubtful)))
+    balances = (np.abs(running_mva) < np.minimum(allowed_mva, np.abs(idle_mva))) & (np.ptp(case.buses.va_deg) > 0)
+    idle, names = doubtful & ~balances[units.bus], np.array(case.unit_keys)
+    idle &= (units.online & ~doubtful).any()  # something must run
+    notes = note_on(names[idle], "unit", "At a load bus, so not run, as in PSS/E")
+    notes += note_on(
+        names[doubtful & ~idle], "unit", "At a load bus that balances with it, so run at fixed reactive power"
+    )
+    units = units.changed(online=units.online & ~idle, available=units.available & ~idle)
+    return replace(case, units=units, notes=(*case.notes, *notes))
+
+
 def with_solved_state(case: Case) -> Case:
     """If the file's voltages solve its power flow, make our power flow come back to them.
 
@@ -141,14 +169,11 @@ def with_solved_state(case: Case) -> Case:
     been reached. Each HVDC terminal draws what balances its bus, which includes the converter's losses and Mvar.
     """
     buses, units, loads = case.buses, case.units, case.loads
-    voltage, admittance = buses.vm_pu * np.exp(1j * np.radians(buses.va_deg)), bus_admittance(case)
-    surplus = -voltage * (admittance @ voltage).conj() * BASE_MVA
-    np.add.at(surplus, units.bus, (units.p_mw + 1j * units.q_mvar) * units.online)
-    np.subtract.at(surplus, loads.bus, loads.at_voltage(buses.vm_pu))
+    surplus, allowed_mva = _mismatch_mva(case)
     surplus.imag[units.bus[units.online & np.isfinite(units.v_set_pu)]] = 0
     surplus.real[case.reference_bus] = 0
     terminal_buses, first = np.unique(loads.bus[is_terminal := (loads.id == HVDC_ID) & ~loads.sheddable], True)
-    balanced = np.abs(surplus) < _MISMATCH_MVA + _VOLTAGE_ROUNDING_PU * BASE_MVA * np.abs(admittance.diagonal())
+    balanced = np.abs(surplus) < allowed_mva
     correction = np.where(balanced, 0, surplus)[terminal_buses]
     balanced[terminal_buses] = True
     if balanced.mean() < _SOLVED_SHARE or not np.ptp(buses.va_deg):

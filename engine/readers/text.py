@@ -6,6 +6,7 @@ from pathlib import Path
 
 from emberline.engine.errors import InputError
 from emberline.engine.limits import MOST_UPLOAD_BYTES
+from emberline.engine.readers.downloads import refuse_server_error
 
 _LINE_END = re.compile(r"\r+\n|\r")
 
@@ -28,6 +29,7 @@ def read_bytes(path: str | Path) -> bytes:
         raise InputError(f"{path.name} is larger than the limit of {MOST_UPLOAD_BYTES / 1e6:,.0f} MB for one file.")
     if not data:
         raise InputError(f"{path.name} is empty.")
+    refuse_server_error(data, path.name)
     return data
 
 

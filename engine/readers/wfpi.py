@@ -45,21 +45,27 @@ def read_wfpi_raster(case: Case, data: bytes, name: str) -> tuple[LineRisk, list
             rasterio.MemoryFile(data) as file,
             file.open(driver="GTiff") as raster,
         ):
-            samples = _sampled(raster, routes, name).groupby(level=0)
+            values, top = _sampled(raster, routes, name)
     except rasterio.errors.RasterioError:
         raise InputError(f"{name} is damaged or cut off: it cannot be read as a GeoTIFF.") from None
+    samples = values.groupby(level=0)
     index = samples.mean().reindex(range(len(case.branches))).to_numpy()[np.newaxis]
     rated_share = samples.count() / samples.size()
     notes = [f"{name}: a line's index is the mean WFPI along its route, where the map has one."]
+    if top:
+        notes = [
+            f"{name} is no WFPI map, which holds whole numbers up to {WFPI_FULL_SCALE:g}. It is taken as a risk from "
+            f"0 to {top:g}, and a line's index is its mean along the route."
+        ]
     if thin := np.count_nonzero((rated_share > 0) & (rated_share < 0.5)):
         notes.append(f"{name}: the map rates less than half of the route of {thin:,} of those lines.")
     stamps = re.findall(r"(?<![0-9])20[0-9]{2}-?[0-9]{2}-?[0-9]{2}(?![0-9])", name)
     day = next((each.isoformat() for stamp in stamps for each in date_readings(stamp).values()), UNDATED)
-    return LineRisk((day,), index, WFPI_FULL_SCALE, name), notes
+    return LineRisk((day,), index, top or WFPI_FULL_SCALE, name), notes
 
 
-def _sampled(raster: Any, routes: Any, name: str) -> Any:
-    """The index at each point of the routes, as a series by branch."""
+def _sampled(raster: Any, routes: Any, name: str) -> tuple[Any, float | None]:
+    """The index at each point of the routes, as a series by branch, and the top of its scale if it is no WFPI."""
     from pyproj.exceptions import ProjError
 
     if raster.count != 1:
@@ -78,11 +84,19 @@ def _sampled(raster: Any, routes: Any, name: str) -> Any:
     inside = (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)
     if not inside.any():
         raise InputError(f"{name} covers none of the grid's lines.")
-    cells = raster.read(1, masked=True)
-    if cells.min() < 0 or cells.max() > 255:
-        raise InputError(
-            f"{name} is not a WFPI map: its values run from {cells.min():g} to {cells.max():g}, not 0-255."
-        )
-    values = cells[row[inside].astype(int), column[inside].astype(int)].astype(float).filled(np.nan)
-    points.loc[inside, "wfpi"] = wfpi_index(values)
-    return points["wfpi"]
+    cells = np.ma.masked_invalid(raster.read(1, masked=True), copy=False)
+    scale, offset = raster.scales[0], raster.offsets[0]
+    top = _own_scale(np.unique(cells.compressed()) * scale + offset, name)
+    values = cells[row[inside].astype(int), column[inside].astype(int)].astype(float).filled(np.nan) * scale + offset
+    points.loc[inside, "wfpi"] = np.where(values <= top, values, np.nan) if top else wfpi_index(values.round())
+    return points["wfpi"], top
+
+
+def _own_scale(levels: Floats, name: str) -> float | None:
+    """None for the WFPI's. A map of fractions is a probability, a percentage, or an index that was resampled."""
+    low, high = levels.min(initial=0.0), levels.max(initial=0.0)
+    if low < 0 or high > 255:
+        raise InputError(f"{name} is not a WFPI map: its values run from {levels.min():g} to {high:g}, not 0-255.")
+    if high != 1 and np.allclose(levels, levels.round(), rtol=0, atol=1e-4):
+        return None
+    return next(top for top in (1.0, 100.0, WFPI_FULL_SCALE) if top >= min(high, WFPI_FULL_SCALE))

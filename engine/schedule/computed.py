@@ -6,12 +6,13 @@ import numpy as np
 
 from emberline.engine.dispatch.chance import cover
 from emberline.engine.dispatch.program import Program, linear_program
-from emberline.engine.errors import InputError
+from emberline.engine.errors import InputError, SolveError
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.period import Period
 from emberline.engine.formulation.problems import economic_dispatch_problem
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
+from emberline.engine.grid.power_flow import solve_power_flow
 from emberline.engine.settings import Settings
 from emberline.engine.uncertainty.scenarios import NO_ERROR
 
@@ -39,10 +40,7 @@ def with_assumed_costs(case: Case) -> Case:
 def with_usable_schedule(case: Case) -> Case:
     """The case as it is, unless its generation does not meet its load or is a placeholder that was never solved."""
     demand_mw, supply_mw = _demand_mw(case), case.output_mw.sum()
-    if not np.any(case.load_mw > 0):
-        raise InputError(f"{case.name} has no load, so there is nothing to dispatch.")
-    losses = (supply_mw - demand_mw) / case.load_mw[case.load_mw > 0].sum()
-    if not PLAUSIBLE_LOSSES[0] <= losses <= PLAUSIBLE_LOSSES[1]:
+    if not _is_balanced(case):
         reason = f"its {supply_mw:,.0f} MW of generation do not match its {demand_mw:,.0f} MW of load"
     elif np.ptp(case.buses.va_deg) == 0 and np.any(np.abs(DcNetwork(case).scheduled_flow_mw) > case.branches.rating_mw):
         reason = "it was never solved and overloads the intact grid"
@@ -53,6 +51,39 @@ def with_usable_schedule(case: Case) -> Case:
         f"Assumed: the file's schedule is replaced by the cheapest DC dispatch of its running units, because {reason}."
     )
     return replace(scheduled, notes=(*scheduled.notes, note))
+
+
+def _is_balanced(case: Case) -> bool:
+    drawn_mw = case.load_mw.clip(0).sum() or case.output_mw.clip(0).sum() or 1.0  # with no load, units absorb the power
+    return bool(PLAUSIBLE_LOSSES[0] <= (case.output_mw.sum() - _demand_mw(case)) / drawn_mw <= PLAUSIBLE_LOSSES[1])
+
+
+def with_slack_balance(case: Case) -> Case:
+    """The slack takes the balance, as in a power flow, if it can and the other units have set-points.
+
+    That is so where it has no set-point of its own, or where an unbalanced file has no costs to dispatch by.
+    """
+    units = case.units
+    slack = units.online & (units.bus == case.reference_bus)
+    others = units.online & ~slack & (units.p_max_mw > 0)
+    unset, balanced = not units.p_mw[slack].any(), _is_balanced(case)
+    wanted = unset and np.ptp(case.buses.va_deg) == 0 if balanced else unset or np.isnan(units.cost_b).all()
+    if not (wanted and slack.any()) or (others.any() and not units.p_mw[others].any()):
+        return case
+    try:
+        flow = solve_power_flow(case)
+    except SolveError:
+        return case
+    p_mw = np.where(slack, flow.unit_mva.real, units.p_mw)
+    if not np.all((p_mw >= units.p_min_mw - 1e-6) & (p_mw <= units.p_max_mw + 1e-6), where=slack):
+        return case
+    note = f"The slack at {case.bus_label(case.reference_bus)} takes the balance"
+    return replace(
+        case,
+        units=units.changed(p_mw=p_mw),
+        buses=case.buses.changed(vm_pu=np.abs(flow.voltage_pu), va_deg=flow.angle_deg),
+        notes=(*case.notes, f"{note}: {p_mw[slack].sum():,.1f} MW."),
+    )
 
 
 def economic_schedule(case: Case) -> Case:

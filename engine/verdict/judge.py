@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emberline.engine.assessment.replay import balanced_power_flow, recording_of
+from emberline.engine.assessment.replay import balanced_power_flow, recording_of, unstable_start
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.overloads import monitored_branches
 from emberline.engine.dynamics.catalogue import governor_gains_mw
@@ -22,7 +22,7 @@ from emberline.engine.status import Status
 from emberline.engine.verdict import dynamic_checks, settled_checks
 from emberline.engine.verdict.evidence import Evidence, NotJudged
 from emberline.engine.verdict.result import Check, Verdict
-from emberline.engine.verdict.runs import drift, protected_run
+from emberline.engine.verdict.runs import protected_run
 from emberline.engine.verdict.settled import settled_state
 
 CHECKS: tuple[Callable[[Evidence], Check], ...] = (
@@ -50,9 +50,7 @@ class Judge:
             self._scheduled: PowerFlow | None = balanced_power_flow(schedule)
         except SolveError:
             self._scheduled = None
-        self._no_run = "" if schedule.dynamics else NO_DYNAMICS
-        if schedule.dynamics and self._scheduled:
-            self._no_run = drift(schedule, self._scheduled)
+        self._no_run = unstable_start(schedule) if schedule.dynamics else NO_DYNAMICS
         self.gains_mw = governor_gains_mw(schedule)
 
     def verdict(

@@ -18,23 +18,10 @@ from emberline.engine.grid.power_flow import PowerFlow
 if TYPE_CHECKING:
     from emberline.engine.dynamics.run import Run
 
-DRIFT_S, DRIFT_PU = 20.0, 0.001
 RINGDOWN_S = 10.0  # a run goes on for this long after its last event, to show whether the swings decay
 OVERTIME_S = 30.0  # but relays cannot stretch it by more than this
 QUIET_S = 3.0  # over a cycle of the slowest inter-area mode
 CALM_DEG, CALM_PU, DECAY = 12.0, 0.03, 0.8
-
-
-def drift(case: Case, flow: PowerFlow) -> str:
-    """Why no run of this grid says anything about a fire. Empty if it stays put when nothing happens."""
-    from emberline.engine.dynamics.simulate import simulate
-
-    traces = simulate(case, flow, (), (), DRIFT_S, sample_s=0.1)
-    moved_pu = np.abs(traces.voltage_pu - traces.voltage_pu[0]).max(axis=0)
-    if traces.failure or moved_pu.max() > DRIFT_PU:
-        moves = f"{case.bus_label(int(moved_pu.argmax()))} moves {moved_pu.max():.3f} pu in {traces.time_s[-1]:.0f} s"
-        return f"The grid is unstable before any fire: with no event, {moves}."
-    return ""
 
 
 def protected_run(

@@ -21,7 +21,9 @@ _CHECKS = (
     Column("where", "Worst place"),
 )
 _EVENTS = (Column("time_s", "Time, s", 2), Column("what", "Event"), Column("mw", "MW", 0))
-_TONES = dict.fromkeys(("pole_slip", "frequency_trip", "load_shed", "blackout"), "bad") | {"inverter_trip": "warn"}
+_TONES = dict.fromkeys(("pole_slip", "frequency_trip", "voltage_trip", "load_shed", "blackout"), "bad") | {
+    "inverter_trip": "warn"
+}
 
 
 def checks_section(verdict: engine.Verdict, unaided: engine.Verdict, which: str) -> html.Section:

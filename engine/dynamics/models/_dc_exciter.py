@@ -7,7 +7,8 @@ from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site, *, bus_fed: bool, reversible: bool) -> None:
-    """As in PSS/E, KE = 0 asks for the rheostat setting that rests the regulator, and VRMAX = 0 for a ceiling at E2."""
+    """As in PSS/E, KE = 0 asks for the rheostat that starts VR at VRMAX / 10, and VRMAX = 0 for a ceiling at E2."""
+    p.tb, p.tc = getattr(p, "tb", 0.0), getattr(p, "tc", 0.0)
     p.bus_fed = float(bus_fed)
     p.sat_start, p.sat_gain = fit_saturation(p.e1, p.se1, p.e2, p.se2)
     saturated = saturation(port.efd, p.sat_start, p.sat_gain)
@@ -16,7 +17,7 @@ def initialise(p: Values, x: Values, port: Values, site: Site, *, bus_fed: bool,
         p.vrmax = (ceiling_saturation + max(p.ke, 0.0)) * ceiling
         p.vrmin = -p.vrmax
     if p.ke == 0 and port.efd:
-        p.ke = -saturated / port.efd
+        p.ke = (p.vrmax / 10 - saturated) / port.efd
     p.efd_min = -float("inf") if reversible else 0.0
     site.widen(p, "efd_min", None, port.efd, "field voltage")
     x.efd = x.feedback = port.efd
@@ -37,17 +38,21 @@ def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> 
     dx.efd = (x.vr - p.ke * x.efd - saturation(x.efd, p.sat_start, p.sat_gain)) / p.te
 
 
-def dc_exciter(name: str, *, bus_fed: bool, reversible: bool) -> ModelInfo:
-    """A `bus_fed` regulator's limits scale with the terminal voltage. A `reversible` field may go below zero."""
+def dc_exciter(name: str, *, bus_fed: bool, reversible: bool, compensated: bool = True) -> ModelInfo:
+    """A `bus_fed` regulator's limits scale with the terminal voltage. A `reversible` field may go below zero.
+
+    A `compensated` one has the lead-lag TC, TB.
+    """
+    given, absent = ("tb tc", "") if compensated else ("", "tb tc")
     return ModelInfo(
         name,
         "exciter",
-        constants="tr ka ta tb tc vrmax vrmin ke te kf tf switch e1 se1 e2 se2",
-        derived="v_ref bus_fed efd_min sat_start sat_gain",
+        constants=f"tr ka ta {given} vrmax vrmin ke te kf tf switch e1 se1 e2 se2",
+        derived=f"{absent} v_ref bus_fed efd_min sat_start sat_gain",
         states="sensed lead vr efd feedback",
         initialise=partial(initialise, bus_fed=bus_fed, reversible=reversible),
         derive=derive,
         positive="ka te",
-        non_negative="tr ta tb tf",
+        non_negative="tr ta tb tf" if compensated else "tr ta tf",
         check=lambda p: ordered(p, "vrmin vrmax"),
     )

@@ -43,3 +43,10 @@ def load_stator(port: Values, inner_d: float, inner_q: float) -> None:
 def acceleration(port: Values, damping: float) -> float:
     """The swing equation in torque, as PSS/E has it. A rotor that has all but stopped keeps a finite torque."""
     return ((port.pm - damping * port.speed) / max(1.0 + port.speed, 0.1) - port.te) / (2.0 * port.inertia)
+
+
+def field_and_swing(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> None:
+    """The `derive` stage of a machine with a field: the states that wait for its exciter and its governor."""
+    dx.eq1 = (port.efd - port.ifd) / p.td1
+    dx.angle = port.base_speed * x.speed
+    dx.speed = acceleration(port, p.d)

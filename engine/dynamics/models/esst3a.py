@@ -1,20 +1,14 @@
 """ESST3A: a compound-source static exciter with an inner field-voltage loop (IEEE 421.5 type ST3A)."""
 
-import math
 from collections.abc import Iterator
 
-from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lag, lead_lag, limited_lag, magnitude, rectified
+from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lag, lead_lag, limited_lag
 from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.models._compound_source import DERIVED, NO_SOURCE, start_supply, supply
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
-    p.kp_real, p.kp_imag = p.kp * math.cos(math.radians(p.thetap)), p.kp * math.sin(math.radians(p.thetap))
-    supply = _supply(p, port)
-    p.vb_min = 0.0
-    if supply <= 0:
-        p.vb_min = supply = p.vbmax
-        site.remarks.append("The exciter's source cannot carry the initial field current, so VBMAX stands in for it")
-    x.vm = port.efd / min(supply, p.vbmax)
+    x.vm = port.efd / start_supply(p, port, site)
     x.vr = x.vm / p.km + min(p.kg * port.efd, p.vgmax)
     x.lead = x.vr / p.ka
     site.widen(p, "vmmin", "vmmax", x.vm, "field voltage")
@@ -24,36 +18,30 @@ def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
     p.v_ref = port.vt + x.lead
 
 
-def _supply(p: Values, port: Values) -> float:
-    """VB, before its limit."""
-    kp = complex(p.kp_real, p.kp_imag)
-    return rectified(magnitude(kp * port.v + 1j * (p.ki + kp * p.xl) * port.i), p.kc * port.ifd)
-
-
 def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> None:
     sensed, dx.sensed = lag(port.vt, x.sensed, p.tr)
     error, dx.lead = lead_lag(clip(p.v_ref - sensed + port.vs, p.vimin, p.vimax), x.lead, p.tc, p.tb)
     x.vr, dx.vr = limited_lag(p.ka * error, x.vr, p.ta, p.vrmin, p.vrmax)
-    supply = clip(_supply(p, port), p.vb_min, p.vbmax)
+    vb = supply(p, port)
     if p.tm < SHORTEST_S:  # the inner loop is then algebraic
-        x.vm = max(p.km * x.vr / (1.0 + p.km * p.kg * supply), p.km * (x.vr - p.vgmax))
+        x.vm = max(p.km * x.vr / (1.0 + p.km * p.kg * vb), p.km * (x.vr - p.vgmax))
     else:
-        dx.vm = (p.km * (x.vr - min(p.kg * supply * clip(x.vm, p.vmmin, p.vmmax), p.vgmax)) - x.vm) / p.tm
+        dx.vm = (p.km * (x.vr - min(p.kg * vb * clip(x.vm, p.vmmin, p.vmmax), p.vgmax)) - x.vm) / p.tm
     x.vm = clip(x.vm, p.vmmin, p.vmmax)
-    port.efd = supply * x.vm
+    port.efd = vb * x.vm
 
 
 def check(p: Values) -> Iterator[str]:
     yield from ordered(p, "vimin vimax", "vrmin vrmax", "vmmin vmmax")
     if p.kp == 0 and p.ki == 0:
-        yield "needs KP or KI to supply the field"
+        yield NO_SOURCE
 
 
 MODEL = ModelInfo(
     "ESST3A",
     "exciter",
     constants="tr vimax vimin km tc tb ka ta vrmax vrmin kg kp ki vbmax kc xl vgmax thetap tm vmmax vmmin",
-    derived="v_ref vb_min kp_real kp_imag",
+    derived=DERIVED,
     states="sensed lead vr vm",
     initialise=initialise,
     derive=derive,

@@ -7,7 +7,13 @@ from collections.abc import Iterator
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, fit_saturation, saturation
 from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
-from emberline.engine.dynamics.models._rotor import acceleration, drive_stator, load_stator, start_rotor, start_stator
+from emberline.engine.dynamics.models._rotor import (
+    drive_stator,
+    field_and_swing,
+    load_stator,
+    start_rotor,
+    start_stator,
+)
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -31,14 +37,8 @@ def measure(p: Values, x: Values, dx: Values, port: Values, voltages: Values) ->
     load_stator(port, x.ed2, x.flux_kd + p.share * (x.eq1 - x.flux_kd))
     reaction = (p.xd - p.xd1) * (p.share * port.id + p.damper * (x.eq1 - x.flux_kd))
     port.ifd = x.eq1 + reaction + saturation(x.eq1, p.sat_start, p.sat_gain)
-
-
-def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> None:
-    dx.eq1 = (port.efd - port.ifd) / p.td1
     dx.flux_kd = (x.eq1 - x.flux_kd - (p.xd1 - p.xl) * port.id) / p.td2
     dx.ed2 = ((p.xq - p.x2) * port.iq - x.ed2) / p.tq2
-    dx.angle = port.base_speed * x.speed
-    dx.speed = acceleration(port, p.d)
 
 
 def check(p: Values) -> Iterator[str]:
@@ -56,7 +56,7 @@ MODEL = ModelInfo(
     initialise=initialise,
     inject=inject,
     measure=measure,
-    derive=derive,
+    derive=field_and_swing,
     positive="td1 td2 tq2 h xq x2",
     non_negative="xl s10 s12",
     check=check,

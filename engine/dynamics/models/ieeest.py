@@ -1,44 +1,16 @@
 """IEEEST: a stabiliser made of a notch filter, two lead-lags and a washout."""
 
-import cmath
 from collections.abc import Iterator
 
-from emberline.engine.dynamics.blocks import (
-    FREQUENCY_FILTER_S,
-    SHORTEST_S,
-    clip,
-    lead_lag,
-    magnitude,
-    phase_rate,
-    washout,
-)
+from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lead_lag, washout
 from emberline.engine.dynamics.model import ModelInfo, Site, Values
-
-_SPEED, _FREQUENCY, _POWER, _ACCELERATING_POWER, _VOLTAGE, _VOLTAGE_RATE = range(1, 7)
+from emberline.engine.dynamics.models._stabiliser_input import CODES, read_input, start_input
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
     p.bus = site.bus_row(p.bus)
-    voltage = complex(site.flow.voltage_pu[p.bus])
-    x.sensed = cmath.phase(voltage) if p.signal == _FREQUENCY else abs(voltage)
-    p.rest = {_POWER: port.pe, _VOLTAGE: abs(voltage), _ACCELERATING_POWER: port.pm - port.pe}.get(p.signal, 0.0)
+    x.sensed, p.rest = start_input(p.signal, port, complex(site.flow.voltage_pu[p.bus]))
     site.widen(p, "lsmin", "lsmax", 0.0, "stabiliser")
-
-
-def _signal(p: Values, x: Values, dx: Values, port: Values, voltage: complex) -> float:
-    if p.signal == _SPEED:
-        return port.speed
-    if p.signal == _FREQUENCY:
-        dx.sensed = phase_rate(voltage, x.sensed)
-        return dx.sensed / port.base_speed
-    if p.signal == _POWER:
-        return port.pe
-    if p.signal == _ACCELERATING_POWER:
-        return port.pm - port.pe
-    if p.signal == _VOLTAGE:
-        return magnitude(voltage)
-    dx.sensed = (magnitude(voltage) - x.sensed) / FREQUENCY_FILTER_S
-    return dx.sensed
 
 
 def _poles(
@@ -54,8 +26,8 @@ def _poles(
 
 
 def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> None:
-    change = _signal(p, x, dx, port, voltages[int(p.bus)]) - p.rest
-    early = _poles((change, 0.0, 0.0), x.early, x.early_rate, p.a1, p.a2)
+    signal, dx.sensed = read_input(p.signal, x.sensed, port, voltages[int(p.bus)])
+    early = _poles((signal - p.rest, 0.0, 0.0), x.early, x.early_rate, p.a1, p.a2)
     late = _poles(early, x.late, x.late_rate, p.a3, p.a4)
     dx.early, dx.early_rate = early[1], early[2] if p.a2 else 0.0
     dx.late, dx.late_rate = late[1], late[2] if p.a4 else 0.0
@@ -70,7 +42,7 @@ def check(p: Values) -> Iterator[str]:
     def order(first: float, second: float) -> int:
         return 2 if second else int(first != 0)
 
-    if p.signal not in range(1, 7):
+    if p.signal not in CODES:
         yield "needs an input code from 1 to 6"
     if order(p.a5, p.a6) > order(p.a1, p.a2) + order(p.a3, p.a4):
         yield "has a filter with more zeros than poles"

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from emberline.engine.dynamics.recorder import Recorder
-from emberline.engine.dynamics.relay import Operation, Protection
+from emberline.engine.dynamics.relay import VOLTAGE_RELAY, Operation, Protection, has_own
 from emberline.engine.dynamics.ride_through import WINDOW_S, envelope_of, moved_out, trip_causes
 from emberline.engine.dynamics.switchgear import Switchgear
 from emberline.engine.grid.topology import high_side_buses
@@ -18,7 +18,7 @@ from emberline.engine.grid.topology import high_side_buses
 class InverterVoltage:
     def __init__(self, grid: Switchgear, protection: Protection) -> None:
         case, self._grid, self._settings = grid.case, grid, protection.settings
-        self._plants = np.flatnonzero(case.units.online & case.units.is_inverter)
+        self._plants = np.flatnonzero(case.units.online & case.units.is_inverter & ~has_own(case, VOLTAGE_RELAY))
         self._buses = high_side_buses(case)[self._plants]
         before_pu = protection.before_pu(grid.flow)[:, self._buses]
         self._envelopes = [

@@ -7,12 +7,14 @@ import numpy as np
 
 from emberline.engine.dynamics.recorder import Recorder
 from emberline.engine.dynamics.relay import (
+    FREQUENCY_RELAY,
     NEAR_HZ,
     WESTERN_HZ,
     Operation,
     Protection,
     frequency_range_hz,
     frequency_timeouts,
+    has_own,
 )
 from emberline.engine.dynamics.switchgear import Switchgear
 
@@ -32,10 +34,11 @@ ENVELOPE = (
 class MachineFrequency:
     def __init__(self, grid: Switchgear, protection: Protection) -> None:
         self._grid = grid
+        self._guarded = ~grid.case.units.is_inverter & ~has_own(grid.case, FREQUENCY_RELAY)
 
     def watch(self, seen: Recorder) -> Iterator[Operation]:
         case = self._grid.case
-        machines = np.flatnonzero(self._grid.running & ~case.units.is_inverter)
+        machines = np.flatnonzero(self._grid.running & self._guarded)
         lowest_hz, highest_hz = frequency_range_hz(seen, buses := case.units.bus[machines])
         for western_hz, delay_s in ENVELOPE:
             above, limit_hz = western_hz > WESTERN_HZ, western_hz * case.frequency_hz / WESTERN_HZ

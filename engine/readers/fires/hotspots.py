@@ -1,5 +1,6 @@
 """NASA FIRMS satellite hotspots, gathered into separate fires."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -21,15 +22,18 @@ from emberline.engine.readers.tables.sheet import Column
 
 _LINK_KM = 2.0  # hotspots this close are one fire; more for pixels so wide that neighbours would not link
 _PIXEL_KM = 1.0  # where no size is given: MODIS, the coarser of the two instruments
+_LANDSAT_KM = 0.03  # its `scan` and `track` are a pixel's place in the scene, not its size
 _WIDEST_KM = 10.0
 _EARTH_RADIUS_KM = 6371.0
 _SCAN = Column("scan", {"km": 1.0}, low=0.01)
 _TRACK = Column("track", {"km": 1.0}, low=0.01)
 _DATE = Column("acqdate acquisitiondate")
+_SATELLITE = Column("satellite")
+_PATH = Column("path")
 _HOTSPOTS = TableKind(
     "the NASA FIRMS columns 'latitude', 'longitude' and 'acq_date', or else to be a GeoJSON, zipped shapefile, "
     "GeoPackage, KML or KMZ file",
-    (LATITUDE, LONGITUDE, _SCAN, _TRACK, _DATE),
+    (LATITUDE, LONGITUDE, _SCAN, _TRACK, _DATE, _SATELLITE, _PATH),
     lambda columns, _: LATITUDE in columns and LONGITUDE in columns and (_DATE in columns or _SCAN in columns),
 )
 
@@ -44,7 +48,10 @@ def read_hotspots(path: Path) -> list[FireArea]:
     sheet.refuse(LATITUDE, np.abs(lat) > 89, "is not the latitude of a fire")
     sheet.refuse(LONGITUDE, np.abs(lon) > 180, "is not a longitude")
     dates = sheet.dates(_DATE) if _DATE in sheet else [""] * len(sheet)
-    return _fires(lat, lon, sheet.numbers(_SCAN), sheet.numbers(_TRACK), dates, sheet.name)
+    satellites = sheet.texts(_SATELLITE) if _SATELLITE in sheet else [""] * len(sheet)
+    landsat = [_is_landsat(each, _PATH in sheet) for each in satellites]
+    scan_km, track_km = (np.where(landsat, _LANDSAT_KM, sheet.numbers(each)) for each in (_SCAN, _TRACK))
+    return _fires(lat, lon, scan_km, track_km, dates, sheet.name)
 
 
 def hotspots_in_layer(layer: GeoDataFrame, name: str) -> list[FireArea]:
@@ -54,8 +61,14 @@ def hotspots_in_layer(layer: GeoDataFrame, name: str) -> list[FireArea]:
         scan_km, track_km = np.array([(each["scan"], each["track"]) for each in layer.attributes], float).T
     except (TypeError, ValueError):
         raise InputError(f"{name} has a pixel size ('scan' or 'track') that is not a number.") from None
+    landsat = [_is_landsat(str(each.get("satellite") or ""), "path" in each) for each in layer.attributes]
+    scan_km, track_km = (np.where(landsat, _LANDSAT_KM, each) for each in (scan_km, track_km))
     lon, lat = shapely.get_coordinates(layer.geometry).T
     return _fires(lat, lon, scan_km, track_km, [feature_date(each) for each in layer.itertuples()], name)
+
+
+def _is_landsat(satellite: str, has_path: bool) -> bool:
+    return bool(re.match(r"l(andsat)?\W?[0-9]|landsat", satellite, re.IGNORECASE)) if satellite else has_path
 
 
 def _fires(lat: Floats, lon: Floats, scan_km: Floats, track_km: Floats, dates: list[str], name: str) -> list[FireArea]:

@@ -19,6 +19,7 @@ _DATE = (
     "discovered attrfirediscoverydatetime firediscoverydatetime alarmdate igdate startdate date acqdate "
     "polypolygondatetime polycreatedate polycreat fireyear year"
 )
+_TYPE = "attrincidenttypecategory incidenttypecategory polyfeaturecategory featurecategory incidtype polyfeatu type"
 _STATE = "state attrpoostate poostate"
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\ud800-\udfff]")
 _SQUARE_METRES_PER_ACRE = 4046.8564224
@@ -33,7 +34,7 @@ def named_fires(layer: GeoDataFrame, fallback_name: str) -> list[FireArea]:
         shape = shapely.union_all(parts)
         name = _text(feature, _NAME) or (fallback_name if len(fires) == 1 else f"Fire {number}")
         where = _text(feature, _STATE).removeprefix("US-") or f"near {place_label(shape.centroid.y, shape.centroid.x)}"
-        detail = ", ".join(filter(None, [feature_date(feature), _size(shape), where, feature.remark]))
+        detail = ", ".join(filter(None, [_kind(feature), feature_date(feature), _size(shape), where, feature.remark]))
         area = FireArea(name, detail, shape.wkb_hex)
         area = FireArea(name, f"{detail}, no. {number}", area.wkb_hex) if area.label in areas else area
         areas[area.label] = area
@@ -57,6 +58,12 @@ def _gathered(layer: GeoDataFrame) -> list[tuple[Feature, list[Any]]]:
             earlier.append(parts)
             fires.append((feature, parts))
     return fires
+
+
+def _kind(feature: Feature) -> str:
+    """Agencies publish planned burns in the same layers as wildfires."""
+    planned = any(re.match(r"rx$|prescribed", _text(feature, field), re.IGNORECASE) for field in _TYPE.split())
+    return "prescribed burn" if planned else ""
 
 
 def feature_date(feature: Feature) -> str:

@@ -26,6 +26,7 @@ from emberline.engine.readers.notes import counted, note_on
 
 _UNRATED_MW = (9900, 9999)  # what files write for no limit, besides 0 and five nines or more
 _RAMPS = {"ramp_agc": 1, "ramp_10": 10, "ramp_30": 30}  # MATPOWER's columns, and the minutes of each
+_MOST_HVDC_LOSSES = 0.5  # of the power sent
 _MOST_SHUNT_STEPS = 100  # in one block
 
 
@@ -39,7 +40,7 @@ def to_case(network: Record, name: str) -> Case:
     if repeated := [bus for bus, times in Counter(bus["id"] for bus in network["buses"]).items() if times > 1]:
         raise InputError(f"{name} gives the number {repeated[0]} to more than one bus.")
     _add_star_buses(network)
-    _add_terminals(network)
+    _add_terminals(network, name)
     rows = _BusRows(network["buses"], name)
     kinds = np.array([bus["kind"] for bus in network["buses"]])
     shunts = [shunt for shunt in network["shunts"] if shunt["in_service"]]
@@ -92,16 +93,19 @@ def _add_star_buses(network: Record) -> None:
             impedance = (pairs[side] + pairs[side - 1] - pairs[side - 2]) / 2 * winding.get("z_factor", 1)
             own = {key: winding[key] for key in ("tap", "shift", "rate_a")} | {"circuit": each.get("circuit")}
             in_service = each["in_service"] and closed[side]
-            network["branches"].append(branch(winding["bus"], star["id"], impedance, in_service, **own))
+            network["branches"].append(
+                branch(winding["bus"], star["id"], impedance, in_service, **own) | winding.get("exact", {})
+            )
         core = {"g": each["mag_g"] * network["base_mva"], "b": each["mag_b"] * network["base_mva"]}
         network["shunts"].append({"bus": star["id"], "in_service": each["in_service"]} | core)
         stars.append(star["id"])
     network["notes"] += note_on(stars, "bus", "Added as the star point of a three-winding transformer")
 
 
-def _add_terminals(network: Record) -> None:
+def _add_terminals(network: Record, name: str) -> None:
     for link in network["hvdc"]:
         if link["in_service"]:
+            _check_losses(link, name)
             network["terminals"].append(terminal(link["from"], link["pf"], link["qf"]))
             network["terminals"].append(terminal(link["to"], -link["pt"], link["qt"]))
     ends = [f"{each['p']:+,.0f} MW drawn at {each['bus']}" for each in network["terminals"]]
@@ -109,6 +113,21 @@ def _add_terminals(network: Record) -> None:
     stores = [store for store in network["storage"] if store["in_service"]]
     network["terminals"] += [terminal(store["bus"], store["ps"], store["qs"], "ST") for store in stores]
     network["notes"] += note_on((store["bus"] for store in stores), "bus", "Storage is held at its present output")
+
+
+def _check_losses(link: Record, name: str) -> None:
+    sent_mw, received_mw = float(link["pf"]), float(link["pt"])
+    if abs(sent_mw - received_mw) > max(_MOST_HVDC_LOSSES * max(abs(sent_mw), abs(received_mw)), 10.0):
+        extras = link.get("extras") or {}
+        which = " ".join(
+            filter(None, [str(extras.get("psse_dc_name", "")), f"from bus {link['from']} to {link['to']}"])
+        )
+        kv = extras.get("psse_dc_vschd")
+        cause = "its losses" if kv is None else f"its scheduled voltage, {float(kv):g} kV, and its resistance"
+        raise InputError(
+            f"{name}: the HVDC link {which} would lose {abs(sent_mw - received_mw):,.0f} MW in carrying "
+            f"{min(abs(sent_mw), abs(received_mw)):,.0f} MW. Check {cause}."
+        )
 
 
 def _buses(buses: list[Record], fixed_shunts: list[Record], rows: _BusRows) -> Buses:
@@ -168,9 +187,11 @@ def _units(network: Record, rows: _BusRows, buses: Buses, kinds: Strings) -> Uni
     # The set-point of another bus says little about the terminal's voltage, unless the file has nothing better.
     set_point = np.where((remote & (buses.vm_pu[bus] != 1)) | ~(set_point > 0), buses.vm_pu[bus], set_point)
     regulates = np.array(_values(records, "voltage_regulation_on", True)) & ~at_load_bus
+    fixed = not network.get("idle_at_load_buses")
+    network["doubtful_units"] = keys[at_load_bus & (not fixed)].tolist()
     network["notes"] += [
         *note_on(keys[renamed], "unit", "Renamed, because another unit has the same bus and id"),
-        *note_on(keys[at_load_bus], "unit", "At a load bus, so run at fixed reactive power"),
+        *note_on(keys[at_load_bus & fixed], "unit", "At a load bus, so run at fixed reactive power"),
         *note_on(keys[remote & online], "unit", "Set to regulate another bus, but held at its own terminal voltage"),
     ]
     fuels, base_mva, p_max_mw = _values(records, "fuel", ""), _floats(records, "mbase"), _floats(records, "pmax")

@@ -3,6 +3,7 @@
 import re
 
 from emberline.engine.errors import InputError
+from emberline.engine.readers.formats.free_format import is_number
 from emberline.engine.readers.formats.network import Record, check_size, cut_off, note_skipped, parse
 from emberline.engine.readers.fuels import fuel_of
 
@@ -38,6 +39,7 @@ def read_matpower(text: str, name: str) -> Record:
             "Load it in MATPOWER and write it out with savecase."
         )
     network["format"] = "MATPOWER"
+    _read_status(network, tables)
     _add_unit_labels(network["generators"], tables)
     if "branch_risk" in tables:
         _add_risk(network["branches"], tables["branch_risk"], name)
@@ -88,6 +90,14 @@ def _check_width(table: _Table, field: str, name: str) -> None:
                 f"{name}: row {number} of mpc.{field} has {len(row)} values, but row 1 has {len(table.rows[0])}. "
                 "Look for a missing value or a decimal comma."
             )
+
+
+def _read_status(network: Record, tables: dict[str, _Table]) -> None:
+    """Any status above zero is in service, where powerio knows only 1."""
+    for field, key, column in (("gen", "generators", 7), ("branch", "branches", 10), ("dcline", "hvdc", 2)):
+        for record, row in zip(network[key], tables[field].rows if field in tables else (), strict=False):
+            if len(row) > column and is_number(row[column]):
+                record["in_service"] = float(row[column]) > 0
 
 
 def _add_unit_labels(units: list[Record], tables: dict[str, _Table]) -> None:

@@ -2,9 +2,10 @@
 
 A format's module may add these keys, which `conversion` reads:
 
-- to the network: `notes`, and `terminals` (made by `terminal`)
+- to the network: `notes`, `terminals` (made by `terminal`), and `idle_at_load_buses` where its program does not run a
+  unit at a load bus
 - to a branch or transformer: `circuit`, `risk`
-- to a winding: `z_factor`, by which its share of the impedance is multiplied
+- to a winding: `z_factor`, by which its share of the impedance is multiplied, or `exact`, its branch's own values
 - to a generator: `id`, `name`, `fuel`, `is_inverter`, `r_source`, `x_source`, and `at_any_bus` where
   the format does not let the kind of its bus stop it from regulating
 - to a bus: `lat`, `lon`
@@ -21,6 +22,7 @@ from emberline.engine.readers.notes import counted
 
 Record = dict[str, Any]
 HVDC_ID = "DC"
+_MOST_WARNINGS = 5
 ZIP_PARTS = ("power", "current", "impedance")
 
 
@@ -37,7 +39,10 @@ def parse(source: str | bytes, kind: str, name: str) -> Record:
     check_size(len(network["buses"]), name)
     for table in ("branches", "transformers_3w"):  # a record with a rare feature comes wrapped in its type
         network[table] = [record.get("value", record) for record in network[table]]
-    return network | {"notes": [], "terminals": [], "warnings": {each.code for each in module.diagnostics}}
+    dropped = dict.fromkeys(each.message.rstrip(".") for each in module.diagnostics if "DROPPED" in each.code)
+    notes = [f"The parser dropped part of the file: {message[:200]}." for message in list(dropped)[:_MOST_WARNINGS]]
+    notes += [f"It gave {len(dropped) - _MOST_WARNINGS:,} more such warnings."] * (len(dropped) > _MOST_WARNINGS)
+    return network | {"notes": notes, "terminals": [], "warnings": {each.code for each in module.diagnostics}}
 
 
 def _with_numbers(record: Record) -> Record:

@@ -1,11 +1,15 @@
 """pandapower's JSON.
 
 pandapower's own loader imports and calls whatever a file names, so it is never used: the file is only parsed as JSON.
-powerio ignores switches, three-winding transformers, impedances, equivalents, motors and results, which are added here.
+powerio ignores switches, three-winding transformers, impedances, equivalents, motors, results, and the tables and finer
+kinds of tap changers and shunts. They are added here, as `runpp` has them.
 """
 
 import json
 import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
 
 from emberline.engine.errors import InputError
 from emberline.engine.readers.formats.network import (
@@ -17,21 +21,26 @@ from emberline.engine.readers.formats.network import (
     parse,
     zip_model,
 )
+from emberline.engine.readers.formats.pandapower_switches import Tables, apply_switches
+from emberline.engine.readers.formats.pandapower_transformers import SIDES, Conventions, three_windings, two_windings
 from emberline.engine.readers.fuels import fuel_of
+from emberline.engine.readers.notes import note_on
 
-_SIDES = ("hv", "mv", "lv")
-_SKIPPED = ("asymmetric_load", "asymmetric_sgen", "svc", "ssc", "tcsc", "vsc", "line_dc", "controller")
-
-_Tables = dict[str, dict[int, Record]]
+_SKIPPED = ("svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc", "controller", "characteristic")
+_DRAWING = ("load", "sgen", "motor", "storage", "ward", "xward", "asymmetric_load", "asymmetric_sgen")
+_FOLLOWED_OPTIONS = ("trafo_model", "switch_rx_ratio")
+_SOLVER_OPTIONS = ("algorithm", "init", "max_iteration", "tolerance_mva", "numba", "lightsim2grid")
+_SWITCH_RX_RATIO = 2.0
 
 
 def read_pandapower(text: str, name: str) -> Record:
     try:
-        tables = _tables(text, name)
+        tables, options = _tables(text, name)
         check_size(len(tables.get("bus", ())), name)
         network = parse(text, "pandapower-json", name)
         network["format"] = "pandapower JSON"
-        _complete(network, tables)
+        _complete(network, tables, options)
+        network["notes"] += _departures(tables, options)
     except json.JSONDecodeError as error:
         raise InputError(f"{name} is cut off or is not valid JSON: {error.msg}, at line {error.lineno}.") from None
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
@@ -41,13 +50,13 @@ def read_pandapower(text: str, name: str) -> Record:
     return network
 
 
-def _tables(text: str, name: str) -> _Tables:
-    """The rows of each table by index, without their empty cells."""
+def _tables(text: str, name: str) -> tuple[Tables, Record]:
+    """The rows of each table by index, without their empty cells, and the options saved for the power flow."""
     root = json.loads(text)
     if not isinstance(root, dict) or root.get("_class") != "pandapowerNet":
         raise InputError(f"{name} is JSON, but not a network saved by pandapower's to_json.")
     net = json.loads(root["_object"]) if isinstance(root["_object"], str) else root["_object"]
-    tables: _Tables = {}
+    tables: Tables = {}
     for table, value in net.items():
         if isinstance(value, dict) and value.get("_class") == "DataFrame" and not value.get("is_multiindex"):
             frame = json.loads(value["_object"])
@@ -55,26 +64,81 @@ def _tables(text: str, name: str) -> _Tables:
                 index: {column: cell for column, cell in zip(frame["columns"], row, strict=True) if cell is not None}
                 for index, row in zip(frame["index"], frame["data"], strict=True)
             }
-    return tables
+            if table.startswith("trafo") and "tap_changer_type" not in frame["columns"]:  # before version 3
+                tables[table] = {index: row | {"untyped_taps": "Ratio"} for index, row in tables[table].items()}
+    return tables, dict(net.get("user_pf_options") or {})
 
 
-def _complete(network: Record, tables: _Tables) -> None:
-    def rows(*names: str) -> list[Record]:
-        return [row for name in names for row in tables.get(name, {}).values()]
+def _rows(tables: Tables, *names: str) -> list[Record]:
+    return [row for name in names for row in tables.get(name, {}).values()]
 
+
+def _complete(network: Record, tables: Tables, options: Record) -> None:
+    rows = partial(_rows, tables)
     buses = {bus["id"] - 1: bus for bus in network["buses"]}
     for index, result in tables.get("res_bus", {}).items():
         if index in buses:
             buses[index] |= {"vm": result.get("vm_pu", 1.0), "va": result.get("va_degree", 0.0)}
+    at_taps = {(row["id_characteristic"], row["step"]): row for row in rows("trafo_characteristic_table")}
+    how = Conventions(network["base_mva"], options.get("trafo_model") == "pi", at_taps)
     for each, row in zip(network["branches"], rows("line", "trafo"), strict=True):
-        each["rate_a"] = float(each["rate_a"]) * row.get("df", 1.0) * (row.get("max_loading_percent") or 100) / 100
+        each["rate_a"] = float(each["rate_a"]) * row.get("df", 1.0) * _loading_limit(row)
+        if "hv_bus" in row:
+            each |= two_windings(row, buses[row["hv_bus"]]["base_kv"], buses[row["lv_bus"]]["base_kv"], how)
     _complete_units(network, rows("gen", "ext_grid", "sgen"), first_grid=len(rows("gen")), grids=len(rows("ext_grid")))
-    network["transformers_3w"] = [_three_windings(row, buses, network["base_mva"]) for row in rows("trafo3w")]
-    _apply_switches(network, tables, buses)
+    _add_slack_results(network, tables)
+    network["transformers_3w"] = [_three_windings(row, buses, how) for row in rows("trafo3w")]
+    network["shunts"] = [_shunt(row, buses[row["bus"]], rows("shunt_characteristic_table")) for row in rows("shunt")]
+    apply_switches(network, tables, buses, options.get("switch_rx_ratio", _SWITCH_RX_RATIO))
     network["branches"] += [_impedance(row, network["base_mva"]) for row in rows("impedance")]
     network["loads"] += [_equivalent(row) for row in rows("ward", "xward")] + [_motor(row) for row in rows("motor")]
+    network["loads"] += [_phases(row, 1) for row in rows("asymmetric_load")]
+    network["loads"] += [_phases(row, -1) for row in rows("asymmetric_sgen")]
     for row in rows("xward"):
         _add_voltage_source(network, row, buses[row["bus"]])
+
+
+def _departures(tables: Tables, options: Record) -> Iterator[str]:
+    """Where the flows cannot be those of `runpp`."""
+
+    def running(*names: str) -> list[Record]:
+        return [row for row in _rows(tables, *names) if row.get("in_service", True)]
+
+    def ends(rows: list[Record]) -> list[str]:
+        return [f"{row['from_bus'] + 1}-{row['to_bus'] + 1}" for row in rows]
+
+    one_way = [row for row in running("impedance") if (row["rft_pu"], row["xft_pu"]) != (row["rtf_pu"], row["xtf_pu"])]
+    yield from note_on(
+        ends(one_way), "impedance", "Skipped the reverse values, where they differ from the forward ones"
+    )
+    yield from note_on(ends(running("dcline")), "DC line", "Skipped the voltage control")
+    slacks = [row["bus"] + 1 for row in running("ext_grid")] + [
+        row["bus"] + 1 for row in running("gen") if row.get("slack")
+    ]
+    yield from note_on(
+        slacks * (len(set(slacks)) > 1), "bus", "Skipped the fixed angles, since only one can be the slack"
+    )
+    sharing = Counter(row["bus"] for row in running(*_DRAWING))
+    sharing.update(row[end] for row in _rows(tables, "switch") if row["et"] == "b" and row.get("closed") for end in ("bus", "element"))
+    varying = [row for row in running("load") if any(value for key, value in row.items() if key.startswith("const_"))]
+    mixed = sorted({row["bus"] + 1 for row in varying if sharing[row["bus"]] > 1})
+    yield from note_on(mixed, "bus", "Skipped pandapower's averaging of voltage dependence, so each load keeps its own")
+    saved = [option for option in options if option not in (*_FOLLOWED_OPTIONS, *_SOLVER_OPTIONS)]
+    yield from note_on(saved, "option", "Skipped what was saved for pandapower's own power flow")
+
+
+def _loading_limit(row: Record) -> float:
+    return float(row.get("max_loading_percent") or 100) / 100
+
+
+def _add_slack_results(network: Record, tables: Tables) -> None:
+    """A slack has no set-point, so only a solved network knows its output."""
+    results = [
+        tables.get(f"res_{name}", {}).get(index, {}) for name in ("gen", "ext_grid") for index in tables.get(name, {})
+    ]
+    for unit, row, result in zip(network["generators"], _rows(tables, "gen", "ext_grid"), results, strict=False):
+        if row.get("slack", "p_mw" not in row):
+            unit["pg"] = result.get("p_mw", 0.0)
 
 
 def _complete_units(network: Record, rows: list[Record], first_grid: int, grids: int) -> None:
@@ -89,47 +153,38 @@ def _complete_units(network: Record, rows: list[Record], first_grid: int, grids:
                 unit[limit] = sign * 1.5 * demand_mw
 
 
-def _apply_switches(network: Record, tables: _Tables, buses: dict[int, Record]) -> None:
-    indices = [(kind, index) for kind, table in (("l", "line"), ("t", "trafo")) for index in tables.get(table, {})]
-    branches = dict(zip(indices, network["branches"], strict=True))
-    three_windings = dict(zip(tables.get("trafo3w", {}), network["transformers_3w"], strict=True))
-    for row in tables.get("switch", {}).values():
-        bus, closed = buses[row["bus"]], row.get("closed", True)
-        if row["et"] == "b":
-            x_pu = row.get("z_ohm", 0.0) * network["base_mva"] / bus["base_kv"] ** 2
-            network["branches"].append(branch(bus["id"], row["element"] + 1, 1j * x_pu, closed))
-        elif row["et"] == "t3" and not closed:
-            transformer = three_windings[row["element"]]
-            side = [winding["bus"] for winding in transformer["windings"]].index(bus["id"])
-            transformer["extras"]["winding_in_service"][side] = False
-        elif not closed:
-            branches[row["et"], row["element"]]["in_service"] = False
-
-
-def _three_windings(row: Record, buses: dict[int, Record], base_mva: float) -> Record:
-    """Each short-circuit voltage is from one side to the next, on the smaller of their two ratings."""
-    windings, impedances = [], []
-    for side, following in zip(_SIDES, (*_SIDES[1:], _SIDES[0]), strict=True):
-        bus, rating = buses[row[f"{side}_bus"]], row[f"sn_{side}_mva"]
-        step = 1.0
-        if row.get("tap_side") == side and "tap_pos" in row:
-            step = 1 + (row["tap_pos"] - row.get("tap_neutral", 0)) * row.get("tap_step_percent", 0.0) / 100
-        shift = -row.get(f"shift_{side}_degree", 0.0)
-        tap, z_factor = step * row[f"vn_{side}_kv"] / bus["base_kv"], step**-2 if row.get("tap_at_star_point") else 1
-        windings.append({"bus": bus["id"], "tap": tap, "shift": shift, "rate_a": rating, "z_factor": z_factor})
-        scale = base_mva / min(rating, row[f"sn_{following}_mva"]) / 100
-        z, r = row[f"vk_{side}_percent"] * scale, row[f"vkr_{side}_percent"] * scale
-        impedances.append({"r": r, "x": math.sqrt(z**2 - r**2)})
-    core_mw, core_mva = row.get("pfe_kw", 0.0) / 1000, row.get("i0_percent", 0.0) / 100 * row["sn_hv_mva"]
+def _three_windings(row: Record, buses: dict[int, Record], how: Conventions) -> Record:
+    ends = [buses[row[f"{side}_bus"]] for side in SIDES]
+    exact = three_windings(row, [bus["base_kv"] for bus in ends], how)
     return {
-        "windings": windings,
-        "z": impedances,
-        "mag_g": core_mw / base_mva,
-        "mag_b": -math.sqrt(max(core_mva**2 - core_mw**2, 0)) / base_mva,
+        "windings": [
+            {"bus": bus["id"], "rate_a": row[f"sn_{side}_mva"] * _loading_limit(row), "exact": own} | own
+            for side, bus, own in zip(SIDES, ends, exact, strict=True)
+        ],
+        "z": [{"r": 0.0, "x": 0.0}] * 3,
+        "mag_g": 0.0,
+        "mag_b": 0.0,
         "in_service": row.get("in_service", True),
-        "name": row.get("name"),
         "extras": {"winding_in_service": [True] * 3},
     }
+
+
+def _shunt(row: Record, bus: Record, table: list[Record]) -> Record:
+    step = row.get("step", 1)
+    mva = complex(row.get("p_mw", 0.0), row["q_mvar"]) * step
+    if row.get("step_dependency_table"):
+        entries = {(each["id_characteristic"], each["step"]): each for each in table}
+        entry = entries[row["id_characteristic_table"], step]
+        mva = complex(entry.get("p_mw", 0.0), entry["q_mvar"])
+    mva *= (bus["base_kv"] / row.get("vn_kv", bus["base_kv"])) ** 2
+    return {"bus": bus["id"], "g": mva.real, "b": -mva.imag, "in_service": row.get("in_service", True)}
+
+
+def _phases(row: Record, sign: int) -> Record:
+    """A balanced power flow takes the sum of the three."""
+    mw, mvar = (sum(row.get(name.format(phase), 0.0) for phase in "abc") for name in ("p_{}_mw", "q_{}_mvar"))
+    scale, in_service = sign * row.get("scaling", 1), row.get("in_service", True)
+    return {"bus": row["bus"] + 1, "p": scale * mw, "q": scale * mvar, "in_service": in_service, "extras": {}}
 
 
 def _impedance(row: Record, base_mva: float) -> Record:

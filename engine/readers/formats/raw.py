@@ -1,4 +1,4 @@
-"""PSS/E RAW, versions 32 to 35.
+"""PSS/E RAW, versions 29 to 36.
 
 powerio finds sections by the comments after their terminators and ends a name at its first apostrophe, so it is
 given the file written out again in one regular form.
@@ -9,23 +9,29 @@ import numpy as np
 from emberline.engine.errors import InputError
 from emberline.engine.readers.formats.free_format import is_number, is_quoted, unquoted
 from emberline.engine.readers.formats.network import Record, branch, note_skipped, parse, terminal
-from emberline.engine.readers.formats.raw_sections import Fields, RawFile, RawRecord, split_raw
+from emberline.engine.readers.formats.raw_sections import SECTIONS, Fields, RawFile, RawRecord, split_raw
+from emberline.engine.readers.formats.raw_versions import in_parsed_version
 from emberline.engine.readers.notes import note_on
 
 _FOR_POWERIO = (
     "bus", "load", "fixed shunt", "generator", "branch", "transformer", "two-terminal dc", "impedance correction",
     "switched shunt",
 )  # fmt: skip
-_SKIPPED = ("multi-terminal dc", "facts device", "gne", "induction machine")
+_SKIPPED = ("multi-terminal dc", "facts device", "gne", "induction machine", "voltage droop control", "substation")
 _NAMED_BRANCH_FIELDS = 24
 
 
 def read_raw(text: str, name: str) -> Record:
     raw = split_raw(text, name)
+    return network_of(raw, name) | {"format": f"PSS/E RAW version {raw.version}"}
+
+
+def network_of(given: RawFile, name: str) -> Record:
+    raw = in_parsed_version(given)
     sections = raw.sections
     _fill_defaults(raw)
     network = parse(_regular_text(raw), "psse", name)
-    network["format"] = f"PSS/E RAW version {raw.version}"
+    network["idle_at_load_buses"] = True
     for each in network["branches"] + network["transformers_3w"]:
         each["circuit"] = each["extras"].get("id", "1")
         _correct_impedance(each)
@@ -37,7 +43,8 @@ def read_raw(text: str, name: str) -> Record:
         )
     _add_machine_data(network, raw, name)
     network["terminals"] += [end for record in sections["vsc dc line"] for end in _vsc_terminals(record, name)]
-    note_skipped(network, {f"{section} data": len(sections[section]) for section in _SKIPPED})
+    skipped = [*_SKIPPED, *(section for section in sections if section not in SECTIONS)]
+    note_skipped(network, {f"{section} data": len(sections[section]) for section in skipped})
     return network
 
 
@@ -47,7 +54,7 @@ def _field(fields: Fields, column: int) -> str:
 
 def _numbers(fields: Fields, name: str, defaults: dict[int, float]) -> list[float]:
     values = [_field(fields, column) or str(default) for column, default in defaults.items()]
-    if bad := [value for value in values if not is_number(value)]:
+    if bad := [value for value in values if not is_number(value) or np.isinf(float(value))]:
         raise InputError(f"{name} has {bad[0]} where a number belongs, in the record `{', '.join(fields[:3])} ...`.")
     return list(map(float, values))
 

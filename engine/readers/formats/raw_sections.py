@@ -8,15 +8,17 @@ from emberline.engine.errors import InputError
 from emberline.engine.readers.formats.free_format import is_number, split_fields
 from emberline.engine.readers.formats.network import check_size, cut_off
 
-VERSIONS = range(32, 36)
+VERSIONS = range(29, 37)
 # In the order of a file, each with the pattern of the labels that programs give it.
 SECTIONS = {
     "bus": r"^bus",
-    "load": r"^load",
+    "load": r"^load(?! type)",
     "fixed shunt": r"^fixed",
+    "voltage droop control": r"droop",
     "generator": r"^gen",
+    "switching device rating set": r"rating (set|table)",
     "branch": r"^(non.?transformer )?branch",
-    "system switching device": r"switching dev",
+    "system switching device": r"^(?!substation).*switching dev",
     "transformer": r"^transformer(?! imp)",
     "area": r"^area",
     "two-terminal dc": r"^(two|2).?terminal",
@@ -33,6 +35,13 @@ SECTIONS = {
     "induction machine": r"^induction",
     "substation": r"^substation",
 }
+_SINCE_VERSION = {
+    "fixed shunt": 31,
+    "system switching device": 34,
+    "voltage droop control": 36,
+    "switching device rating set": 36,
+}
+_OLD_BUS_FIELDS = 11  # before version 31, with the bus's shunt among them
 _LAST_NEEDED = "switched shunt"
 _MOST_AREA_FIELDS = 9  # five, with room for a name that is not quoted
 _COMMENT = ("@", "/")
@@ -44,51 +53,72 @@ RawRecord = list[Fields]  # the fields of each of its lines
 @dataclass(frozen=True)
 class RawFile:
     header: Fields
-    version: int
-    sections: dict[str, list[RawRecord]]
+    version: int  # of its columns
+    sections: dict[str, list[RawRecord]]  # with any section that only its label names
 
 
 def split_raw(text: str, name: str) -> RawFile:
     lines = [line.strip() for line in text.split("\n")]
     first = next((row for row, line in enumerate(lines) if line and not line.startswith(_COMMENT)), 0)
     header, _ = split_fields(lines[first])
-    version = _version(header, name)
-    order = [section for section in SECTIONS if version >= 34 or section != "system switching device"]
+    version = _version(header, lines[first:], name)
+    order = _order(version)
     sections: dict[str, list[RawRecord]] = {section: [] for section in SECTIONS}
     data = _data_lines(lines[first + 1 :], name)
-    at, whole = 0, False
+    at, section, whole = 0, order[0], False
     for line, fields in data:
         if fields[0].upper() == "Q":
             return RawFile(header, version, sections)
-        if order[at] == "area" and len(fields) > _MOST_AREA_FIELDS:  # the transformers, one section late
+        if _is_misplaced(section, fields, version):
             raise InputError(f"{name} states version {version}, but its sections are not those of that version.")
         if fields[0] == "0":
             check_size(len(sections["bus"]), name)
-            at = min(_next_section(line, order, at), len(order) - 1)
+            if section != "substation":  # which has sections of its own, with labels like the grid's
+                at, section = _next_section(line, order, at)
             whole = at > order.index(_LAST_NEEDED)
             continue
         record, whole = [fields], False
-        for _ in range(_further_lines(order[at], fields)):
+        for _ in range(_further_lines(section, fields)):
             _, more = next(data, ("", ["Q"]))
             if more in (["Q"], ["0"]):
-                raise cut_off(name, f"inside a record of its {order[at]} data")
+                raise cut_off(name, f"inside a record of its {section} data")
             record.append(more)
-        sections[order[at]].append(record)
+        sections.setdefault(section, []).append(record)
     if not whole:
-        raise cut_off(name, f"in its {order[at]} data, with no final Q")
+        raise cut_off(name, f"in its {section} data, with no final Q")
     return RawFile(header, version, sections)
 
 
-def _version(header: Fields, name: str) -> int:
+def _version(header: Fields, lines: list[str], name: str) -> int:
+    """That of the file's columns. Before 31 a header need not state it, though its comment often does."""
     if len(header) < 2 or not is_number(header[1]) or header[0] not in ("", "0", "1"):
         raise InputError(f"{name} does not start with the header of a PSS/E RAW file, such as `0, 100.0, 33`.")
     if header[0] == "1":
         raise InputError(f"{name} holds changes to another case (IC = 1), not a whole grid.")
     version = header[2] if len(header) > 2 else ""
+    if not version and (comment := re.search(r"(?:PSS\D{0,12}|RAW\w?)(\d\d)\b", lines[0], re.IGNORECASE)):
+        version = comment[1]
+    if not version and len(split_fields("".join(lines[3:4]), apostrophes=True)[0]) == _OLD_BUS_FIELDS:
+        version = "30"
     if not is_number(version) or float(version) not in VERSIONS:
-        stated = f"is a RAW file of version {version}" if version else "does not state its RAW version"
+        stated = f"is a RAW file of version {version[:20]}" if version else "does not state its RAW version"
         raise InputError(f"{name} {stated}. Save it as version {VERSIONS[0]} to {VERSIONS[-1]}.")
-    return int(float(version))
+    labels = " ".join(line for line in lines if line.startswith("0")).lower()
+    only_in_name = float(version) == 36 and "generator data" in labels and "droop" not in labels
+    return 35 if only_in_name else int(float(version))
+
+
+def _order(version: int) -> list[str]:
+    order = [section for section in SECTIONS if version >= _SINCE_VERSION.get(section, 0)]
+    if version < 31:
+        order.insert(order.index("impedance correction"), order.pop(order.index("switched shunt")))
+    return order
+
+
+def _is_misplaced(section: str, fields: Fields, version: int) -> bool:
+    if section == "area":
+        return len(fields) > _MOST_AREA_FIELDS  # the transformers, one section late
+    return version < 31 and (section == "fixed shunt" or (section == "bus" and len(fields) > _OLD_BUS_FIELDS))
 
 
 def _data_lines(lines: list[str], name: str) -> Iterator[tuple[str, Fields]]:
@@ -104,15 +134,21 @@ def _data_lines(lines: list[str], name: str) -> Iterator[tuple[str, Fields]]:
         raise InputError(f"{name} has no buses: it is empty or cut off after its header.")
 
 
-def _next_section(terminator: str, order: list[str], at: int) -> int:
-    """Some programs leave out empty sections, so a label is believed before a position."""
+def _next_section(terminator: str, order: list[str], at: int) -> tuple[int, str]:
+    """Its place in the order, and its name. Programs leave out and add sections, so a label is believed first."""
     label = terminator.lower().replace("(", "").replace(")", "")
-    for words, step in ((r"(?:begin|start of) +(.*)", 0), (r"end of +([^,]*)", 1)):
-        if found := re.search(words, label):
-            named = (row for row, section in enumerate(order) if re.search(SECTIONS[section], found[1]))
-            if (row := next(named, None)) is not None:
-                return row + step
-    return at + 1
+    begins, ends = (re.search(words, label) for words in (r"(?:begin|start of) +(.*)", r"end of +([^,]*)"))
+    if begins and (new := _named(begins[1])):
+        return order.index(new) if new in order else at, new
+    if begins and (unknown := re.fullmatch(r"([a-z -]{3,40}) data\W*", begins[1])):
+        return at, unknown[1]
+    ended = _named(ends[1]) if ends else ""
+    at = min((order.index(ended) if ended in order else at) + 1, len(order) - 1)
+    return at, order[at]
+
+
+def _named(label: str) -> str:
+    return next((section for section, pattern in SECTIONS.items() if re.search(pattern, label)), "")
 
 
 def _further_lines(section: str, first: Fields) -> int:

@@ -13,6 +13,7 @@ _DIGITS = {
     for mark, other in ((POINT, COMMA), (COMMA, POINT))
 }
 _TIME = re.compile(r"(?:t|,? )[0-9]{1,2}:[0-9]{2}.*")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _PLAIN_DATES = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d", "%d %b %y")
 _ORDERS = {
     "day first": ("%d %m %Y", "%d %m %y"),
@@ -53,7 +54,7 @@ def number_readings(text: str) -> tuple[dict[str, float], str]:
 @lru_cache(maxsize=4096)
 def date_readings(text: str) -> dict[str, date]:
     """The day under each of `DATE_ORDERS` that the text allows. A time of day is dropped."""
-    text = _TIME.sub("", text.lower())
+    text = _WEEKDAY.sub("", _TIME.sub("", text.lower()))
     if re.fullmatch(r"[3-6][0-9]{4}(\.[0-9]+)?", text):  # a spreadsheet's serial number, from 1982 to 2091
         return dict.fromkeys(_ORDERS, _SERIAL_ORIGIN + timedelta(int(float(text))))
     text = re.sub(r"^([0-9]{4})([0-9]{2})([0-9]{2})(\.0)?$", r"\1 \2 \3", text)

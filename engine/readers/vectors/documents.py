@@ -1,4 +1,4 @@
-"""GeoJSON and KML. Both can point to other files and addresses, so neither is given to a reader that follows links."""
+"""GeoJSON, Esri JSON and KML. They can point to other files and addresses, so no reader of them follows links."""
 
 import json
 import re
@@ -11,7 +11,33 @@ from shapely.errors import ShapelyError
 
 from emberline.engine.errors import InputError
 from emberline.engine.geography import WGS84
+from emberline.engine.readers.notes import counted
+from emberline.engine.readers.vectors.esri import esri_crs, esri_shape, is_esri
 from emberline.engine.readers.vectors.features import located
+
+
+class _Slivers:
+    """Counts the rings and lines that have too few points to be one. Agencies' files are full of them."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def without(self, paths: Any, least: int) -> list[Any]:
+        kept = [[point[:2] for point in path] for path in paths if len({tuple(each[:2]) for each in path}) >= least]
+        self.count += len(paths) - len(kept)
+        return kept
+
+    def polygon(self, rings: Any) -> Any:
+        outer, holes = self.without(rings[:1], 3), self.without(rings[1:], 3)
+        return shapely.Polygon(outer[0], holes) if outer else shapely.Polygon()
+
+    def noted(self, layer: GeoDataFrame, name: str) -> GeoDataFrame:
+        if self.count and layer.empty:
+            raise InputError(f"{name}: feature 1 has no valid geometry, and nor has any other. Points are missing.")
+        if self.count:
+            note = f"{counted(self.count, 'ring')} with too few points dropped"
+            layer["remark"] = [", ".join(filter(None, [each, note])) for each in layer["remark"]]
+        return layer
 
 
 def read_geojson(text: str, name: str) -> GeoDataFrame:
@@ -29,15 +55,33 @@ def read_geojson(text: str, name: str) -> GeoDataFrame:
     records = whole.get("features", [whole])
     if not isinstance(records, list):
         raise InputError(f"{name} is not valid GeoJSON: its 'features' are not a list.")
-    shapes, attributes = [], []
+    shapes, attributes, slivers, reference = [], [], _Slivers(), whole.get("spatialReference")
     for number, record in enumerate(records, start=1):
         try:
             geometry = record.get("geometry", record)
-            shapes.append(None if geometry is None else shapely.geometry.shape(geometry))
-            attributes.append(dict(record.get("properties") or {}))
+            shapes.append(None if geometry is None else _json_shape(geometry, slivers))
+            attributes.append(dict(record.get("properties") or record.get("attributes") or {}))
+            reference = reference or (geometry or {}).get("spatialReference")
         except (ShapelyError, AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
             raise InputError(f"{name}: feature {number} has no valid GeoJSON geometry.") from None
-    return located(shapes, attributes, _declared_crs(whole.get("crs"), name), name)
+    crs = esri_crs(reference, name) if reference else _declared_crs(whole.get("crs"), name)
+    return slivers.noted(located(shapes, attributes, crs, name), name)
+
+
+def _json_shape(geometry: dict[str, Any], slivers: _Slivers) -> Any:
+    if is_esri(geometry):
+        return esri_shape(geometry, slivers.without)
+    kind, parts = str(geometry["type"]).lower(), geometry.get("coordinates")
+    if kind == "polygon" and parts:
+        return slivers.polygon(parts)
+    if kind == "multipolygon" and parts:
+        return shapely.MultiPolygon([each for each in map(slivers.polygon, parts) if not each.is_empty])
+    if kind in ("linestring", "multilinestring") and parts:
+        lines = slivers.without([parts] if kind == "linestring" else parts, 2)
+        return shapely.LineString(lines[0]) if len(lines) == 1 else shapely.MultiLineString(lines)
+    if kind == "geometrycollection":
+        return shapely.GeometryCollection([_json_shape(each, slivers) for each in geometry["geometries"]])
+    return shapely.geometry.shape(geometry)
 
 
 def _declared_crs(member: Any, name: str) -> str:
@@ -62,25 +106,26 @@ def read_kml(text: str, name: str) -> GeoDataFrame:
         raise InputError(
             f"{name} only links to data elsewhere, which is never fetched. Save the perimeters themselves."
         )
-    shapes, attributes = [], []
+    shapes, attributes, slivers = [], [], _Slivers()
     for number, placemark in enumerate(placemarks, start=1):
         try:
-            shapes.append(shapely.GeometryCollection(_kml_shapes(placemark)))
+            shapes.append(shapely.GeometryCollection(_kml_shapes(placemark, slivers)))
         except (ShapelyError, LookupError, ValueError, RecursionError):
             raise InputError(f"{name}: placemark {number} has coordinates that are not longitude,latitude.") from None
         fields = {each.get("name"): each.text for each in placemark.iterfind(".//{*}SimpleData")}
         fields |= {each.get("name"): each.findtext("{*}value") for each in placemark.iterfind(".//{*}Data")}
         attributes.append({"title": placemark.findtext("{*}name")} | fields)
-    return located(shapes, attributes, WGS84, name)
+    return slivers.noted(located(shapes, attributes, WGS84, name), name)
 
 
-def _kml_shapes(placemark: ElementTree.Element) -> list[Any]:
+def _kml_shapes(placemark: ElementTree.Element, slivers: _Slivers) -> list[Any]:
     polygons = [
-        shapely.Polygon(_paths(each, "outerBoundaryIs")[0], _paths(each, "innerBoundaryIs"))
+        slivers.polygon([_paths(each, "outerBoundaryIs")[0], *_paths(each, "innerBoundaryIs")])
         for each in placemark.iterfind(".//{*}Polygon")
     ]
-    lines = [shapely.LineString(each) for tag in ("LineString", "LinearRing") for each in _paths(placemark, tag)]
-    return [*polygons, *(() if polygons else lines), *(shapely.Point(each[0]) for each in _paths(placemark, "Point"))]
+    paths = [] if polygons else [each for tag in ("LineString", "LinearRing") for each in _paths(placemark, tag)]
+    lines = map(shapely.LineString, slivers.without(paths, 2))
+    return [*polygons, *lines, *(shapely.Point(each[0]) for each in _paths(placemark, "Point"))]
 
 
 def _paths(element: ElementTree.Element, tag: str) -> list[list[tuple[float, float]]]:

@@ -6,14 +6,19 @@ import numpy as np
 
 from emberline.engine.dynamics.catalogue import MODELS
 from emberline.engine.dynamics.simulate import simulate
-from emberline.engine.dynamics.stand_ins import TYPICAL
 from emberline.engine.dynamics.traces import Traces
+from emberline.engine.dynamics.typical import TYPICAL
 from emberline.engine.grid.case import Branches, Buses, Case, DynamicRecord, Loads, Units
 from emberline.engine.grid.events import Fault, Outage
 from emberline.engine.grid.lookup import find_branch, find_bus
 from emberline.engine.grid.power_flow import solve_power_flow
 
-CONSTANTS = dict(TYPICAL.values()) | {
+_DUAL_INPUT = (1, 0, 3, 0, 5, 1, 2, 2, 0.02, 2, 0, 2, 0.25, 1, 0.5, 0.1, 10, 0.2, 0.04, 0.3, 0.05)
+_REEC = (
+    *(0, 0, 1, 0, 0, 0.9, 1.1, 0.02, -0.1, 0.1, 2, 1.1, -1.1, 0, 0.05),
+    *(0.44, -0.44, 1.1, 0.9, 0, 0.1, 0, 40, 0.02, 99, -99, 1, 0, 1.1, 0.02),
+)
+CONSTANTS = TYPICAL | {
     "GENCLS": (4, 0),
     "GENSAL": (5, 0.05, 0.1, 4, 0, 1.1, 0.7, 0.35, 0.25, 0.12, 0.1, 0.4),
     "ESAC1A": (0.02, 0, 0, 300, 0.02, 14, -14, 0.8, 0.03, 1, 0.2, 0.38, 1, 3.1, 0.03, 4.2, 0.1, 6, -5),
@@ -26,6 +31,22 @@ CONSTANTS = dict(TYPICAL.values()) | {
     "HYGOV": (0.05, 0.4, 5, 0.05, 0.3, 0.2, 1, 0, 1.2, 1.1, 0.3, 0.08),
     "IEEEG1": (0, 0, 20, 0.2, 0.05, 0.15, 0.3, -0.3, 1, 0, 0.2, 0.3, 0, 4, 0.3, 0, 0.4, 0.2, 0, 0.3, 0.2, 0),
     "IEEEST": (1, 0, 0.03, 0.0004, 0.02, 0, 0.01, 0.0002, 0.2, 0.05, 0.3, 0.1, 3, 3, 5, 0.1, -0.1, 0, 0),
+    "GENROE": TYPICAL["GENROU"],
+    "GENSAE": TYPICAL["GENSAL"],
+    "IEEET1": (0.02, 40, 0.05, 9, -9, 1, 0.6, 0.08, 1.2, 0, 2, 0.05, 3, 0.3),
+    "ESDC1A": (0.02, 50, 0.05, 0.5, 0.3, 9, -9, 1, 0.5, 0.07, 1.1, 0, 2, 0.1, 3, 0.4),
+    "EXAC1": (0.02, 1, 0.8, 200, 0.03, 14, -14, 0.8, 0.03, 1, 0.2, 0.38, 1, 3.1, 0.03, 4.2, 0.1),
+    "ESAC6A": (0.02, 400, 15, 3, 0.2, 0.9, 20, -20, 12, -12, 1, 9, 5, 20, 0.08, 0.02, 0.1, 0.3, 1, 3, 0.03, 4, 0.1),
+    "ESST1A": (1, 1, 0.02, 0.5, -0.5, 1, 4, 0.3, 0.2, 80, 0.05, 12, -12, 9, -9, 0.05, 0.01, 1, 4, 9),
+    "ESST4B": (0.02, 4, 3, 1, -0.9, 0.02, 1, 2, 1, -0.9, 0.1, 6, 0.3, 9, 0.08, 0.05, 10),
+    "EXPIC1": (0.02, 3, 1, 2, -2, 0.03, 0.1, 0.05, 2, -2, 0.2, 1, 0.1, 9, -7, 1, 0.1, 3, 0.03, 4, 0.1, 6, 0.2, 0.08),
+    "SCRX": (0.1, 10, 100, 0.05, -4, 5, 0, 10),
+    "IEESGO": (0.1, 0.05, 0.2, 0.25, 6, 0.4, 20, 0.7, 0.55, 1, 0),
+    "PSS2A": (*_DUAL_INPUT, 0.1, -0.1),
+    "PSS2B": (*_DUAL_INPUT, 0.1, 0.04, 0.1, -0.1, 2, -2, 0.1, -0.1),
+    "REECB1": _REEC,
+    "REECA1": (*_REEC[:4], 0, *_REEC[4:14], 0, 0, 0, *_REEC[14:23], 0, *_REEC[23:], *[0] * 16),
+    "REECC1": (*_REEC, *[0] * 16, 999, 0.5, 0.8, 0.2),
     "REPCA1": (
         *(0, 0, 0, 0, 0, 0, 0, 0.02, 0.5, 3, 0, 0.05, 0.7, 0, 0, 0, 0.3, -0.3, 0, 0, 0.6, -0.6),
         *(0.3, 1, 0.05, 0, 0, 1, -1, 1, 0, 0.1, 0, 0),

@@ -16,19 +16,20 @@ from tests.engine.dynamics.andes_peer import andes_system, andes_trace, angle_di
 from tests.engine.dynamics.studies import drift, record, run
 
 CASES = Path(find_spec("andes").origin).parent / "cases"
-COMPARED = ["EXDC2", "ESDC2A", "IEEEX1", "EXST1", "ESST3A", "IEEEG1"]
+COMPARED = ["EXDC2", "ESDC2A", "IEEEX1", "EXST1", "ESST3A", "IEEEG1", "IEEET1", "ESDC1A", "ESST4B", "IEESGO"]
+# ANDES leaves the voltage transducer of its DC exciters out of the loop. The transfer function test covers ours.
+ALLOWANCES = {"ESDC2A": {"tr": 0}, "ESDC1A": {"tr": 0}}
 
 
 @pytest.fixture(scope="module")
 def both():
-    """Six machines, each with one of the models, around one load. A distant fault sags voltage and lifts speed."""
+    """Machines, each with one of the models, around one load. A distant fault sags voltage and lifts speed."""
     count = len(COMPARED)
     plants = np.arange(count) + 1
     branches = Branches.build(from_bus=plants, to_bus=0, x_pu=0.1 + 0.03 * plants)
     units = Units.build(bus=plants, p_mw=70, p_max_mw=100, v_set_pu=1.03)
     records = [record("GENROU", unit) for unit in range(count)]
-    # ANDES's ESDC2A leaves its voltage transducer out of the loop. The transfer function test covers ours.
-    records += [record(model, unit, **{"tr": 0} if model == "ESDC2A" else {}) for unit, model in enumerate(COMPARED)]
+    records += [record(model, unit, **ALLOWANCES.get(model, {})) for unit, model in enumerate(COMPARED)]
     loads = Loads.build(bus=[0], power_mva=70 * count + 50j)
     case = Case(
         "star", Buses.build(number=np.arange(count + 1) + 1), branches, units, loads, 1, dynamics=tuple(records)
@@ -43,7 +44,7 @@ def both():
 @pytest.mark.parametrize("model", COMPARED)
 def test_model_matches_andes(both, model):
     traces, peer = both
-    ours, name = (traces.mechanical_mw / 100, "tm") if model == "IEEEG1" else (traces.field_pu, "vf")
+    ours, name = (traces.mechanical_mw / 100, "tm") if model in ("IEEEG1", "IEESGO") else (traces.field_pu, "vf")
     if model == "EXDC2":  # ANDES scales this exciter's output by the shaft's speed
         ours = ours * (1 + traces.speed_pu)
     away, unit = ~np.isin(traces.time_s, (0.105, 0.405)), COMPARED.index(model)

@@ -2,11 +2,15 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from emberline.engine.dynamics.catalogue import MODELS, complete_dynamics
+from emberline.engine.dynamics.library import LAYOUTS
+from emberline.engine.dynamics.stand_ins import stand_ins
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import DynamicRecord
+from emberline.engine.grid.events import Outage
 from tests.engine.dynamics.studies import CONSTANTS, drift, record, run, small_case
 
 
@@ -54,16 +58,12 @@ def test_unusable_records_are_named(records, message):
     ("records", "expected", "words"),
     [
         ([], ["GENROU", "SEXS", "TGOV1"], "typical data stand in (GENROU, SEXS, TGOV1)"),
-        (
-            [replace(record("GENROU"), model="GENROE")],
-            ["GENROU"],
-            "GENROE is unknown, so GENROU stands in with the same",
-        ),
-        ([DynamicRecord(1, "GENTPJ1", ())], ["GENROU"], "GENTPJ1 is unknown, so GENROU stands in with typical"),
-        ([record("GENSAL"), DynamicRecord(1, "ESST4B", ())], ["GENSAL", "SEXS"], "ESST4B is unknown, so SEXS"),
-        ([record("GENROU"), DynamicRecord(1, "GGOV1", ())], ["GENROU", "TGOV1"], "GGOV1 is unknown, so TGOV1"),
-        ([record("GENROU"), DynamicRecord(1, "ST2CUT", ())], ["GENROU"], "ST2CUT is unknown, so it is left out"),
-        ([record("REGCA1"), DynamicRecord(1, "REECA1", ())], ["REECB1", "REGCA1"], "REECA1 is unknown, so REECB1"),
+        ([DynamicRecord(1, "GENDCO", (*CONSTANTS["GENROU"], 0.1))], ["GENROU"], "keeps 14 of its 15 constants"),
+        ([DynamicRecord(1, "CGEN1", ())], ["GENROU"], "CGEN1 is unknown, so GENROU stands in with typical"),
+        ([record("GENSAL"), DynamicRecord(1, "AC7B", ())], ["GENSAL", "SEXS"], "since its own do not fit"),
+        ([record("GENROU"), DynamicRecord(1, "WEHGOV", ())], ["GENROU", "HYGOV"], "WEHGOV is unknown, so HYGOV"),
+        ([record("GENROU"), DynamicRecord(1, "PSS4B", ())], ["GENROU"], "PSS4B is unknown, so it is left out"),
+        ([record("REGCA1"), DynamicRecord(1, "REECD1", ())], ["REECB1", "REGCA1"], "REECD1 is unknown, so REECB1"),
         ([record("REPCA1")], ["REECB1", "REGCA1", "REPCA1"], "typical data stand in (REGCA1, REECB1)"),
         ([record("GENCLS"), record("SEXS")], ["GENCLS"], "SEXS has nothing to act on"),
     ],
@@ -81,3 +81,44 @@ def test_a_stand_in_is_as_large_as_its_unit():
     case = small_case()
     case = replace(case, units=case.units.changed(p_max_mw=[1000, 600]))
     assert complete_dynamics(case).units.base_mva[1] == 600
+
+
+@pytest.mark.parametrize("name", ["DERA1", "CSVGN5", "CSTATT", "CBEST", "WT1G1", "WT3G1", "CIMTR3", "REGFMA1", "ACME7"])
+def test_what_does_not_turn_in_step_never_becomes_a_machine(name):
+    case = complete_dynamics(small_case(DynamicRecord(1, name, (0.1,) * 47)))
+    assert models(case) == ["REECB1", "REGCA1"] and case.units.is_inverter[1]
+
+
+def test_a_compensator_or_a_load_with_no_record_does_not_either():
+    for mw, most_mw in ((0, 0), (-30, 100)):
+        case = small_case(mw=mw)
+        case = replace(case, units=case.units.changed(p_max_mw=[1000, most_mw]))
+        assert models(complete_dynamics(case)) == ["REECB1", "REGCA1"]
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_every_layout_carries_its_constants_over(name):
+    layout = LAYOUTS[name]
+    plausible = {
+        key: value
+        for each in layout.stand_ins.split()
+        for key, value in vars(MODELS[each].named(CONSTANTS[each])).items()
+    }
+    given = {word: 1.01 * plausible[word.removeprefix("1/")] for word in layout.names.split() if word != "_"}
+    given |= {word: round(value) for word, value in given.items() if word == "signal"}
+    constants = tuple(1 / given[word] if "/" in word else given.get(word, 77.0) for word in layout.names.split())
+    records, outcome = stand_ins(DynamicRecord(1, name, constants), MODELS, None)
+    found = {key: value for each in records for key, value in vars(MODELS[each.model].named(each.parameters)).items()}
+    assert f"keeps {len(given)} of" in outcome and 77.0 not in found.values()
+    if not layout.computed:
+        assert {word: found[word.removeprefix("1/")] for word in given} == pytest.approx(given)
+
+
+def test_the_inverter_that_stands_in_is_stable_on_a_weak_grid():
+    """The short-circuit ratio is 1.3 once a line is lost."""
+    case = small_case(DynamicRecord(1, "REGCB1", ()), mw=80)
+    case = replace(case, branches=case.branches.changed(x_pu=[0.86, 0.86, 0.1]))
+    traces = run(case, (), [Outage(0, 1.0)], 20)
+    assert np.ptp(traces.voltage_pu[-100:], axis=0).max() < 1e-4 and traces.inverter_mw[-1, 0] == pytest.approx(
+        80, 1e-3
+    )

@@ -13,6 +13,8 @@ from tests.reference import shared
 CASES = [
     ("genrou", "101-102", "impedance", {1: "angle"}),
     ("gensal", "101-102", "impedance", {1: "angle"}),
+    ("genroe", "101-102", "impedance", {1: "angle"}),
+    ("exac1", "1-4-1", "impedance", {1: "voltage 1", 2: "voltage 2", 3: "voltage 3", 4: "voltage 4"}),
     ("sexs", "101-102", "impedance", {1: "voltage 102", 6: "field"}),
     ("tgov1", "101-102", "impedance", {1: "angle"}),
     ("gast", "101-102", "impedance", {1: "angle"}),
@@ -21,7 +23,7 @@ CASES = [
     ("inverter", "101-103", "impedance", {1: "p", 2: "q", 3: "voltage 103"}),
     ("load-current", "101-102", "current", {1: "voltage 102", 3: "voltage 103"}),
 ]
-TOLERANCES = {"angle": 0.2, "speed": 1e-5}  # degrees, and 0.001 pu for the rest
+TOLERANCES = {"angle": 0.05, "speed": 1e-5}  # degrees, and 0.001 pu for the rest
 JUST_AFTER = 51  # our second sample at 1.0 s
 
 
@@ -31,7 +33,9 @@ def replay(folder, line, loads):
     case = read_grid(path / "case.raw", dynamics=path / "case.dyr")
     theirs = np.loadtxt(path / "psse.csv", delimiter=",")
     traces = run(case, (), [Outage(find_branch(case, line), 1.0)], round(theirs[-1, 0]), loads=loads)
-    rows = np.round(traces.time_s / 0.005).astype(int) + (np.arange(traces.time_s.size) >= JUST_AFTER)
+    twice = np.isclose(theirs[:, 0], 1.0, atol=1e-3).sum() == 2  # one file has only the sample before the switching
+    later = np.arange(traces.time_s.size) >= JUST_AFTER
+    rows = np.round(traces.time_s / 0.005).astype(int) + later * twice
     np.testing.assert_allclose(theirs[rows, 0], traces.time_s, atol=1e-3)
     return case, traces, theirs[rows]
 
@@ -48,8 +52,8 @@ def test_follows_psse(folder, line, loads, columns):
     case, traces, theirs = replay(folder, line, loads)
     for column, name in columns.items():
         error = np.abs(quantity(case, traces, name) - theirs[:, column])
-        if name == "p":
-            error = np.delete(error, JUST_AFTER)  # see the next test
+        if name == "p" or folder == "exac1":
+            error = np.delete(error, JUST_AFTER)  # see the next test, and `replay`
         assert error.max() < TOLERANCES.get(name, 0.001), name
 
 

@@ -47,3 +47,17 @@ def test_unknown_models_and_other_records_are_named(tmp_path):
 def test_faults_are_named(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"grid\.dyr.*{message}"):
         read(tmp_path, text)
+
+
+def test_user_written_records_relays_and_loads(tmp_path):
+    machine = "6.5 0.04 0.7 0.06 9.5 0 1.9 1.8 0.3 0.55 0.22 0.22 0.14 0.08 0.35 0.05"
+    text = f"""4 'USRMDL' 1 'GENTPJU1' 1 1 0 16 6 0 {machine} /
+        4 'USRMDL' 1 'ACME' 4 0 0 1 1 0 7.0 /
+        401 'VTGTPAT' 3 4 '1' 0.45 5.0 0.15 0.05 /
+        402 'FRQDCAT' 3 4 '1' 57 63 0.1 0.05 /
+        1 'CLODBL' 1 20 20 5 5 10 2 0 0.1 /"""
+    case = read(tmp_path, text)
+    found = {each.model: each.parameters for each in case.dynamics if each.unit == 1}
+    assert found.keys() == {"GENTPJ1", "SEXS", "VTGTPAT", "FRQTPAT"} and found["GENTPJ1"][4] == 9.5
+    assert found["VTGTPAT"] == (3, 0.45, 5, 0.15, 0.05) and noted(case, "CLODBL at 1")
+    assert not case.units.is_inverter[0]

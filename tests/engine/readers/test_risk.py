@@ -25,10 +25,11 @@ CASE = Case(
 )
 
 
-def geotiff(path, cells=(100, 40, 254, 0), west=-121, **options):
+def geotiff(path, cells=(100, 40, 254, 0), west=-121, dtype="int16", scale=1.0, **options):
     options = {"count": 1, "crs": "EPSG:4326", "transform": rasterio.Affine(1, 0, west, 0, -1, 40)} | options
-    with rasterio.open(path, "w", driver="GTiff", width=1, height=4, dtype="int16", **options) as raster:
-        raster.write(np.array(cells, "int16")[:, None], 1)
+    with rasterio.open(path, "w", driver="GTiff", width=1, height=4, dtype=dtype, **options) as raster:
+        raster.write(np.array(cells, dtype)[:, None], 1)
+        raster.scales = (scale,) * raster.count
     return path
 
 
@@ -97,3 +98,18 @@ def test_matpower_risk_follows_the_branches_not_their_order():
     read = with_risk(case, path)
     assert np.array_equal(read.risk.index, source.risk.index[:, ::-1], equal_nan=True)
     assert read.risk.index[0, read.branch_keys.index("101-103-1")] == 0.28
+
+
+@pytest.mark.parametrize(
+    "how",
+    [{"cells": (0.9, 0.3, np.nan, 0), "dtype": "float32"}, {"cells": (900, 300, -1, 0), "scale": 0.001, "nodata": -1}],
+)
+def test_a_map_of_fractions_is_no_wfpi(tmp_path, how):
+    case = with_risk(CASE, geotiff(tmp_path / "chance.tif", **how))
+    assert case.risk.full_scale == 1 and case.risk.index[0, :3] == pytest.approx([0.6, 0.3, 0], abs=0.01)
+    assert "is no WFPI map" in case.notes[1]
+
+
+def test_a_nan_does_not_switch_off_the_range_check(tmp_path):
+    with pytest.raises(InputError, match="values run from"):
+        with_risk(CASE, geotiff(tmp_path / "heights.tif", (900, 300, np.nan, 0), dtype="float32"))

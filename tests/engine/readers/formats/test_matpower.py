@@ -79,3 +79,9 @@ def test_rts_gmlc_with_risk():
     assert [(case.units.fuel == fuel).sum() for fuel in ("gas", "solar", "wind", "")] == [37, 57, 4, 0]
     assert (case.units.name[0], case.units.ramp_mw_per_min[0], len(case.cost_curves)) == ("101_CT_1", 3, 158)
     assert not case.units.available[case.is_variable & ~case.units.online].any()
+
+
+def test_any_status_above_zero_is_in_service(tmp_path):
+    text = edited(MATPOWER, "150 1 120", "150 2 120", "200 1 180", "200 -1 180", "150 0 0 0 0 1", "150 0 0 0 0 3")
+    case = read_text(tmp_path, text, ".m")
+    assert case.units.online.tolist() == [False, True] and case.branches.in_service.all()

@@ -25,7 +25,6 @@ def net(request):
     pp.create_impedance(net, 3, 7, 0.01, 0.3, 200)
     pp.create_switch(net, 8, spare, "b")
     pp.create_switch(net, net.line.from_bus[2], 2, "l", closed=False)
-    net.line.loc[2, "c_nf_per_km"] = 0  # pandapower keeps a line that is open at one end charged
     pp.create_load(net, spare, 12, 3)
     pp.create_ward(net, mid, 10, 2, 0, 1)
     pp.create_xward(net, 5, 4, 1, 0, 0, 1, 200, 1.0)
@@ -52,7 +51,7 @@ def test_ac_voltages_match_pandapower(tmp_path, net):
 def test_dc_flows_match_pandapower(tmp_path, name):
     net = getattr(networks, name)()
     case = read(tmp_path, pp.to_json(net))
-    pp.rundcpp(net, trafo_model="pi", numba=False)
+    pp.rundcpp(net, numba=False)
     expected = np.r_[net.res_line.p_from_mw, net.res_trafo.p_hv_mw]
     injection = case.per_bus(case.units.bus, case.output_mw) - case.per_bus(case.loads.bus, case.load_mw)
     assert DcNetwork(case).flow_mw(injection - case.buses.shunt_mw) == pytest.approx(expected, abs=0.01)

@@ -93,7 +93,8 @@ def test_a_closed_switching_device_is_a_tie(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (", 33,", ", 30,", "version 30. Save it as version 32 to 35"),
+        (", 33,", ", 26,", "version 26. Save it as version 29 to 36"),
+        (", 33,", ", 30,", "sections are not those of that version"),
         ("0, 100.0", "1, 100.0", "changes to another case"),
         ("0.01,0.1,", "0.01,O.1,", "O.1"),
         ("2,3,'1 '", "2,9,'1 '", "bus 9"),
