@@ -77,7 +77,7 @@ def install_chromium() -> None:
         return
     if shutil.which("apt-get") and os.geteuid() == 0:
         call("apt-get", "update", "-qq")
-        call("apt-get", "install", "-y", "-qq", "chromium")
+        call("apt-get", "install", "-y", "-qq", "--no-install-recommends", "chromium", "fonts-liberation")
     else:
         call(PYTHON, "-m", "playwright", "install", "chromium")
 

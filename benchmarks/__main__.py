@@ -15,6 +15,7 @@ NAMES = (
     "feasibility",
     "large_grids",
     "california",
+    "texas",
     "fires",
     "advice",
     "studies",

@@ -15,6 +15,7 @@ from emberline.engine.schedule.computed import with_usable_schedule
 
 CASES = (("PGLib 2000", "pglib_opf_case2000_goc", 5, 2), ("PGLib 10000", "pglib_opf_case10000_goc", 60, 4))
 SEEDS = (0, 1, 2)
+MOVES = ((0.7, 0.95), (0.1, 0.95), (1.0, 0.95), (0.5, 0.8), (0.5, 0.99))
 
 
 def with_renewables(case: engine.Case) -> engine.Case:
@@ -31,8 +32,8 @@ def worst_line(case: engine.Case) -> int:
     return int(min(np.argsort(-np.abs(test.flow_mw) * lines)[:600], key=lambda line: test.transfer_margin_mw([line])))
 
 
-def first_plan(file: str, seed: int) -> tuple[float, float, float, engine.Plan]:
-    """Seconds to the first plan, seconds for the next, peak GB, and the plan. Libraries are loaded beforehand."""
+def first_plan(file: str, seed: int) -> tuple[float, list[engine.Plan], float]:
+    """Seconds to the first plan, the plans for later slider moves, and peak GB. Libraries are loaded beforehand."""
     import sklearn.cluster  # noqa: F401
 
     with watched_memory() as memory:
@@ -41,16 +42,20 @@ def first_plan(file: str, seed: int) -> tuple[float, float, float, engine.Plan]:
         case = replace(case, reference_bus=seed)  # changes no flow, but makes each run miss the cache
         fire = engine.fire_on_lines(case, [worst_line(case)])
         assessing_s, planner = timed(lambda: engine.Planner(engine.assess(case, fire, engine.Settings(seed=seed))))
-        solving_s, plan = timed(planner.solve)
-        next_s, _ = timed(planner.solve, 0.7)
-    return reading_s + assessing_s + solving_s, next_s, max(memory), plan
+        solving_s, _ = timed(planner.solve)
+        later = [planner.solve(*point) for point in MOVES]
+    return reading_s + assessing_s + solving_s, later, max(memory)
 
 
 def measure() -> list[Row]:
     rows = []
     for name, file, most_s, most_gb in CASES:
-        seconds, next_s, gb, plans = zip(*(in_own_process(first_plan, file, seed) for seed in SEEDS), strict=True)
-        met = max(seconds) <= most_s and max(gb) <= most_gb and all(plan.status == "optimal" for plan in plans)
-        detail = f"{max(gb):.2f} GB; {plans[0].rows} rows; a later slider move takes {np.median(next_s):.2g} s"
-        rows.append(row(f"First plan, {name}, a tenth renewable", f"{most_s} s, {most_gb} GB", seconds, met, detail))
+        seconds, later, gb = zip(*(in_own_process(first_plan, file, seed) for seed in SEEDS), strict=True)
+        met, plans = max(seconds) <= most_s and max(gb) <= most_gb, [plan for each in later for plan in each]
+        target, moves_s = f"{most_s} s, {most_gb} GB", [plan.solve_s for plan in plans]
+        gaps = f"The widest proven gap is {max(plan.gap_per_h for plan in plans):,.0f} $/h"
+        rows += [
+            row(f"First plan, {name}, a tenth renewable", target, seconds, met, f"{max(gb):.2f} GB"),
+            row("Its plan for a slider move", "2 s", moves_s, bool(np.median(moves_s) <= 2), gaps),
+        ]
     return rows

@@ -25,6 +25,10 @@ def sweep(scenarios: int) -> tuple[list[float], bool, float]:
     return [seconds for seconds, _ in runs], all(plan.status == "optimal" for _, plan in runs), max(memory)
 
 
+def _at(confidence: float, seconds: list[float]) -> float:
+    return statistics.mean(each for each, point in zip(seconds, SLIDERS, strict=True) if point[1] == confidence)
+
+
 def measure() -> list[Row]:
     from benchmarks.big_m import SECONDS_PER_ROUND, solve_big_m
 
@@ -43,7 +47,7 @@ def measure() -> list[Row]:
     )
     median, ratio = statistics.median(seconds), statistics.median(ratios)
     baseline_proven = sum(done for _, (_, done) in baseline)
-    growth = statistics.median(more_s) / median
+    growth = max(_at(confidence, more_s) / _at(confidence, seconds) for _, confidence in SLIDERS)
     return [
         row(
             "Plan, 500 scenarios, tightening on",
@@ -61,7 +65,7 @@ def measure() -> list[Row]:
             "10 times the time and memory of 500",
             more_s,
             more_proven and growth <= 10 and more_gb <= 10 * gb,
-            f"{growth:.1f} times the median time, {max(more_s) / max(seconds):.1f} times the worst; "
+            f"at most {growth:.1f} times the mean time at any ε, {max(more_s) / max(seconds):.1f} times the worst; "
             f"{more_gb:.2f} GB against {gb:.2f} GB",
         ),
     ]

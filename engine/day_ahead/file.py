@@ -1,5 +1,7 @@
 """A day-ahead result as one JSON file, with its format version and a checksum."""
 
+from dataclasses import replace
+from emberline.engine.bundled import bundled_case
 import hashlib
 import json
 from pathlib import Path
@@ -31,7 +33,8 @@ def open_day_ahead(path: str | Path, case: Case, fire: Fire | None = None, day: 
     content = _content(Path(path))
     try:
         saved, here = content["case"], case_identity(case)
-        if differing := [part for part, digest in here.items() if saved["identity"][part] != digest]:
+        differing = [part for part, digest in here.items() if saved["identity"][part] != digest]
+        if differing and not _may_be_read_differently(saved, case, differing):
             which = "another case" if "network" in differing else "another version of this case"
             raise InputError(
                 f"{name} was made for {which}, {saved['name']}. These differ from the {case.name} that is loaded: "
@@ -42,7 +45,19 @@ def open_day_ahead(path: str | Path, case: Case, fire: Fire | None = None, day: 
         raise InputError(f"{name} is damaged: its content is not that of a day-ahead plan.") from None
     if misfit := found.misfit(fire, day):
         raise InputError(f"{name} was made for {misfit}.")
-    return found
+    if not differing:
+        return found
+    note = (
+        f"{name} is from release 1.0, and these differ from the case as it is read now: {', '.join(differing)}. "
+        "Its starts and voltage actions are kept, and its margins are simulated again."
+    )
+    return replace(found, reread=True, notes=(*found.notes, note))
+
+
+def _may_be_read_differently(saved: Content, case: Case, differing: list[str]) -> bool:
+    """Release 1.0 lacked models and misread some grid files, so the same file can now give another digest."""
+    own_file = saved["name"] == case.name != bundled_case().name
+    return "readers" not in saved and own_file and not {"ratings", "costs"} & set(differing)
 
 
 def _content(path: Path) -> Content:

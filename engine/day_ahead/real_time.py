@@ -35,6 +35,8 @@ def known_limits(day_ahead: DayAhead, load: Load, settings: Settings) -> tuple[S
         return None, f"The settings are not those of the day-ahead plan, {simulated}"
     if history_identity(day_ahead.case) != day_ahead.history:
         return None, f"The forecast history is not that of the day-ahead plan, {simulated}"
+    if day_ahead.reread:
+        return None, f"The case is not read as it was for the day-ahead plan, {simulated}"
     if not change.any():
         return day_ahead.limits, ""
     if predictor is None:

@@ -47,6 +47,7 @@ class DayAhead:
     predictor: Predictor | None  # None: none was asked for, or `notes` says why
     notes: tuple[str, ...]
     history: str = ""  # the identity of the forecast history that its margins were found under
+    reread: bool = False  # its margins were found on the case as release 1.0 read it, so they are not used
 
     @cached_property
     def case(self) -> Case:

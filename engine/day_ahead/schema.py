@@ -109,6 +109,7 @@ TOP: dict[str, Any] = {
     "predictor": ("?", Predictor),
     "notes": ("*", str),
     "history": str,
+    "reread": bool,
 }
 
 
@@ -116,7 +117,7 @@ def to_content(day_ahead: DayAhead) -> Content:
     case = day_ahead.original
     names = _names(case)
     return {
-        "case": {"name": case.name, "identity": case_identity(case)},
+        "case": {"name": case.name, "identity": case_identity(case), "readers": 2},
         "settings": asdict(day_ahead.settings),
         **{key: _written(getattr(day_ahead, key), kind, names) for key, kind in TOP.items()},
     }

@@ -89,6 +89,9 @@ class ChanceProblem:
                 break
             if not grown and self._is_near_enough(bound, settings):
                 break
+            if not grown and model.has_merged:
+                self._program.set_bounds(self._quantile_mw)
+                model, grown = MixingModel(self._program, self._weights, self._budget, merging=False), True
             branching = not grown
         if self._best is None:
             raise SolveError(f"No plan was found in {BRANCHING_SECONDS:g} s. Try a lower risk or confidence.")

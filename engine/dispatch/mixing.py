@@ -15,6 +15,8 @@ from emberline.engine.dispatch.program import Program, add_rows, new_highs, run
 from emberline.engine.formulation.rows import TOLERANCE_MW
 
 WEIGHT_TOLERANCE = 1e-9
+LONG_TAIL = 300  # scenarios
+STEP_GROWTH = 0.06  # in a long tail, a merged step holds this share of the scenarios between it and the quantile
 
 
 def quantile_bounds(bounds_mw: Floats, weights: Floats, budget: float) -> Floats:
@@ -35,6 +37,14 @@ def drop_by_score(score: Floats, weights: Floats, budget: float) -> Bools:
     return dropped
 
 
+def _last_of_each_step(count: int) -> Ints:
+    """Positions in a sorted tail. The steps are finest near the quantile, where the rows that cost most end up."""
+    below = [0]
+    while below[-1] < count:
+        below.append(below[-1] + max(int(STEP_GROWTH * below[-1]) * (count > LONG_TAIL), 1))
+    return count - 1 - np.array(below[-2::-1], np.int64)
+
+
 @dataclass(frozen=True, eq=False)
 class Relaxed:
     x: Floats
@@ -46,10 +56,12 @@ class MixingModel:
     """A copy of the program, at its quantile bounds, with a variable for whether each scenario is covered.
 
     A row gets its chain of steps only once a solution reaches into its tail. Without it the model is still a bound.
+    So it is if `merging` gives neighbours in a long tail one step, at the loosest of their bounds.
     """
 
-    def __init__(self, program: Program, weights: Floats, budget: float) -> None:
+    def __init__(self, program: Program, weights: Floats, budget: float, merging: bool = True) -> None:
         self._program, self._weights, self._budget = program, weights, budget
+        self._merging, self.has_merged = merging, False
         self.highs = new_highs()
         self.highs.passModel(program.highs.getLp())
         self.highs.setBasis(program.highs.getBasis())
@@ -77,8 +89,10 @@ class MixingModel:
             tail = tail[np.argsort(bounds_mw[row, tail], kind="stable")]
             groups.setdefault(tail.tobytes(), (tail, []))[1].append(int(row))  # all headroom rows share two orders
         for tail, rows in groups.values():
-            steps = np.diff(bounds_mw[rows][:, tail], axis=1, append=quantile_mw[rows, None])
-            self._add_chain(tail, np.array(rows), steps)
+            last = _last_of_each_step(tail.size) if self._merging else np.arange(tail.size)
+            steps = np.diff(bounds_mw[rows][:, tail[last]], axis=1, append=quantile_mw[rows, None])
+            self._add_chain(tail, np.searchsorted(last, np.arange(tail.size)), np.array(rows), steps)
+            self.has_merged |= last.size < tail.size
         self._chained |= reached
         return bool(groups)
 
@@ -104,14 +118,14 @@ class MixingModel:
         dropped = np.where(self._covered >= 0, 1 - values[self._covered], 0.0)
         return Relaxed(values[: self._program.rows.a.shape[1]], bound_per_h, dropped)
 
-    def _add_chain(self, tail: Ints, rows: Ints, steps_mw: Floats) -> None:
+    def _add_chain(self, tail: Ints, step_of: Ints, rows: Ints, steps_mw: Floats) -> None:
         """a·x + Σ step·v ≤ quantile, where v of a step is at least that of the step before, and covers its scenario."""
         new = tail[self._covered[tail] < 0]
         self._covered[new] = self._add_columns(np.array([self._budget_row]), self._weights[None, new])
         at_stake = self._weights[self._covered >= 0].sum()
         self.highs.changeRowBounds(self._budget_row, at_stake - self._budget - WEIGHT_TOLERANCE, np.inf)
         steps = self._add_columns(self._rows[rows], steps_mw)
-        lower, upper = np.r_[steps[:-1], self._covered[tail]], np.r_[steps[1:], steps]
+        lower, upper = np.r_[steps[:-1], self._covered[tail]], np.r_[steps[1:], steps[step_of]]
         pairs = (
             np.tile([1.0, -1.0], lower.size),
             np.column_stack([lower, upper]).ravel(),

@@ -100,6 +100,24 @@ def test_a_file_for_something_else_is_refused_with_the_cause(wecc):
             engine.open_day_ahead(PEAK, *given_)
 
 
+def test_a_first_release_file_opens_on_a_case_whose_models_are_now_read_differently(wecc, tmp_path):
+    own = replace(wecc, name="mine.raw", dynamics=wecc.dynamics[:-1])
+    document = json.loads(PEAK.read_text(encoding="utf-8"))
+    document["content"]["case"]["name"] = own.name
+
+    def opened():
+        document["checksum"] = _checksum(document["content"])
+        (tmp_path / "own.json").write_text(json.dumps(document), encoding="utf-8")
+        return engine.open_day_ahead(tmp_path / "own.json", own)
+
+    found = opened()
+    assert found.voltage.actions and "release 1.0" in found.notes[-1] and "dynamics" in found.notes[-1]
+    assert engine.known_limits(found, 1.0, found.settings)[0] is None
+    document["content"]["case"]["readers"] = 2
+    with pytest.raises(engine.InputError, match="another version of this case"):
+        opened()
+
+
 @settings(max_examples=60)
 @given(st.data())
 def test_any_value_under_a_right_checksum_is_refused_or_usable(tmp_path_factory, data):

@@ -1,3 +1,4 @@
+from emberline.engine.dispatch import mixing
 from dataclasses import replace
 
 import numpy as np
@@ -45,6 +46,16 @@ def test_the_optimum_equals_enumeration_and_the_papers_big_m(seed):
     broken = (paper.left @ np.r_[plan.redispatch_mw, plan.shed_mw])[:, None] > paper.right + 0.002
     assert plan.reliability.in_sample == pytest.approx(paper.weights[~broken.any(axis=0)].sum())
     assert {each.scenario for each in plan.uncovered} == set(np.flatnonzero(broken.any(axis=0)))
+
+
+@pytest.mark.parametrize("seed", [0, 3, 6])
+def test_merged_steps_lose_no_plan(seed, monkeypatch):
+    monkeypatch.setattr(mixing, "LONG_TAIL", 0)
+    monkeypatch.setattr(mixing, "STEP_GROWTH", 2.0)
+    assert mixing._last_of_each_step(4).tolist() == [0, 2, 3]
+    dispatcher = small_dispatcher(seed)
+    expected = PaperForm(dispatcher, 0.6).by_enumeration(0.7)
+    assert dispatcher.solve(0.6, 0.7).cost_per_h == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_confidence_of_one_covers_every_scenario():

@@ -1,5 +1,6 @@
 """The same study in ANDES, an independent simulator, with its own power flow and loads as impedances."""
 
+from emberline.engine.dynamics.catalogue import MODELS
 import logging
 import tempfile
 from pathlib import Path
@@ -20,6 +21,11 @@ def andes_system(case, flow, faults, outages, until_s, step_s=None):
         path = Path(folder) / "case.dyr"
         path.write_text("".join(_dyr_line(case, record) for record in case.dynamics), encoding="utf-8")
         andes.io.psse.read_add(system, str(path))
+    for record in case.dynamics:
+        if record.model == "ESST1A":  # ANDES reads this record's constants in the wrong order
+            constants = {name.upper(): value for name, value in vars(MODELS["ESST1A"].named(record.parameters)).items()}
+            machine = system.GENROU.idx.v[system.GENROU.gen.v.index(f"unit {record.unit}")]
+            system.add("ESST1A", {key: value for key, value in constants.items() if key != "UEL" and key != "VOS"} | {"syn": machine})
     for fault in faults:
         times = {"tf": fault.start_s, "tc": fault.start_s + fault.duration_s}
         system.add("Fault", {"bus": fault.bus + 1, "xf": fault.reactance_pu, **times})
@@ -88,7 +94,7 @@ def _add_network(system, case, flow):
 
 
 def _dyr_line(case, record):
-    if not case.units.online[record.unit]:
+    if not case.units.online[record.unit] or record.model == "ESST1A":
         return ""
     values = list(record.parameters)
     if record.model == "IEEEST" and not any(values[4:6]):

@@ -13,12 +13,12 @@ from emberline.engine.grid.events import Fault
 from emberline.engine.grid.power_flow import solve_power_flow
 from emberline.engine.readers.case import read_grid
 from tests.engine.dynamics.andes_peer import andes_system, andes_trace, angle_difference_deg
-from tests.engine.dynamics.studies import drift, record, run
+from tests.engine.dynamics.studies import drift, record, run, small_case
 
 CASES = Path(find_spec("andes").origin).parent / "cases"
-COMPARED = ["EXDC2", "ESDC2A", "IEEEX1", "EXST1", "ESST3A", "IEEEG1", "IEEET1", "ESDC1A", "ESST4B", "IEESGO"]
+COMPARED = ["EXDC2", "ESDC2A", "IEEEX1", "EXST1", "ESST3A", "IEEEG1", "IEEET1", "ESST4B", "ESST1A", "IEESGO"]
 # ANDES leaves the voltage transducer of its DC exciters out of the loop. The transfer function test covers ours.
-ALLOWANCES = {"ESDC2A": {"tr": 0}, "ESDC1A": {"tr": 0}}
+ALLOWANCES = {"ESDC2A": {"tr": 0}}
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +51,20 @@ def test_model_matches_andes(both, model):
     error = np.abs(ours - andes_trace(peer, traces, name))[away, unit]
     assert error.max() < 0.01 * np.ptp(ours[:, unit])
     assert angle_difference_deg(peer, traces) < 0.2
+
+
+def test_reeca1_matches_andes():
+    """ANDES divides the power orders by the unfiltered voltage, so the filter is left out of both."""
+    curves = {f"{name}{point}": value for point in range(1, 5) for name, value in zip(("vq", "iq", "vp", "ip"), (point / 3, 2, point / 3, 2), strict=True)}
+    plant = record("REGCA1", lvplsw=0), record("REECA1", kqv=0, vdip=0.5, vup=1.5, vmin=-1, trv=0, **curves)
+    case = small_case(*plant, load_mva=120 + 20j, grid=[record("GENROU", 0)])
+    flow, faults = solve_power_flow(case), [Fault(1, 0.105, 0.6, 2.0)]
+    traces = simulate(case, flow, faults, (), 2.0, loads="impedance")
+    peer = andes_system(case, flow, faults, (), 2.0, step_s=0.002)
+    assert peer.TDS.run()
+    theirs = np.interp(traces.time_s, peer.dae.ts.t, peer.dae.ts.y[:, peer.Bus.v.a[2]])
+    away = ~np.isin(traces.time_s, (0.105, 0.705))
+    assert np.ptp(theirs) > 0.04 and np.abs(traces.voltage_pu[:, 2] - theirs)[away].max() < 0.001
 
 
 @pytest.mark.parametrize(
