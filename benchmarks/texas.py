@@ -37,12 +37,16 @@ def measure() -> list[Row]:
 def advice() -> Row:
     def advise() -> engine.Advice:
         case = texas()
-        return engine.advise(engine.Planner(engine.assess(case, engine.fire_on_lines(case, most_loaded_corridor(case).burnt))))
+        return engine.advise(
+            engine.Planner(engine.assess(case, engine.fire_on_lines(case, most_loaded_corridor(case).burnt)))
+        )
 
     with watched_memory(workers=True) as gigabytes:
         seconds, found = timed(advise)
     detail = f"{max(gigabytes):.2f} GB with the workers; it recommends {found.recommended}"
-    return row("Advice, most loaded 500 kV corridor", "5 min, 4 GB", [seconds], seconds <= 300 and max(gigabytes) < 4, detail)
+    return row(
+        "Advice, most loaded 500 kV corridor", "5 min, 4 GB", [seconds], seconds <= 300 and max(gigabytes) < 4, detail
+    )
 
 
 def simulation() -> Row:
@@ -56,7 +60,9 @@ def simulation() -> Row:
     case, (line, *_) = replace(case, dynamics=tuple(records)), most_loaded_corridor(case).burnt
     flow = engine.solve_power_flow(case)
     faults, outages = [engine.Fault(int(case.branches.from_bus[line]), 1.0, 0.1, 0.003)], [engine.Outage(line, 1.1)]
-    runs = [timed(lambda: engine.simulate(case, flow, faults, outages, UNTIL_S, loads="impedance")) for _ in range(6)][1:]
+    runs = [timed(lambda: engine.simulate(case, flow, faults, outages, UNTIL_S, loads="impedance")) for _ in range(6)][
+        1:
+    ]
     ours_s, traces = [seconds for seconds, _ in runs], runs[0][1]
     peer = andes_system(case, flow, faults, outages, UNTIL_S, LONGEST_STEP_S)
     peer_s, finished = timed(peer.TDS.run)

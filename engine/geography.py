@@ -95,7 +95,9 @@ def lines_in_area(case: Case, area: FireArea, buffer_km: float = 0.0) -> tuple[i
     reach them. Transformers stand in cleared yards, and are left out."""
     buffer_km = checked_number("The buffer, in km,", buffer_km, 0, MOST_RADIUS_KM)
     routes, shape = _around(case, area)
-    reached = routes.iloc[routes.sindex.query(shape, "dwithin", distance=max(buffer_km * 1e3, _HALF_WIDTH_M), sort=True)]
+    reached = routes.iloc[
+        routes.sindex.query(shape, "dwithin", distance=max(buffer_km * 1e3, _HALF_WIDTH_M), sort=True)
+    ]
     from_middle_m = reached.distance(shape.centroid).round()
     return tuple(from_middle_m.sort_values(kind="stable").index.tolist())
 

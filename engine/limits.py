@@ -7,3 +7,4 @@ MOST_SCENARIOS = 20_000
 MOST_TABLE_CELLS = 10_000_000  # one table, or days times branches of fire risk
 MOST_HOTSPOTS = 200_000
 MOST_DRAWS = 2000
+MOST_DAY_BUSES, MOST_DAY_UNITS = 2500, 600  # for a whole day, which holds every hour's problem at once

@@ -3,11 +3,9 @@
 import time
 from dataclasses import dataclass, replace
 from functools import cached_property
-from importlib import import_module
 
 import numpy as np
 
-from emberline.engine import responses
 from emberline.engine.assessment.replay import planned, replay_fire, unjudged, unstable_start
 from emberline.engine.assessment.results import Assessment, Replay
 from emberline.engine.dispatch.dispatcher import Dispatcher
@@ -16,7 +14,7 @@ from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.progress import Progress, silent
 from emberline.engine.responses.arm import listed_to_arm
-from emberline.engine.responses.task import Task, minutes_to_ready
+from emberline.engine.responses.task import Task
 from emberline.engine.settings import (
     DEFAULT_CONFIDENCE,
     DEFAULT_RISK,
@@ -67,10 +65,9 @@ class Planner:
         check_sliders(risk, confidence)
         check_response(response)
         _ = self.dispatcher.limits.branches.widest_swing_mw  # draws the samples, which is no part of a solve
-        started, module = time.perf_counter(), import_module(f"{responses.__name__}.{response.replace('-', '_')}")
-        plan: Plan = module.plan(Task(self.assessment, self.dispatcher, lambda: self.judge, risk, confidence, progress))
-        minutes = minutes_to_ready(plan, self.assessment.settings)
-        return replace(plan, response=response, minutes=minutes, solve_s=time.perf_counter() - started)
+        started = time.perf_counter()
+        plan = Task(self.assessment, self.dispatcher, lambda: self.judge, risk, confidence, progress).plan(response)
+        return replace(plan, solve_s=time.perf_counter() - started)
 
     def verdict(self, plan: Plan | None, scenario: int | None = None) -> Verdict:
         """Every check on the plan under the fire, with protection acting. None is the schedule, with no action."""

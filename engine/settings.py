@@ -11,6 +11,8 @@ from emberline.engine.limits import MOST_SCENARIOS
 MOST_CHARACTERS = 4000
 RESPONSES = ("wait", "hedge", "redispatch", "switch-off", "arm")  # each is a file in `responses`; the simplest first
 CALIFORNIA = "california"  # in place of a grid file, this names the second bundled case
+DAY_RESPONSES = ("redispatch", "arm")  # those that a whole day can be planned with
+DEFAULT_WINDOW = "14:00-20:00"
 DEFAULT_RISK = 0.5
 DEFAULT_CONFIDENCE = 0.95
 DEFAULT_DRAWS = 60  # with no failure, the fewest drawn fires that show 95% with 95% confidence

@@ -11,6 +11,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
@@ -23,6 +24,7 @@ GLANCE_S = 0.2
 NICENESS = 10  # a busy slider gets nine tenths of a core that it shares with a worker
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
 _ENVIRONMENT = _ONE_THREAD | {"PYTHONSAFEPATH": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e9"}  # restart on growing by 1 GB
+warnings.filterwarnings("ignore", "A worker was restarted", UserWarning)  # its item is done, so nothing is lost
 _executors: dict[threading.Thread, Any] = {}
 _exiting = threading.Event()
 _lock = threading.Lock()

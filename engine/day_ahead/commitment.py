@@ -64,12 +64,10 @@ def commit_units(case: Case, margins: Sequence[Margin], settings: Settings) -> C
     period = day_ahead_problem(Period(base, margins), candidates, start_cost_per_h(case, candidates))
     outcomes = base.uncertainty.scenarios.with_certain_fire
     problem = UnitCommitment([period], [outcomes])
-    # With each u anywhere from 0 to 1 the problem is linear, and the warm simplex finds most rows far sooner.
-    program = Program(linear_program(period.model), period.limits.listed)
-    cover(program, period.limits, outcomes)
-    problem.rows = [program.rows]
     best = problem.best(GAP_PER_H)
     if best is None:
+        program = Program(linear_program(period.model), period.limits.listed)
+        cover(program, period.limits, outcomes)
         conflict = program.conflict(program.rows.tightest_mw(outcomes))
         causes = [period.limits.describe(program.rows.keys[row]) for row in conflict]
         raise InfeasibleError([*causes, "how far the units can move, in every scenario"])
@@ -83,7 +81,7 @@ def commit_units(case: Case, margins: Sequence[Margin], settings: Settings) -> C
         max(best.cost_per_h - best.bound_per_h, 0.0) / max(abs(best.cost_per_h), 1.0),
         *period.controls.split(x),
         time.perf_counter() - began,
-        program.solves + problem.solves,
+        problem.solves,
         len(problem.rows[0]),
     )
 

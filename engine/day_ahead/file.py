@@ -1,12 +1,12 @@
 """A day-ahead result as one JSON file, with its format version and a checksum."""
 
-from dataclasses import replace
-from emberline.engine.bundled import bundled_case
 import hashlib
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from emberline.engine.bundled import bundled_case
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.identity import case_identity
 from emberline.engine.day_ahead.result import DayAhead

@@ -21,6 +21,7 @@ from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.events import Fault, Outage
 from emberline.engine.grid.preparation import VoltageAction
+from emberline.engine.grid.profile import Profile
 from emberline.engine.schedule.day import Day
 from emberline.engine.schedule.record import Schedule
 from emberline.engine.settings import Settings
@@ -30,7 +31,16 @@ Content = dict[str, Any]
 # Each record's keys, and what each holds: a type, a kind of equipment, or another record. "?" allows null, "*" is a
 # list, and "by" a table with one value for each unit, bus or load. A number that is not finite is the text of it.
 RECORDS: dict[type, dict[str, Any]] = {
-    Day: {"load_scale": ("?", float), "hour": ("?", str), "off": ("*", str), "unavailable": ("*", str)},
+    Day: {
+        "load_scale": ("?", float),
+        "hour": ("?", str),
+        "off": ("*", str),
+        "unavailable": ("*", str),
+        "date": ("?", str),
+        "profile": ("?", Profile),
+        "at": ("?", int),
+    },
+    Profile: {"name": str, "date": str, "notes": ("*", str), **dict.fromkeys(("load", "solar", "wind"), ("*", float))},
     Schedule: {
         "load_factors": ("by", "load", float),
         **dict.fromkeys(("online", "available"), ("by", "unit", bool)),

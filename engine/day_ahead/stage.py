@@ -74,7 +74,7 @@ def plan_day_ahead(
 
 def _decide(original: Case, fire: Fire, settings: Settings, day: Day, progress: Progress) -> DayAhead:
     progress(0.0, "Scheduling the day")
-    schedule = day_schedule(original, day)
+    schedule = day_schedule(original, day, portion(progress, 0.0, 0.05))
     case = schedule.applied(original) if schedule else original
     unprepared = assess(case, fire, settings, progress=portion(progress, 0.05, 0.35))
     progress(0.35, "Choosing the units to start")

@@ -132,7 +132,12 @@ class Dispatcher:
             uncovered=explanation.uncovered(limits, x, scenarios, weights, failing),
             notes=(),
             scheme=self._scheme(x),
+            margins=tuple(self._net_of_armed(each, x) for each in self.period.margins),
         )
+
+    def _net_of_armed(self, margin: Margin, x: Floats) -> Margin:
+        armed_mw = self.controls.armable.coefficients(self.base.case, margin) @ x[self.controls.bus.size :]
+        return replace(margin, margin_mw=margin.margin_mw - float(armed_mw)) if armed_mw else margin
 
     def _standing_cost_per_h(self, x: Floats) -> float:
         shed_cost_per_h = self.base.settings.shed_price * float(self.controls.split(x)[1].sum())

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from emberline.engine.arrays import Floats, Frozen
+from emberline.engine.contingency.margin import Margin
 from emberline.engine.grid.preparation import VoltageAction
 
 
@@ -119,6 +120,7 @@ class Plan(Frozen):
     switched_off: tuple[int, ...] = ()  # lines to open once the units have moved
     spared_orders: int = 0  # how many more the unrestricted optimum has,
     few_orders_cost_per_h: float = 0.0  # and how much less it costs
+    margins: tuple[Margin, ...] = ()  # what its redispatch and shedding had to meet, after the armed actions' part
 
     @property
     def actions(self) -> Hashable:

@@ -1,129 +1,160 @@
-"""Solving a problem with on/off choices over any periods, in cvxpy on HiGHS. Each limit holds in every outcome."""
+"""Solving a problem with on/off choices over any periods. Each limit holds in every outcome.
+
+One warm linear program finds the rows, and prices every choice. Branching starts afresh from a copy of it.
+"""
 
 import time
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from operator import eq, ge, le
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from emberline.engine.arrays import Bools, Floats
-from emberline.engine.dispatch.program import FEASIBLE, OutOfTime
+from emberline.engine.arrays import Bools, Floats, Ints
+from emberline.engine.dispatch.branching import branch
+from emberline.engine.dispatch.program import OutOfTime, add_rows, linear_program, new_highs, run
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.rows import Rows
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 BRANCHING_SECONDS = 60.0  # in all; then the best choice so far is kept, with its gap
 LEAST_ROUND_SECONDS = 5.0
-FEW_CHOICES = 16  # branching decides this many sooner than HiGHS's heuristics find their first answer
-_ONLY_BRANCHING = {"mip_heuristic_effort": 0.0, "mip_allow_restart": False} | {
-    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-}
+MOST_CHOICES = 400  # with more, branching on them all proves nothing in that time
+WHOLE = 1e-6  # a relaxed choice that is this close to 0 or 1 has been made
+DEVEX = 1
+Bound = Bools | Floats | float
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    on: Bools  # for each switchable unit, period after period
+    share_on: Floats  # for each switchable unit, period after period; between 0 and 1 only where that was allowed
     x: list[Floats]  # for each period
-    cost_per_h: float
+    cost_per_h: float  # summed over the periods
     bound_per_h: float  # no choice costs less
     marginal_cost: list[Floats]  # $/MWh, for each row that each period had
 
+    @property
+    def on(self) -> Bools:
+        return self.share_on > 0.5
+
 
 class UnitCommitment:
-    """The periods share one model, and each has its own outcomes."""
+    """The periods share one model, and each has its own outcomes. `tick` is called before each solve, and may raise."""
 
-    def __init__(self, periods: Sequence[Period], outcomes: Sequence[Outcomes]) -> None:
-        self.periods, self._outcomes, self._model = periods, outcomes, periods[0].model
-        self.rows = [period.limits.listed for period in periods]
+    def __init__(
+        self, periods: Sequence[Period], outcomes: Sequence[Outcomes], tick: Callable[[], None] = lambda: None
+    ) -> None:
+        self.periods, self._outcomes, self._tick, model = periods, outcomes, tick, periods[0].model
+        self._highs: Any = new_highs()
+        if len(periods) > 1:  # on a day's program these save a third of the time
+            self._highs.setOptionValue("simplex_scale_strategy", 2)
+            self._highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
+        self._highs.passModel(linear_program(model))
         self._on = np.concatenate([period.on for period in periods])
+        self._low, self._high = model.low[self._on], model.high[self._on]
+        self.rows = [period.limits.listed.take(np.zeros(0, np.int64)) for period in periods]
+        self._positions: list[list[int]] = [[] for _ in periods]
+        self._overloads: dict[tuple[int, int, int, bool], int] = {}
         self.solves = 0
+        for index, period in enumerate(periods):
+            self._add(index, period.limits.listed)
 
     def best(self, gap_per_h: float) -> Choice | None:
         """The cheapest choice to within the gap, or None if no choice meets every row.
 
         Each choice is tested as a linear program, which finds its missing rows. If it has none, it is the optimum.
         """
-        deadline, best = time.monotonic() + BRANCHING_SECONDS, None
-        options = {"mip_rel_gap": 0.0, "mip_abs_gap": gap_per_h}
-        options |= _ONLY_BRANCHING if self._on.size <= FEW_CHOICES else {}
-        while True:
-            seconds = max(deadline - time.monotonic(), LEAST_ROUND_SECONDS)
+        if (relaxed := self.dispatch(0.0, 1.0)) is None:
+            return None
+        deadline = time.monotonic() + BRANCHING_SECONDS
+        best = self._rounded(relaxed, gap_per_h) if len(self.periods) > 1 else None
+        if best and self._on.size > MOST_CHOICES:
+            return best
+        while not (best and (best.cost_per_h - best.bound_per_h <= gap_per_h or time.monotonic() > deadline)):
             try:
-                branched = self._solve(0.0, 1.0, options | {"time_limit": seconds})
+                branched = self._branch(0.0, 1.0, gap_per_h, max(deadline - time.monotonic(), LEAST_ROUND_SECONDS))
             except OutOfTime:
                 if best is None:
                     raise SolveError(f"No unit commitment was found in {BRANCHING_SECONDS:g} s.") from None
                 return best
             if branched is None:
                 return None
-            known = sum(map(len, self.rows))
-            found = self.dispatch(branched.on, branched.on)
-            best = min(filter(None, (best, found)), key=lambda each: each.cost_per_h, default=None)
-            best = best and replace(best, bound_per_h=branched.bound_per_h)
-            proven = best and best.cost_per_h - best.bound_per_h <= gap_per_h
-            if proven or sum(map(len, self.rows)) == known or (best and time.monotonic() > deadline):
-                return best
+            (on, bound_per_h), known = branched, sum(map(len, self.rows))
+            best = min(filter(None, (best, self.dispatch(on, on))), key=lambda each: each.cost_per_h, default=None)
+            best = best and replace(best, bound_per_h=max(bound_per_h, relaxed.cost_per_h))
+            if sum(map(len, self.rows)) == known:
+                break
+        return best
 
-    def dispatch(self, low: Bools | float, high: Bools | float) -> Choice | None:
-        """The cheapest dispatch with each u anywhere between its bounds."""
-        while found := self._solve(low, high):
+    def dispatch(self, low: Bound, high: Bound) -> Choice | None:
+        """The cheapest dispatch with each u anywhere between these bounds and its own."""
+        self._allow(low, high)
+        while found := self._solve():
             periods = zip(self.periods, found.x, self._outcomes, self.rows, strict=True)
             missing = [period.limits.broken(x, outcomes, set(rows.keys)) for period, x, outcomes, rows in periods]
             if not any(missing):
                 break
-            self.rows = [rows + more for rows, more in zip(self.rows, missing, strict=True)]
+            for index, rows in enumerate(missing):
+                self._add(index, rows)
         return found
 
-    def _solve(self, low: Bools | float, high: Bools | float, branching: dict[str, Any] | None = None) -> Choice | None:
-        import cvxpy as cp
+    def bound(self, columns: Ints, low: Bound, high: Bound) -> None:
+        low, high = (np.full(columns.size, each, float) for each in (low, high))
+        self._highs.changeColsBounds(columns.size, columns.astype(np.int32), low, high)
 
+    def _rounded(self, relaxed: Choice, gap_per_h: float) -> Choice | None:
+        """A day has too many choices to branch on, but its relaxation makes most. Only the others are branched on."""
+        low, high = np.floor(relaxed.share_on + WHOLE), np.ceil(relaxed.share_on - WHOLE)
+        found = self.dispatch(high, high)
+        if found is None or found.cost_per_h - relaxed.cost_per_h > gap_per_h:
+            try:
+                branched = self._branch(low, high, gap_per_h / 2, BRANCHING_SECONDS)
+            except OutOfTime:
+                branched = None
+            tried = filter(None, (found, branched and self.dispatch(branched[0], branched[0])))
+            found = min(tried, key=lambda each: each.cost_per_h, default=None)
+        return found and replace(found, bound_per_h=relaxed.cost_per_h)
+
+    def _allow(self, low: Bound, high: Bound) -> None:
+        self.bound(self._on, np.maximum(low, self._low), np.minimum(high, self._high))
+
+    def _branch(self, low: Bound, high: Bound, gap_per_h: float, seconds: float) -> tuple[Bools, float] | None:
+        self._tick()
+        self._allow(low, high)
         self.solves += 1
-        model, integer = self._model, bool(branching and self._on.size)
-        bounds = [model.low.copy(), model.high.copy()]
-        bounds[0][self._on], bounds[1][self._on] = low, high
-        v = cp.Variable(model.cost.size, integer=(self._on,) if integer else False, bounds=bounds)
-        matrix, equal = model.matrix, model.row_low == model.row_high
-        above, below = (~equal & np.isfinite(each) for each in (model.row_low, model.row_high))
-        senses = ((eq, equal, model.row_low), (ge, above, model.row_low), (le, below, model.row_high))
-        rows = [sense(matrix[which] @ v, side[which]) for sense, which, side in senses if which.any()]
-        penalties, limits = zip(*(self._limits(index, v) for index in range(len(self.periods))), strict=True)
-        problem = cp.Problem(
-            cp.Minimize(model.cost @ v + model.offset + sum(penalties)),
-            [*rows, *(each for each in limits if each is not None)],
-        )
-        try:
-            with warnings.catch_warnings(action="ignore"):  # a time limit is reported through the gap
-                problem.solve(solver=cp.HIGHS, **(branching or {}))
-        except cp.SolverError:
-            raise SolveError("The solver stopped without an answer to the unit commitment.") from None
-        if problem.status in cp.settings.INF_OR_UNB:
+        found = branch(self._highs.getLp(), self._on, gap_per_h, seconds)
+        return found and (found[0][self._on] > 0.5, found[1])
+
+    def _solve(self) -> Choice | None:
+        self._tick()
+        self.solves += 1
+        if not run(self._highs):
             return None
-        stats: Any = problem.solver_stats.extra_stats
-        # At a time limit cvxpy gives zeros for a solution that HiGHS does not have.
-        if problem.status != cp.OPTIMAL and not (integer and stats.primal_solution_status == FEASIBLE):
-            raise OutOfTime("The solver ran out of time before it had a unit commitment.")
-        values, cost_per_h = np.asarray(v.value), float(problem.value)
-        gap_per_h = stats.objective_function_value - stats.mip_dual_bound if integer else 0.0
-        prices = [
-            np.zeros(0) if each is None or each.dual_value is None else np.atleast_1d(each.dual_value)
-            for each in limits
-        ]
+        solution, cost_per_h = self._highs.getSolution(), self._highs.getObjectiveValue()
+        values, prices = np.array(solution.col_value), -np.array(solution.row_dual)
         x = [values[period.x] for period in self.periods]
-        return Choice(values[self._on] > 0.5, x, cost_per_h, cost_per_h - gap_per_h, prices)
+        return Choice(values[self._on], x, cost_per_h, cost_per_h, [prices[each] for each in self._positions])
 
-    def _limits(self, index: int, v: Any) -> tuple[Any, Any]:
-        """A period's rows at their worst outcomes, and the cost of passing the branch limits that have a price."""
-        import cvxpy as cp
+    def _add(self, index: int, rows: Rows) -> None:
+        """A period's rows at their worst outcomes. Where a branch may pass its limit, it pays for the most it does."""
+        if not rows:
+            return
+        period, first = self.periods[index], self._highs.getNumRow()
+        low, high = period.model.low[period.x], period.model.high[period.x]
+        entries, fixed_mw = rows.matrix[:, low < high].tocoo(), rows.a @ np.where(low < high, 0.0, low)
+        values, row, column = entries.data, entries.row, period.x[low < high][entries.col]
+        if price := period.limits.branches.overload_price:
+            beyond = [self._overload((index, key.element, key.sign, key.lost < 0), price) for key in rows.keys]
+            values, row, column = np.r_[values, -np.ones(len(rows))], np.r_[row, : len(rows)], np.r_[column, beyond]
+        matrix = sparse.csr_matrix((values, (row, column)), (len(rows), self._highs.getNumCol()))
+        add_rows(self._highs, matrix, -np.inf, rows.tightest_mw(self._outcomes[index]) - fixed_mw)
+        self.rows[index] += rows
+        self._positions[index] += range(first, first + len(rows))
 
-        period, rows = self.periods[index], self.rows[index]
-        if not rows:  # older versions of cvxpy refuse an empty matrix
-            return 0.0, None
-        flow_mw, bounds_mw = rows.matrix @ v[period.x], rows.tightest_mw(self._outcomes[index])
-        if not (price := period.limits.branches.overload_price):
-            return 0.0, flow_mw <= bounds_mw
-        ratings, position = np.unique([(k.element, k.sign, k.lost < 0) for k in rows.keys], axis=0, return_inverse=True)
-        beyond_mw = cp.Variable(len(ratings), nonneg=True)
-        return price * beyond_mw.sum(), flow_mw <= bounds_mw + beyond_mw[position.ravel()]
+    def _overload(self, limit: tuple[int, int, int, bool], price: float) -> int:
+        if limit not in self._overloads:
+            self._overloads[limit] = self._highs.getNumCol()
+            self._highs.addCol(price, 0.0, np.inf, 0, np.zeros(0, np.int32), np.zeros(0))
+        return self._overloads[limit]

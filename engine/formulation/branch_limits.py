@@ -74,7 +74,7 @@ class BranchLimits:
         flowgates = self._at_risk(x, outcomes)
         likely = flowgates.worst_on_forecast()
         if self.overload_price:  # a branch pays for its worst outage alone, so only that row is needed
-            return self._rows(likely.take(self._unknown(likely, known)))
+            return self._rows(likely.take(np.flatnonzero(self._unknown(likely, known))[: self._rows_per_round]))
         return self._rows(self._worst(likely, outcomes, known) or self._worst(flowgates, outcomes, known))
 
     def worst_broken(self, x: Floats, outcomes: Outcomes) -> Rows:

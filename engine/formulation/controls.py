@@ -20,9 +20,15 @@ class Controls:
     """
 
     def __init__(
-        self, case: Case, settings: Settings, margins: Sequence[Margin] = (), armable: Armable = NOTHING
+        self,
+        case: Case,
+        settings: Settings,
+        margins: Sequence[Margin] = (),
+        armable: Armable = NOTHING,
+        coarse: bool = False,
     ) -> None:
         self.case, self.settings, self.armable = case, settings, armable
+        self._coarse = coarse
         condensers = (case.units.p_max_mw == 0) & (case.units.p_min_mw == 0) & (case.units.p_mw == 0)
         self._conventional = case.units.online & ~case.units.is_inverter & ~case.is_variable & ~condensers
         self._low_mw, self._high_mw = _move_limits(case, settings)
@@ -41,7 +47,10 @@ class Controls:
     @cached_property
     def move_costs(self) -> list[MoveCost]:
         """For each of `units`."""
-        return [self.prices.move_cost(int(unit), self._low_mw[unit], self._high_mw[unit]) for unit in self.units]
+        return [
+            self.prices.move_cost(int(unit), self._low_mw[unit], self._high_mw[unit], self._coarse)
+            for unit in self.units
+        ]
 
     def split(self, x: Floats) -> tuple[Floats, Floats]:
         """x as a change for every unit of the case and a shed for every load."""

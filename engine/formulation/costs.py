@@ -11,6 +11,7 @@ from emberline.engine.settings import Settings
 CURVATURE_FLOOR = 1e-3  # $/MW²h: shares a move among equally priced units, and adds 1 $/MWh at 500 MW
 SEGMENT_ERROR_PER_H = 0.5  # a segment lies above the parabola by at most this,
 SEGMENT_GROWTH = 0.2  # or by a quarter of this squared, 1%, of the move's quadratic term
+COARSE = 5.0  # times as wide, in a problem that has many hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +48,12 @@ class Prices:
         below, above = np.diff(cost) / step_mw
         return float(below), float(above)
 
-    def move_cost(self, unit: int, low_mw: float, high_mw: float) -> MoveCost:
+    def move_cost(self, unit: int, low_mw: float, high_mw: float, coarse: bool = False) -> MoveCost:
         """Incrementally priced, raising costs max(d, π) and lowering saves min(d, π), so no move pays for itself."""
         scheduled, curve = self.case.output_mw[unit], self._curves.get(unit)
         curvature = 0.0 if curve else self.case.units.cost_c[unit]
         added = max(CURVATURE_FLOOR - curvature, 0.0) if self.incremental else 0.0
-        steps = _breakpoints(curvature + added, max(-low_mw, high_mw))
+        steps = _breakpoints(curvature + added, max(-low_mw, high_mw), COARSE if coarse else 1.0)
         kinks = np.array(curve.p_mw) - scheduled if curve else []
         move = np.unique(np.clip(np.r_[low_mw, high_mw, steps, -steps, np.round(kinks, 4)], low_mw, high_mw))
         cost = self.running_cost_per_h(unit, scheduled + move) - self.running_cost_per_h(unit, np.array([scheduled]))
@@ -71,8 +72,10 @@ class Prices:
         return 0.0
 
 
-def _breakpoints(curvature: float, reach_mw: float) -> Floats:
+def _breakpoints(curvature: float, reach_mw: float, widening: float) -> Floats:
     points = [0.0]
     while curvature > 0 and points[-1] < reach_mw:
-        points.append(points[-1] + max(2 * np.sqrt(SEGMENT_ERROR_PER_H / curvature), SEGMENT_GROWTH * points[-1]))
+        points.append(
+            points[-1] + widening * max(2 * np.sqrt(SEGMENT_ERROR_PER_H / curvature), SEGMENT_GROWTH * points[-1])
+        )
     return np.array(points)

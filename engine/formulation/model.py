@@ -30,6 +30,7 @@ class Model:
         first, count = self.row_low.size, terms[0][0].shape[0]
         for matrix, variables in terms:
             entries = sparse.coo_matrix(matrix)
+            entries.eliminate_zeros()
             self._entries.append((entries.data, first + entries.row, variables[entries.col]))
         self.row_low = np.r_[self.row_low, np.full(count, low)]
         self.row_high = np.r_[self.row_high, np.full(count, high)]

@@ -17,11 +17,16 @@ class Period:
     """Its schedule, its margins, and the columns of the model that are its variables. Periods may share a model."""
 
     def __init__(
-        self, base: BaseCase, margins: Sequence[Margin] = (), model: Model | None = None, armable: Armable = NOTHING
+        self,
+        base: BaseCase,
+        margins: Sequence[Margin] = (),
+        model: Model | None = None,
+        armable: Armable = NOTHING,
+        coarse: bool = False,
     ) -> None:
         self.base, self.margins, self.model = base, tuple(margins), model or Model()
         self.case, self.settings = base.case, base.settings
-        self.controls = Controls(self.case, self.settings, margins, armable)
+        self.controls = Controls(self.case, self.settings, margins, armable, coarse)
         self.limits = Limits(base, self.controls)
         none: Ints = np.zeros(0, np.int64)
         self.redispatch = self.shed = none  # p and l, for `controls.units` and `controls.loads`

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from emberline.engine.arrays import Floats, Ints
-from emberline.engine.formulation import resources, scheduling, security
+from emberline.engine.formulation import coupling, resources, scheduling, security
 from emberline.engine.formulation.period import Period
 
 Family = Callable[[Period], None]
@@ -43,8 +43,22 @@ def day_ahead_problem(period: Period, startable: Ints, fixed_cost_per_h: Floats)
     return period
 
 
+def settled_problem(period: Period, startable: Ints, fixed_cost_per_h: Floats) -> Period:
+    """An hour of a day whose plan has been confirmed. Only its ties to the other hours are left."""
+    resources.variable_redispatch(period)
+    resources.variable_load_shed(period)
+    resources.variable_commitment(period, startable, fixed_cost_per_h)
+    resources.constraint_unit_limits(period)
+    return period
+
+
 def schedule_problem(
-    period: Period, load_factors: Floats, switchable: Ints, fixed_cost_per_h: Floats, reserve: tuple[Floats, Floats]
+    period: Period,
+    load_factors: Floats,
+    switchable: Ints,
+    fixed_cost_per_h: Floats,
+    reserve: tuple[Floats, Floats],
+    any_move: bool = False,
 ) -> Period:
     """An ordinary unit commitment for another load or fleet: the schedule p* that the paper takes as given."""
     resources.variable_redispatch(period)
@@ -55,9 +69,20 @@ def schedule_problem(
     security.constraint_branch_ratings(period)
     security.constraint_outage_ratings(period)
     scheduling.penalty_overloads(period)
-    scheduling.penalty_counter_moves(period)
+    if not any_move:
+        scheduling.penalty_counter_moves(period)
     scheduling.penalty_reserve_shortfall(period, *reserve)
     return period
+
+
+def whole_day_problem(periods: Sequence[Period], before: coupling.Before, budget_mwh: Floats) -> coupling.Horizon:
+    """Periods that are each a day-ahead problem or a schedule, tied into a day."""
+    horizon = coupling.Horizon(periods, before)
+    coupling.variable_starts(horizon)
+    coupling.constraint_minimum_times(horizon)
+    coupling.constraint_ramps(horizon)
+    coupling.constraint_energy(horizon, budget_mwh)
+    return horizon
 
 
 def economic_dispatch_problem(period: Period) -> Period:

@@ -62,8 +62,10 @@ def constraint_unit_limits(period: Period) -> None:
     each_unit = sparse.eye(len(costs), format="csc")
     owns, lift = each_unit[:, owner].tocsr(), sparse.diags(low_mw - off_mw, format="csc")[:, switchable]
     model.require((each_unit, period.redispatch), (-owns, filled), (-lift, period.on), low=off_mw, high=off_mw)
-    span_mw = (owns @ model.high[filled])[switchable]
-    model.require((owns[switchable], filled), (-np.diag(span_mw), period.on), high=0.0)
+    # A row for each segment, and not for their sum, gives the tightest relaxation: a unit's convex hull.
+    segments = np.flatnonzero(np.isin(owner, switchable))
+    room_mw = (sparse.diags(model.high[filled]) @ owns.T).tocsr()[segments][:, switchable]
+    model.require((sparse.eye(segments.size), filled[segments]), (-room_mw, period.on), high=0.0)
 
 
 def constraint_power_balance(period: Period) -> None:
@@ -73,3 +75,15 @@ def constraint_power_balance(period: Period) -> None:
     """
     moves = np.r_[period.redispatch, period.shed]
     period.model.require((np.ones((1, moves.size)), moves), low=0.0, high=0.0)
+
+
+def constraint_nuclear_schedule(period: Period) -> None:
+    """Not in the paper: a nuclear unit is never raised above its schedule."""
+    nuclear = period.case.units.fuel[period.controls.units] == "nuclear"
+    period.model.high[period.redispatch[nuclear]] = period.controls.low_mw[: nuclear.size][nuclear].clip(0)
+
+
+def constraint_moves(low_mw: Floats, high_mw: Floats, period: Period) -> None:
+    """Not in the paper: further bounds on each unit of the case, such as those that the next hour's ramp sets."""
+    units = period.controls.units
+    period.model.require((sparse.eye(units.size), period.redispatch), low=low_mw[units], high=high_mw[units])

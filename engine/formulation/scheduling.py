@@ -34,4 +34,5 @@ def penalty_reserve_shortfall(period: Period, capacity_mw: Floats, needed_mw: Fl
     """Each area keeps `needed_mw` on line among its switchable units, whose capacity is [area, unit]."""
     short = period.model.variables(needed_mw.size)
     period.model.cost[short] = RESERVE_PRICE
-    period.model.require((capacity_mw, period.on), (np.eye(short.size), short), low=needed_mw)
+    counted_mw = np.minimum(capacity_mw, np.maximum(needed_mw, 0)[:, None])  # the same rule, with a tighter relaxation
+    period.model.require((counted_mw, period.on), (np.eye(short.size), short), low=needed_mw)

@@ -79,6 +79,7 @@ class Units(Table):
     start_cost: Floats = column(float, 0.0)  # $ per start
     min_output_mw: Floats = column(float, 0.0)  # binds a unit being started
     min_up_h: Floats = column(float, 1.0)
+    min_down_h: Floats = column(float, 1.0)
     ramp_mw_per_min: Floats = column(float, np.nan)
 
 

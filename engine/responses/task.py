@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from importlib import import_module
 
 from emberline.engine.assessment.replay import planned
 from emberline.engine.assessment.results import Assessment
@@ -13,8 +14,8 @@ from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import InfeasibleError
 from emberline.engine.formulation.armable import NOTHING, Armable
 from emberline.engine.formulation.base_case import BaseCase
-from emberline.engine.formulation.period import Period
 from emberline.engine.formulation.problems import Family
+from emberline.engine.formulation.resources import constraint_nuclear_schedule
 from emberline.engine.progress import Progress
 from emberline.engine.secure.search import SecureSearch
 from emberline.engine.settings import Settings
@@ -31,10 +32,15 @@ class Task:
     risk: float
     confidence: float
     progress: Progress
+    families: tuple[Family, ...] = ()  # that every practical plan must also meet
 
     @property
     def settings(self) -> Settings:
         return self.assessment.settings
+
+    def plan(self, response: str) -> Plan:
+        found: Plan = import_module(f"{__package__}.{response.replace('-', '_')}").plan(self)
+        return replace(found, response=response, minutes=minutes_to_ready(found, self.settings))
 
     def verdict(self, plan: Plan, fire: Fire | None = None) -> Verdict:
         case = planned(self.dispatcher.base.case, plan)
@@ -68,7 +74,7 @@ class Task:
         base = self.dispatcher.base.with_settings(
             replace(self.settings, minimum_outputs=True, lead_time_min=lead_time_min)
         )
-        terms = Terms((constraint_nuclear_schedule, *families), armable, few_orders=True)
+        terms = Terms((constraint_nuclear_schedule, *self.families, *families), armable, few_orders=True)
         return replace(self.secured(base, margins, 1.0, terms, opened), risk=self.risk)
 
     def time_left_min(self, needed_min: float, what: str) -> float | None:
@@ -78,12 +84,6 @@ class Task:
         if lead_time_min < needed_min:
             raise InfeasibleError([f"{needed_min:g} min to {what}", "the lead time"])
         return lead_time_min - needed_min
-
-
-def constraint_nuclear_schedule(period: Period) -> None:
-    """Not in the paper: a nuclear unit is never raised above its schedule."""
-    nuclear = period.case.units.fuel[period.controls.units] == "nuclear"
-    period.model.high[period.redispatch[nuclear]] = period.controls.low_mw[: nuclear.size][nuclear].clip(0)
 
 
 def minutes_to_ready(plan: Plan, settings: Settings) -> float | None:

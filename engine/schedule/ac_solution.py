@@ -3,12 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csgraph
 
+from emberline.engine.arrays import Ints
 from emberline.engine.assessment.replay import balanced_power_flow
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
+from emberline.engine.grid.topology import adjacency
 
+LOW_VOLTAGE_PU = 0.94  # a day that takes a bus below this, and below the case's own voltage, gets a unit back
 VOLTAGE_DRIFT_PU = 0.01  # a switched shunt steps once its bus is this far from the case's own voltage
 
 
@@ -36,6 +40,16 @@ def solved_in_ac(draft: Case) -> Case:
             case = _solved(replace(case, shunts=tuple(shunts)))
         except SolveError:
             return case
+
+
+def nearest_to_sag(original: Case, solved: Case, stopped: Ints) -> Ints:
+    """Those of the stopped units that are fewest branches from the deepest sag. None if no voltage sags."""
+    sag_pu = np.minimum(LOW_VOLTAGE_PU, original.buses.vm_pu - 0.01) - solved.buses.vm_pu
+    if sag_pu.max() <= 0 or not stopped.size:
+        return stopped[:0]
+    links = adjacency(original, original.branches.in_service)
+    hops = csgraph.shortest_path(links, unweighted=True, indices=int(sag_pu.argmax()))[original.units.bus[stopped]]
+    return np.asarray(stopped[hops == hops.min()])
 
 
 def _solved(case: Case) -> Case:

@@ -56,10 +56,9 @@ def committed_baseline(case: Case, factors: Floats, off: Bools, may_stop: Bools)
     fixed_cost = np.r_[start_cost_per_h(case, idle) + reluctance_per_h, units.no_load_cost_per_h[running]]
     settings = Settings(minimum_outputs=True, clearing_price=max(Prices(case, Settings()).clearing_price, 0.0))
     ready = Preparation(tuple(idle.tolist())).applied(case)
-    period = Period(BaseCase(_all_movable(ready, off), settings))
-    reserve = _reserve_rows(case, factors, off, switchable)
+    period = Period(BaseCase(all_movable(ready, off), settings))
+    reserve = reserve_rows(case, factors, off, switchable)
     problem = UnitCommitment([schedule_problem(period, factors, switchable, fixed_cost, reserve)], [NO_ERROR])
-    problem.dispatch(0.0, 1.0)
     gap_per_h = max(GAP_SHARE * units.no_load_cost_per_h[running].sum(), LEAST_START_PER_H / 2)
     choice = problem.best(gap_per_h)
     if choice is None:
@@ -78,7 +77,7 @@ def committed_baseline(case: Case, factors: Floats, off: Bools, may_stop: Bools)
     return replace(case, units=table, loads=case.loads.scaled(factors), notes=notes)
 
 
-def _all_movable(case: Case, off: Bools) -> Case:
+def all_movable(case: Case, off: Bools) -> Case:
     """Wind and solar as ordinary units that can only come down, and the units to stop held at 0 MW."""
     units = case.units
     plant = units.is_inverter | case.is_variable
@@ -93,7 +92,7 @@ def _all_movable(case: Case, off: Bools) -> Case:
     return replace(case, units=table)
 
 
-def _reserve_rows(case: Case, factors: Floats, off: Bools, switchable: Ints) -> tuple[Floats, Floats]:
+def reserve_rows(case: Case, factors: Floats, off: Bools, switchable: Ints) -> tuple[Floats, Floats]:
     """Each area keeps as much synchronous capacity on line, for each MW of its load, as the case has.
 
     That stands for its spinning reserve, inertia and voltage support. Returns [area, switchable] MW and the MW needed.

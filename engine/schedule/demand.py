@@ -31,18 +31,24 @@ def parse_hour(text: str) -> datetime:
     if moment is None or len(spelled) <= len("2020-01-01"):
         raise InputError(f"'{text}' is not an hour. Write it as 2020-06-15 23:00 (UTC) or 2020-06-15 16:00-07:00.")
     moment = moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-    last = FIRST_HOUR + timedelta(hours=len(_demand()["west"]) - 1)
-    if not FIRST_HOUR <= moment <= last:
+    if not FIRST_HOUR <= moment <= (last := demand_span()[1]):
         raise InputError(f"The demand series runs from {FIRST_HOUR:%Y-%m-%d} to {last:%Y-%m-%d}, so it has no {text}.")
     if (moment - FIRST_HOUR) % timedelta(hours=1):
         raise InputError(f"The demand series is hourly, so it has no {text}. Give a whole hour.")
     return moment.astimezone(UTC)
 
 
+def demand_span() -> tuple[datetime, datetime]:
+    """The ends of the first hour and of the last."""
+    return FIRST_HOUR, FIRST_HOUR + timedelta(hours=len(series("demand")["west"]) - 1)
+
+
 def hourly_factors(case: Case, hour: datetime) -> Floats:
     """For each load, its region's demand as a share of that region's peak. Other grids follow the whole West."""
     row, regions = (hour - FIRST_HOUR) // timedelta(hours=1), _WECC_REGIONS if is_wecc(case) else {}
-    return np.array([_demand()[regions.get(area, "west")][row] for area in case.buses.area[case.loads.bus].tolist()])
+    return np.array(
+        [series("demand")[regions.get(area, "west")][row] for area in case.buses.area[case.loads.bus].tolist()]
+    )
 
 
 def is_wecc(case: Case) -> bool:
@@ -60,8 +66,9 @@ def sample_load_errors(count: int, areas: int, random: np.random.Generator) -> F
 
 
 @cache
-def _demand() -> dict[str, Floats]:
-    header, *rows = _data_lines(gzip.decompress(files(__package__).joinpath("demand.csv.gz").read_bytes()).decode())
+def series(name: str) -> dict[str, Floats]:
+    """A bundled hourly table, as shares of each column's peak."""
+    header, *rows = _data_lines(gzip.decompress(files(__package__).joinpath(f"{name}.csv.gz").read_bytes()).decode())
     return dict(zip(header.split(","), np.loadtxt(rows, delimiter=",").T / 1000, strict=True))
 
 

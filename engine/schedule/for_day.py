@@ -4,37 +4,40 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from emberline.engine.arrays import Bools, Floats
-from emberline.engine.contingency.overloads import monitored_branches
 from emberline.engine.errors import InputError, SolveError
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.lookup import find_unit
-from emberline.engine.grid.topology import adjacency
-from emberline.engine.schedule.ac_solution import solved_in_ac, with_dc_angles
+from emberline.engine.progress import Progress, silent
+from emberline.engine.schedule.ac_solution import nearest_to_sag, solved_in_ac, with_dc_angles
 from emberline.engine.schedule.baseline import committed_baseline, stoppable_units
+from emberline.engine.schedule.clock import Clock, parse_date
 from emberline.engine.schedule.day import NAMED_DAYS, Day
 from emberline.engine.schedule.demand import hourly_factors, is_wecc, parse_hour
+from emberline.engine.schedule.hourly import hourly_schedule
 from emberline.engine.schedule.record import Schedule
+from emberline.engine.schedule.standing import standing_notes
 from emberline.engine.settings import checked_number
 from emberline.engine.storage.cache import cached
 
 LOAD_SCALES = (0.35, 1.2)
-LOW_VOLTAGE_PU = 0.94  # a day that takes a bus below this, and below the case's own voltage, gets a unit back
 MOST_REPAIRS = 4
-NOTABLE_OVERLOAD_MW = 10.0
 
 
-def case_for_day(case: Case, day: Day) -> Case:
+def case_for_day(case: Case, day: Day, *, progress: Progress = silent) -> Case:
     """The case with a schedule for that day and a solved AC power flow; the case itself if nothing changes."""
-    schedule = day_schedule(case, day)
+    schedule = day_schedule(case, day, progress)
     return schedule.applied(case) if schedule else case
 
 
-def day_schedule(case: Case, day: Day) -> Schedule | None:
+def day_schedule(case: Case, day: Day, progress: Progress = silent) -> Schedule | None:
     day, units = spelled_out(case, day), case.units
+    if day.is_hourly:
+        if day.at is None:
+            raise InputError("A date or a profile gives a whole day. Say which of its hours to take, such as --at 17.")
+        found = hourly_schedule(case, day, progress)
+        return replace(found.hours[day.at], notes=(*found.hours[day.at].notes, *found.notes))
     barred = np.isin(case.unit_keys, day.unavailable)
     off = np.isin(case.unit_keys, day.off) | barred
     level = hourly_factors(case, parse_hour(day.hour)) if day.hour else day.load_scale or 1.0
@@ -54,13 +57,26 @@ def spelled_out(case: Case, day: Day) -> Day:
         raise InputError(f"The day {name} is on the WECC 240 case. Give {case.name} a load level or units off instead.")
     if day.hour and day.load_scale is not None:
         raise InputError("Give the load as a scale or as an hour, not both.")
+    if day.is_hourly and (day.hour or day.load_scale is not None):
+        raise InputError("A date or a profile gives the load of every hour, so give no other load level beside it.")
     named = NAMED_DAYS.get(name, Day())
     level = day if day.hour or day.load_scale is not None else named
     scale = 1.0 if level.load_scale is None else checked_number("The load scale", level.load_scale, *LOAD_SCALES)
     hour = f"{parse_hour(level.hour):%Y-%m-%d %H:%M}" if level.hour else None
     off, barred = ({find_unit(case, key) for key in keys} for keys in (named.off + day.off, day.unavailable))
-    keys = (tuple(case.unit_keys[unit] for unit in sorted(group)) for group in (off - barred, barred))
-    return Day("", None if scale == 1 else scale, hour, *keys)
+    off_keys, barred_keys = (tuple(case.unit_keys[unit] for unit in sorted(group)) for group in (off - barred, barred))
+    date = str(parse_date(day.date)) if day.date else (day.profile and day.profile.date) or None
+    return Day("", None if scale == 1 else scale, hour, off_keys, barred_keys, date, day.profile, _hour_of(day, date))
+
+
+def _hour_of(day: Day, date: str | None) -> int | None:
+    if day.at is None:
+        return None
+    if not day.is_hourly:
+        raise InputError("An hour of the day needs the day's date or profile.")
+    if not (hour := checked_number("The hour of the day", day.at, 0, len(Clock(date)) - 1)).is_integer():
+        raise InputError(f"The hour of the day must be a whole number, not {day.at}.")
+    return int(hour)
 
 
 def _schedule(case: Case, day: Day, factors: Floats, off: Bools) -> Schedule:
@@ -78,12 +94,9 @@ def _schedule(case: Case, day: Day, factors: Floats, off: Bools) -> Schedule:
                 break
             may_stop[stopped[np.argsort(-case.units.q_max_mvar[stopped])[: -(-stopped.size // 2)]]] = False
             continue
-        sag_pu = np.minimum(LOW_VOLTAGE_PU, case.buses.vm_pu - 0.01) - solved.buses.vm_pu
-        if sag_pu.max() <= 0 or not stopped.size:
+        if not (helpful := nearest_to_sag(case, solved, stopped)).size:
             break
-        links = adjacency(case, case.branches.in_service)
-        hops = csgraph.shortest_path(links, unweighted=True, indices=int(sag_pu.argmax()))[case.units.bus[stopped]]
-        may_stop[stopped[hops == hops.min()]] = False
+        may_stop[helpful] = False
     notes = (*_notes(case, fallback or draft, day, off), *(fallback or draft).notes[len(case.notes) :])
     unsolved = () if fallback else ("This day's AC power flow diverges, so its schedule is DC only.",)
     return Schedule.of(fallback or draft, factors, notes + unsolved)
@@ -101,12 +114,4 @@ def _notes(before: Case, after: Case, day: Day, off: Bools) -> Iterator[str]:
     if (taken := np.flatnonzero(off & was)).size:
         names = ", ".join(before.unit_label(unit) for unit in taken[:6]) + " and more" * (taken.size > 6)
         yield f"Off on this day: {names}. The case has {before.output_mw[taken].sum():,.0f} MW on them."
-    allowed_mw = np.maximum(before.branches.rating_mw, np.abs(DcNetwork(before).scheduled_flow_mw))
-    excess_mw = np.where(monitored_branches(before), np.abs(DcNetwork(after).scheduled_flow_mw) - allowed_mw, 0)
-    if excess_mw.max(initial=0) > NOTABLE_OVERLOAD_MW:
-        yield (
-            f"This day's schedule overloads {(excess_mw > NOTABLE_OVERLOAD_MW).sum()} branches before any fire, "
-            f"most of all {before.branch_label(int(excess_mw.argmax()))}, by {excess_mw.max():,.0f} MW."
-        )
-    if (lowest_pu := after.buses.vm_pu.min()) < min(LOW_VOLTAGE_PU, before.buses.vm_pu.min() - 0.01):
-        yield f"On this day the voltage at {after.bus_label(int(after.buses.vm_pu.argmin()))} is {lowest_pu:.3f} pu."
+    yield from standing_notes(before, after)

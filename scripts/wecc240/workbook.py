@@ -16,6 +16,7 @@ COLUMNS = {
     "start_cost": "SUCost",
     "min_output_mw": "Pmin",
     "min_up_h": "minON",
+    "min_down_h": "minOFF",
     "ramp_mw_per_min": "Ramp_Rate",
 }
 

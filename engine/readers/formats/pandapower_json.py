@@ -119,7 +119,12 @@ def _departures(tables: Tables, options: Record) -> Iterator[str]:
         slacks * (len(set(slacks)) > 1), "bus", "Skipped the fixed angles, since only one can be the slack"
     )
     sharing = Counter(row["bus"] for row in running(*_DRAWING))
-    sharing.update(row[end] for row in _rows(tables, "switch") if row["et"] == "b" and row.get("closed") for end in ("bus", "element"))
+    sharing.update(
+        row[end]
+        for row in _rows(tables, "switch")
+        if row["et"] == "b" and row.get("closed")
+        for end in ("bus", "element")
+    )
     varying = [row for row in running("load") if any(value for key, value in row.items() if key.startswith("const_"))]
     mixed = sorted({row["bus"] + 1 for row in varying if sharing[row["bus"]] > 1})
     yield from note_on(mixed, "bus", "Skipped pandapower's averaging of voltage dependence, so each load keeps its own")

@@ -25,6 +25,10 @@ _FIELDS = {  # a column of `Units`: its name in notes, and in tables
     "start_cost": ("start-up cost", Column("startupcost startcost sucost startup", {"perstart": 1.0}, low=0)),
     "min_output_mw": ("minimum output", Column("minimumoutput minoutput pmin minimum", MEGAWATTS)),
     "min_up_h": ("minimum up time", Column("minimumuptime minuptime minup minon", {"h": 1.0, "hours": 1.0}, low=0)),
+    "min_down_h": (
+        "minimum down time",
+        Column("minimumdowntime mindowntime mindown minoff", {"h": 1.0, "hours": 1.0}, low=0),
+    ),
     "ramp_mw_per_min": ("ramp rate", Column("ramprate ramp", _RAMP, low=0)),
 }
 _STEPS = [(Column(f"cost{step} price{step}", _PRICE), Column(f"mw{step}", MEGAWATTS, low=0)) for step in range(1, 21)]

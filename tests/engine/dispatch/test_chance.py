@@ -1,4 +1,3 @@
-from emberline.engine.dispatch import mixing
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +6,7 @@ import pytest
 from emberline.engine import InfeasibleError, Settings
 from emberline.engine.contingency.corridor import corridor_margin
 from emberline.engine.contingency.margin import Margin
+from emberline.engine.dispatch import mixing
 from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.costs import Prices

@@ -1,12 +1,12 @@
 """The same study in ANDES, an independent simulator, with its own power flow and loads as impedances."""
 
-from emberline.engine.dynamics.catalogue import MODELS
 import logging
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from emberline.engine.dynamics.catalogue import MODELS
 from emberline.engine.grid.case import BASE_MVA
 
 
@@ -25,7 +25,10 @@ def andes_system(case, flow, faults, outages, until_s, step_s=None):
         if record.model == "ESST1A":  # ANDES reads this record's constants in the wrong order
             constants = {name.upper(): value for name, value in vars(MODELS["ESST1A"].named(record.parameters)).items()}
             machine = system.GENROU.idx.v[system.GENROU.gen.v.index(f"unit {record.unit}")]
-            system.add("ESST1A", {key: value for key, value in constants.items() if key != "UEL" and key != "VOS"} | {"syn": machine})
+            system.add(
+                "ESST1A",
+                {key: value for key, value in constants.items() if key != "UEL" and key != "VOS"} | {"syn": machine},
+            )
     for fault in faults:
         times = {"tf": fault.start_s, "tc": fault.start_s + fault.duration_s}
         system.add("Fault", {"bus": fault.bus + 1, "xf": fault.reactance_pu, **times})

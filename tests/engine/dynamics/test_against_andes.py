@@ -55,7 +55,11 @@ def test_model_matches_andes(both, model):
 
 def test_reeca1_matches_andes():
     """ANDES divides the power orders by the unfiltered voltage, so the filter is left out of both."""
-    curves = {f"{name}{point}": value for point in range(1, 5) for name, value in zip(("vq", "iq", "vp", "ip"), (point / 3, 2, point / 3, 2), strict=True)}
+    curves = {
+        f"{name}{point}": value
+        for point in range(1, 5)
+        for name, value in zip(("vq", "iq", "vp", "ip"), (point / 3, 2, point / 3, 2), strict=True)
+    }
     plant = record("REGCA1", lvplsw=0), record("REECA1", kqv=0, vdip=0.5, vup=1.5, vmin=-1, trv=0, **curves)
     case = small_case(*plant, load_mva=120 + 20j, grid=[record("GENROU", 0)])
     flow, faults = solve_power_flow(case), [Fault(1, 0.105, 0.6, 2.0)]

@@ -1,0 +1,125 @@
+"""The schedule of a whole day with no fire: the commitment, and each hour's AC operating point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from emberline.engine.arrays import Bools, Floats, Frozen
+from emberline.engine.errors import InputError, SolveError
+from emberline.engine.formulation.coupling import Before, held_to_minimum_times
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.preparation import Preparation
+from emberline.engine.limits import MOST_DAY_BUSES, MOST_DAY_UNITS
+from emberline.engine.progress import Progress, silent
+from emberline.engine.schedule.ac_solution import LOW_VOLTAGE_PU, nearest_to_sag, solved_in_ac, with_dc_angles
+from emberline.engine.schedule.clock import Clock
+from emberline.engine.schedule.day import Day
+from emberline.engine.schedule.forecast import Forecast, day_forecast
+from emberline.engine.schedule.hourly_commitment import GAP, STORAGE_H, Dispatch, HourlyCommitment, energy_budget_mwh
+from emberline.engine.schedule.record import Schedule
+from emberline.engine.schedule.standing import standing_notes
+from emberline.engine.storage.cache import cached
+
+MOST_REPAIRS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class HourlySchedule(Frozen):
+    before: Before
+    dispatch: Dispatch
+    hours: tuple[Schedule, ...]
+    budget_mwh: Floats  # for every unit
+    notes: tuple[str, ...]
+
+
+def hourly_schedule(case: Case, day: Day, progress: Progress = silent) -> HourlySchedule:
+    """`day` is spelled out, and has a date or a profile."""
+    if len(case.buses) > MOST_DAY_BUSES or len(case.units) > MOST_DAY_UNITS:
+        raise InputError(
+            f"A whole day takes a grid of up to {MOST_DAY_BUSES:,} buses and {MOST_DAY_UNITS:,} units. {case.name} has "
+            f"{len(case.buses):,} and {len(case.units):,}. Plan one hour of it instead."
+        )
+    day, forecast = replace(day, at=None), day_forecast(case, day)
+    barred = np.isin(case.unit_keys, day.unavailable)
+    marked = replace(case, units=case.units.changed(available=case.units.available & ~barred))
+    off = np.isin(case.unit_keys, day.off) | barred
+    return cached("hours", (marked, day), lambda: _schedule(marked, Clock(day.date), forecast, off, progress))
+
+
+def _schedule(case: Case, clock: Clock, forecast: Forecast, off: Bools, progress: Progress) -> HourlySchedule:
+    """The commitment knows no voltages, so where they sag or do not solve, units that it stopped are kept on."""
+    solves = count()
+
+    def tick() -> None:
+        done = next(solves)
+        progress(0.9 * done / (done + 12), f"Committing the units for {len(clock)} hours, with no fire")
+
+    first = HourlyCommitment(case, forecast.first_hour(), off, None).best()
+    before = Before(first.online[0], first.output_mw[0])
+    problem = HourlyCommitment(case, forecast, off, before, tick)
+    dispatch = problem.best()
+    for repairs_left in range(MOST_REPAIRS, -1, -1):
+        progress(0.9, "Solving each hour's AC power flow")
+        drafts = [_draft(case, dispatch, forecast, hour) for hour in range(len(clock))]
+        solved = list(map(_solved, drafts))
+        wanted = np.array([_supported(case, each, on, off) for each, on in zip(solved, dispatch.online, strict=True)])
+        if not repairs_left or (wanted == dispatch.online).all():
+            break
+        held = held_to_minimum_times(wanted, before, case.units.min_up_h, case.units.min_down_h)
+        if (repaired := problem.with_online(held)) is None:
+            break
+        dispatch = repaired
+    hours = tuple(
+        _record(case, draft, ac, factors, clock.label(hour))
+        for hour, (draft, ac, factors) in enumerate(zip(drafts, solved, forecast.load_factors, strict=True))
+    )
+    notes = (*forecast.notes, *_notes(case, clock, dispatch, solved))
+    return HourlySchedule(before, dispatch, hours, energy_budget_mwh(case, forecast), notes)
+
+
+def _draft(case: Case, dispatch: Dispatch, forecast: Forecast, hour: int) -> Case:
+    online = dispatch.online[hour]
+    units = Preparation(tuple(np.flatnonzero(online).tolist())).applied(case).units
+    units = units.changed(online=online, p_mw=dispatch.output_mw[hour], q_mvar=units.q_mvar * online)
+    return with_dc_angles(replace(case, units=units, loads=case.loads.scaled(forecast.load_factors[hour])), case)
+
+
+def _solved(draft: Case) -> Case | None:
+    try:
+        return solved_in_ac(draft)
+    except SolveError:
+        return None
+
+
+def _supported(case: Case, solved: Case | None, online: Bools, off: Bools) -> Bools:
+    """The units that should run, for the voltage. A grid that is only planned in DC needs none."""
+    stopped, wanted = np.flatnonzero(case.units.online & ~online & ~off), online.copy()
+    if solved is None:
+        wanted[stopped[np.argsort(-case.units.q_max_mvar[stopped])[: -(-stopped.size // 2)]]] = True
+    else:
+        wanted[nearest_to_sag(case, solved, stopped)] = True
+    return wanted if case.dynamics else online
+
+
+def _record(case: Case, draft: Case, solved: Case | None, factors: Floats, time: str) -> Schedule:
+    """The outputs stay the commitment's, so that every ramp holds. A power flow shares out the change in losses."""
+    hour = replace(solved, units=solved.units.changed(p_mw=draft.units.p_mw)) if solved else draft
+    made = f"The schedule is that of the hour from {time} in the day's unit commitment, with no fire."
+    unsolved = () if solved else ("This hour's AC power flow diverges, so its schedule is DC only.",)
+    return Schedule.of(hour, factors, (made, *standing_notes(case, hour), *unsolved))
+
+
+def _notes(case: Case, clock: Clock, dispatch: Dispatch, solved: list[Case | None]) -> Iterator[str]:
+    if "hydro" in case.units.fuel:
+        yield "Assumed: each hydro unit may use the energy that its output in the case would, scaled by each hour's load."
+    if "storage" in case.units.fuel:
+        yield f"Assumed: a store gives at most {STORAGE_H:g} hours of full output. Its charging is not scheduled."
+    if dispatch.gap > GAP:
+        yield f"The day's running cost is proven to be within {dispatch.gap:.1%} of the least, and no closer."
+    if diverging := [clock.label(hour) for hour, each in enumerate(solved) if each is None]:
+        yield f"The AC power flow diverges at {', '.join(diverging)}, so those hours are scheduled in DC only."
+    lowest_pu, hour = min(((each.buses.vm_pu.min(), hour) for hour, each in enumerate(solved) if each), default=(9, 0))
+    if lowest_pu < min(LOW_VOLTAGE_PU, case.buses.vm_pu.min() - 0.01):
+        yield f"With no fire, the day's lowest voltage is {lowest_pu:.3f} pu, at {clock.label(hour)}."

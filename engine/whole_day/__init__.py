@@ -1,0 +1,1 @@
+"""The S-CSCUC over the hours of a day, and its timetable."""

@@ -1,0 +1,117 @@
+"""The work on one threatened hour: its own secure plan, and the verdict on what the day makes of it."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from emberline.engine.arrays import Floats
+from emberline.engine.assessment.assess import assess
+from emberline.engine.assessment.results import StabilityLimits
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.dispatch.dispatcher import Dispatcher
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.errors import SolveError
+from emberline.engine.formulation.problems import Family
+from emberline.engine.formulation.resources import constraint_moves
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.preparation import Preparation
+from emberline.engine.planner import Planner
+from emberline.engine.progress import silent
+from emberline.engine.responses.task import Task
+from emberline.engine.settings import DEFAULT_CONFIDENCE, Settings
+from emberline.engine.status import Status
+from emberline.engine.verdict.result import Verdict
+from emberline.engine.whole_day.commitment import Demand
+
+
+@dataclass(frozen=True, eq=False)
+class Threat:
+    """What every hour of the window shares."""
+
+    fire: Fire
+    settings: Settings
+    response: str
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One hour as the day dispatches it. `reach_mw` is the least and the most move that its neighbours' ramps allow."""
+
+    case: Case
+    limits: StabilityLimits
+    demand: Demand
+    started: tuple[int, ...]
+    redispatch_mw: Floats
+    shed_mw: Floats
+    reach_mw: tuple[Floats, Floats] | None  # None: only judge it
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    demand: Demand  # what to ask of the day next. If it is settled, its plan is the one that was judged
+    failures: tuple[str, ...] = ()  # of that plan
+
+
+def own_plan(threat: Threat, hour: tuple[Case, StabilityLimits | None]) -> tuple[StabilityLimits, Plan]:
+    """The hour's margins, simulated unless they are given, and its secure plan with no regard for other hours."""
+    assessment = assess(hour[0], threat.fire, threat.settings, limits=hour[1])
+    planner = Planner(assessment)
+    idle = planner.dispatcher.plan_of(np.zeros(len(planner.dispatcher.controls)), 1.0, DEFAULT_CONFIDENCE)
+    return assessment.limits, _secure_plan(
+        planner, threat
+    ) or idle  # a start may yet meet the rows that nothing else does
+
+
+def simulated_limits(threat: Threat, case: Case) -> StabilityLimits:
+    return assess(case, threat.fire, threat.settings).limits
+
+
+def confirm(threat: Threat, trial: Trial) -> Finding:
+    """The day's dispatch if it passes. Else a plan within reach of the neighbours, or else new rows for the day."""
+    preparation, asked = Preparation(trial.started), trial.demand.plan
+    planner = Planner(assess(trial.case, threat.fire, threat.settings, preparation=preparation, limits=trial.limits))
+    plan = _as_dispatched(planner, trial)
+    verdict = planner.verdict(plan)
+    as_dispatched = Finding(Demand(plan, trial.started, settled=True), _failures(verdict))
+    reliable = plan.reliability.out_of_sample >= DEFAULT_CONFIDENCE
+    if trial.reach_mw is None or (verdict.secure and reliable and plan.shed_mw.sum() <= asked.shed_mw.sum() + 1):
+        return as_dispatched
+    if asked.uncured and not trial.started:  # the search has been made, and nothing has changed
+        return as_dispatched
+    within = _secure_plan(planner, threat, partial(constraint_moves, *trial.reach_mw))
+    if within and not within.uncured:
+        return Finding(Demand(within, trial.started, settled=True), _failures(planner.verdict(within)))
+    free = None if verdict.secure else _secure_plan(planner, threat)
+    return Finding(Demand(free)) if free and not free.uncured else as_dispatched
+
+
+def _secure_plan(planner: Planner, threat: Threat, *families: Family) -> Plan | None:
+    task = Task(
+        planner.assessment, planner.dispatcher, lambda: planner.judge, 1.0, DEFAULT_CONFIDENCE, silent, families
+    )
+    try:
+        return task.plan(threat.response)
+    except SolveError:
+        return None
+
+
+def _as_dispatched(planner: Planner, trial: Trial) -> Plan:
+    """The day's moves, with the voltage actions and the scheme of the hour's own plan."""
+    asked = trial.demand.plan
+    dispatcher = Dispatcher(planner.dispatcher.base, planner.assessment.fire.branches, asked.margins)
+    x = np.r_[trial.redispatch_mw[dispatcher.controls.units], trial.shed_mw[dispatcher.controls.loads]]
+    kept = {name: getattr(asked, name) for name in ("response", "voltage_actions", "scheme", "accepted")}
+    return replace(dispatcher.plan_of(x, 1.0, DEFAULT_CONFIDENCE), **kept)
+
+
+def _failures(verdict: Verdict) -> tuple[str, ...]:
+    if verdict.secure:
+        return ()
+    checks = verdict.failed or [each for each in verdict.checks if each.status is Status.NOT_JUDGED][:1]
+    return tuple(
+        f"{each.name.replace('_', ' ').capitalize()} {'fails' if verdict.failed else 'is not judged'}"
+        + f" at {each.where}" * bool(each.where)
+        + f". {each.detail}".rstrip()
+        for each in checks
+    )
