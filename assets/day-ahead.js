@@ -46,6 +46,22 @@
     button.closest("[tabindex]").focus();
     emberline.edit({ day_ahead: button.value || null });
   });
+  const openHour = (at, started) =>
+    emberline.edit({ at: at === "" ? null : at, started: started || null, load_scale: null, hour: null, day_ahead: null });
+  emberline.pickHour = (click) => {
+    if (!click) return;
+    dash_clientside.set_props("whole-day-graph", { clickData: null });
+    openHour(...click.points[0].customdata);
+  };
+  emberline.onClick("[name=open-hour]", (button) => {
+    button.closest("[tabindex]").focus();
+    const [at, ...started] = button.value.split(" ");
+    openHour(at, started.join(" "));
+  });
+  emberline.onClick("[name=drop-profile]", (button) => {
+    button.closest("[tabindex]").focus();
+    emberline.edit({ profile: null, at: null, started: null });
+  });
   emberline.onClick("[name=take-off-line]", (button) => {
     document.getElementById("day-open").focus();
     emberline.edit({ unavailable: [...new Set([...emberline.valueOf("unavailable"), ...button.value.split(",")])].join() });

@@ -17,7 +17,7 @@ from emberline.dashboard.state.whatif import TIMING_KEYS
 def register(add: options.AddCommand) -> None:
     parser = add("check", "Read a case, test its power flow and its start, and list what was assumed.", run)
     options.add_json(parser)
-    options.add_inputs(parser, "grid", "day", "fire")
+    options.add_inputs(parser, "grid", "day", options.HOURS, "fire")
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -7,29 +7,44 @@ import math
 from pathlib import Path
 
 from emberline import engine
-from emberline.commands import batches, options, output
+from emberline.commands import batches, options, output, whole_day
 from emberline.commands.inputs import Inputs
 from emberline.dashboard.records.day_ahead import day_ahead_record, violation_rows
 
 
 def register(add: options.AddCommand) -> None:
-    parser = add("day-ahead", "Choose the units to start, plan the voltage controls and train the predictor.", run)
-    parser.add_argument("--out", type=Path, metavar="FILE", help="save the result, for solve --day-ahead or the page")
+    parser = add(
+        "day-ahead", "Plan a whole day with its timetable, or the starts, voltages and predictor of one hour.", run
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="save the result; one hour's opens with --day-ahead or on the page"
+    )
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="save a whole day's timetable")
     parser.add_argument(
         "--patterns", type=int, metavar="N", help="load patterns to simulate for the predictor (default: 50; 0: none)"
     )
     batches.add_scheduler(parser)
     options.add_json(parser)
-    options.add_inputs(parser, "grid", "day", "fire")
+    options.add_inputs(parser, "the whole day", options.HOURS, "grid", "day", "fire")
     options.add_settings(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.out and (arguments.out.is_dir() or not arguments.out.parent.is_dir()):  # before minutes of work
-        cause = "it is a folder" if arguments.out.is_dir() else "its folder does not exist"
-        raise engine.InputError(f"Cannot write {arguments.out}: {cause}.")
+    for path in filter(None, (arguments.out, arguments.csv)):  # before minutes of work
+        if path.is_dir() or not path.parent.is_dir():
+            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise engine.InputError(f"Cannot write {path}: {cause}.")
+    if (arguments.day_date or arguments.profile) and arguments.at is None:
+        whole_day.run(arguments)
+    elif arguments.window or arguments.csv:
+        raise engine.InputError("--window and --csv are for a whole day. Give its --date or --profile, and no --at.")
+    else:
+        _run_one_hour(arguments)
+
+
+def _run_one_hour(arguments: argparse.Namespace) -> None:
     inputs = Inputs(arguments, {"scheduler": "there is no predictor to train"} if arguments.patterns == 0 else {})
-    original, fire, settings, day = inputs.grid(), inputs.fire(), inputs.whatif.settings, inputs.whatif.chosen_day
+    original, fire, settings, day = inputs.grid(), inputs.fire(), inputs.whatif.settings, inputs.chosen_day()
     count = {} if arguments.patterns is None else {"patterns": arguments.patterns}
     found = engine.plan_day_ahead(
         original, fire, settings, day=day, scheduler=arguments.scheduler, progress=output.show_progress, **count

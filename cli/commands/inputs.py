@@ -18,13 +18,17 @@ from emberline.dashboard.state.whatif import FILE_KEYS, WhatIf
 class Inputs(Resolver):
     """Where the page carries on with a note, a command refuses: two fires, no fire, a day-ahead file that misfits."""
 
-    def __init__(self, arguments: argparse.Namespace, idle: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, arguments: argparse.Namespace, idle: Mapping[str, str] | None = None, whole_day: bool = False
+    ) -> None:
         """`idle` has the flags that this run has no use for, each with the reason. Notes are printed at once."""
         idle = idle or {}
         given = [(key, text) for key, text in arguments.given if key not in idle]
         whatif = getattr(arguments, "defaults", WhatIf()).with_given(given, flag)
         if empty := [key for key, _ in given if key in ("lines", *FILE_KEYS) and not getattr(whatif, key)]:
             raise engine.InputError(f"{flag(empty[0])} is empty.")
+        if whatif.has_whole_day and whatif.at is None and not whole_day:
+            raise engine.InputError("A date or a profile gives a whole day. Say which hour to take, such as --at 17.")
         super().__init__(replace(whatif, fire="", area=whatif.fire) if whatif.perimeter else whatif)
         self.fire_flags = [flag(key) for key in ("lines", "perimeter", "point", "fire") if getattr(self.whatif, key)]
         if len(self.fire_flags) > 1:
@@ -54,7 +58,7 @@ class Inputs(Resolver):
 
     def _fitting_day_ahead(self) -> engine.DayAhead:
         """Flags for a day or a fire are not needed beside the file, but any that are given must agree with it."""
-        saved, day = self.day_ahead(self.whatif.day_ahead), self.whatif.chosen_day
+        saved, day = self.day_ahead(self.whatif.day_ahead), self.chosen_day()
         fire = self.fire_on(saved.case) if self.fire_flags or self.whatif.timing_edits else None
         if misfit := saved.misfit(fire, None if day == engine.Day() else day):
             raise engine.InputError(f"{Path(self.whatif.day_ahead).name} was made for {misfit}.")

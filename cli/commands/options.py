@@ -11,6 +11,7 @@ from typing import Any
 from emberline import engine
 from emberline.dashboard.state.whatif import KEYS, WhatIf
 
+HOURS = "an hour of a whole day"
 AddCommand = Callable[[str, str, Callable[[argparse.Namespace], None]], argparse.ArgumentParser]
 
 
@@ -26,7 +27,8 @@ class Recorded(argparse.Action):
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    """The address has other uses for `date` and `response`, so the day's have longer keys."""
+    return {"day_date": "--date", "day_response": "--response"}.get(name, "--" + name.replace("_", "-"))
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +47,7 @@ def add_inputs(parser: argparse.ArgumentParser, *groups: str) -> None:
             if about["group"] == title and about["help"]:
                 default = " (default: %(default)g)" if isinstance(getattr(WhatIf, key), float) else ""
                 how = {"metavar": about["metavar"], "help": about["help"] + default, "default": getattr(WhatIf, key)}
-                group.add_argument(flag(key), **how)
+                group.add_argument(flag(key), dest=key, **how)
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
@@ -69,5 +71,5 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
 def add_problem(parser: argparse.ArgumentParser) -> None:
     """All that an assessment depends on, and `--json`."""
     add_json(parser)
-    add_inputs(parser, "grid", "day", "fire", "day ahead", "real time")
+    add_inputs(parser, "grid", "day", HOURS, "fire", "day ahead", "real time")
     add_settings(parser)

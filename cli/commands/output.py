@@ -57,6 +57,12 @@ def print_json(record: object) -> None:
     _print(json_text(record), sys.stdout)
 
 
+def print_answer(text: str, good: bool | None = None) -> None:
+    """The first line of a result. Its colour repeats what its words say."""
+    _print_grid([[text]], [False], first_row_style={True: "bold green", False: "bold red", None: "bold"}[good])
+    _print("", sys.stdout)
+
+
 def print_fields(fields: Mapping[str, object]) -> None:
     _print_grid([(label, _text(value)) for label, value in fields.items()], numeric=(False, False))
 

@@ -23,7 +23,7 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run batch work on this Dask scheduler")
     parser.add_argument("--session", type=Path, metavar="FILE", help="start every visitor in this saved session")
     options.add_draws(parser)
-    options.add_inputs(parser, "grid", "day", "fire", "day ahead")
+    options.add_inputs(parser, "grid", "day", options.HOURS, "fire", "day ahead")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
     own = [key for key, _ in arguments.given if key in KEYS and key not in ("radius", "buffer", "spread_km_h")]
     if arguments.session and own:
         raise engine.InputError(f"A session has its own grid, day and fire. Leave out {options.flag(own[0])}.")
-    inputs = Inputs(arguments)
+    inputs = Inputs(arguments, whole_day=True)
     start = inputs.whatif
     if ahead := inputs.day_ahead_in_use():
         start = set_up_for(start, ahead)

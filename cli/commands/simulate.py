@@ -40,7 +40,7 @@ def register(add: options.AddCommand) -> None:
     )
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rotor angles and bus voltages")
     options.add_json(parser)
-    options.add_inputs(parser, "grid", "day", "fire")
+    options.add_inputs(parser, "grid", "day", options.HOURS, "fire")
 
 
 def run(arguments: argparse.Namespace) -> None:

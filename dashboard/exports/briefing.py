@@ -16,10 +16,12 @@ from emberline.dashboard.figures.fire_areas import area_traces, fire_frame
 from emberline.dashboard.figures.plan_map import map_figure
 from emberline.dashboard.figures.summary import plan_stats
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
+from emberline.dashboard.figures.whole_day import day_figure
 from emberline.dashboard.records import advice as advised
 from emberline.dashboard.records import checks
 from emberline.dashboard.records.orders import few_orders_text, order_rows
 from emberline.dashboard.records.verdict import wording
+from emberline.dashboard.records.whole_day import confidence_text, headline
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import LIGHT, css_variables
 
@@ -32,6 +34,7 @@ def briefing_html(
     area: engine.FireArea | None = None,
     scenario: int | None = None,
     advice: engine.Advice | None = None,
+    whole_day: engine.WholeDay | None = None,
 ) -> str:
     """`day` is the row of the case's fire risk that colours the map; `scenario` is the one replayed, if any."""
     import jinja2
@@ -40,6 +43,7 @@ def briefing_html(
 
     assessment, case = planner.assessment, planner.assessment.case
     figures = _maps(assessment, plan, verdict, day, area) | _traces(planner, verdict)
+    figures |= {"day": day_figure(whole_day, LIGHT)} if whole_day else {}
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["number"] = _number
     template = resources.files(__package__).joinpath("briefing.html").read_text(encoding="utf-8")
@@ -56,6 +60,8 @@ def briefing_html(
         response=advised.TITLES[plan.response],
         time=advised.time_text(plan, assessment.settings),
         advice=advice and _advice(assessment, advice),
+        whole_day=whole_day,
+        day_said=whole_day and (headline(whole_day), confidence_text(whole_day)),
         few_orders=few_orders_text(plan),
         orders=order_rows(assessment, plan),
         day=words.day(case.risk.dates[day]) if case.risk and day is not None else "",

@@ -11,7 +11,7 @@ from emberline.dashboard.state.whatif import PROBLEM, TIMING_KEYS, WhatIf
 
 def problem_of(whatif: WhatIf) -> WhatIf:
     """Only what a day-ahead result depends on."""
-    return replace(whatif.up_to(PROBLEM), day_ahead="", real_time_load=1.0)
+    return replace(whatif.up_to(PROBLEM), day_ahead="", real_time_load=1.0, started=())
 
 
 def set_up_for(whatif: WhatIf, saved: engine.DayAhead) -> WhatIf:

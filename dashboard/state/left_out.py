@@ -29,6 +29,10 @@ def idle_keys(inputs: Resolver) -> dict[str, str]:
     if (whatif.lines or whatif.fire) and not drawn:
         why = f"the fire is given by its {'lines' if whatif.lines else 'name'}"
         idle = dict.fromkeys(AREA_KEYS, why) | idle
+    if not whatif.has_whole_day:
+        idle |= dict.fromkeys(("window", "day_response"), "there is no date or profile")
+    if whatif.day_ahead:
+        idle["started"] = "the day-ahead plan has its own starts"
     if whatif.faults == 0:
         idle |= dict.fromkeys(("fault_duration", "fault_reactance"), "a planned shut-off has no faults")
     if whatif.timing_edits and not inputs.corridor():

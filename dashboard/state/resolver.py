@@ -25,7 +25,7 @@ class Resolver:
     ) -> None:
         self.whatif, self._path = whatif, path
         self._caches = caches or defaultdict(lambda: Memo(1))
-        self._grid_key = whatif.up_to(GRID).on_day(engine.Day())
+        self._grid_key = whatif.on_day(engine.Day()).up_to(GRID)
         # A file that is out of reach is refused here, before a shared cache can answer for it.
         self._paths = {key: path(reference) for key, reference in whatif.needed_files.items()}
 
@@ -36,6 +36,28 @@ class Resolver:
     def case(self, progress: engine.Progress | None = None) -> engine.Case:
         """On the what-if's day, at its forecast load."""
         return self._cached("case", self.whatif.up_to(GRID), self._schedule_day, progress)
+
+    def chosen_day(self) -> engine.Day:
+        return self.whatif.chosen_day if self.whatif.at is None else self._with_hours(self.whatif.chosen_day)
+
+    def whole_day(self, scheduler: str | None, progress: engine.Progress) -> engine.WholeDay:
+        whatif = self.whatif.whole_day_problem
+
+        def plan(report: engine.Progress) -> engine.WholeDay:
+            grid, day = self.grid(report), self._with_hours(whatif.chosen_day)
+            how: dict[str, Any] = {"response": whatif.day_response, "scheduler": scheduler, "progress": report}
+            return engine.plan_whole_day(grid, self.fire_on(grid), day, whatif.window, whatif.settings, **how)
+
+        return self._cached("whole day", whatif, plan, progress)
+
+    def known_whole_day(self) -> engine.WholeDay | None:
+        """If it has been planned. This starts no work."""
+        return self._caches["whole day"].peek(self.whatif.whole_day_problem)
+
+    def _with_hours(self, day: engine.Day) -> engine.Day:
+        date = str(engine.parse_date(self.whatif.day_date)) if self.whatif.day_date else None
+        path = self._paths.get("profile")
+        return replace(day, date=date, profile=engine.read_profile(path, self.grid(), date) if path else None)
 
     def fires_in_file(self, reference: str) -> tuple[engine.FireArea, ...]:
         path = self._path(reference)
@@ -123,7 +145,7 @@ class Resolver:
         if not (reference := self.whatif.day_ahead):
             return ""
         try:
-            misfit = self.day_ahead(reference).misfit(self.fire(), self.whatif.chosen_day)
+            misfit = self.day_ahead(reference).misfit(self.fire(), self.chosen_day())
         except engine.InputError as error:
             return f"The day-ahead plan is not used. {error}"
         return misfit and f"The day-ahead plan is not used. It was made for {misfit}."
@@ -137,9 +159,18 @@ class Resolver:
         settings, load = self.settings(), self.whatif.load_multiples
         if ahead := self.day_ahead_in_use():
             return engine.assess_real_time(ahead, load, settings, progress=progress)
-        assessment = engine.assess(engine.case_at_load(self.case(), load), self.fire(), settings, progress=progress)
+        case = engine.case_at_load(self.case(), load)
+        assessment = engine.assess(case, self.fire(), settings, preparation=self._starts(case), progress=progress)
         misfit = self.day_ahead_misfit()
         return replace(assessment, notes=(misfit, *assessment.notes)) if misfit else assessment
+
+    def _starts(self, case: engine.Case) -> engine.Preparation:
+        units = sorted({engine.find_unit(case, key) for key in self.whatif.started})
+        if barred := [unit for unit in units if case.units.online[unit] or not case.units.available[unit]]:
+            raise engine.InputError(
+                f"{case.unit_label(barred[0])} cannot be started: it runs already, or is unavailable."
+            )
+        return engine.Preparation(tuple(units))
 
     def _cached(
         self, step: str, key: Hashable, compute: Callable[[engine.Progress], T], progress: engine.Progress | None = None
@@ -156,11 +187,11 @@ class Resolver:
         )
 
     def _schedule_day(self, progress: engine.Progress) -> engine.Case:
-        grid, day = self.grid(progress), self.whatif.chosen_day
+        grid, day = self.grid(progress), self.chosen_day()
         if day == engine.Day():
             return grid
         progress(0.0, "Scheduling the day")
-        return engine.case_for_day(grid, day)
+        return engine.case_for_day(grid, day, progress=progress)
 
 
 def is_named_fire(case: engine.Case, name: str) -> bool:

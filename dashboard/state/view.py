@@ -21,6 +21,7 @@ _CACHES: dict[str, Memo[Any]] = {
     "perimeters": Memo(8),
     "fire": Memo(64),
     "day ahead": Memo(8),
+    "whole day": Memo(4),
     "planner": Memo(10, lambda planner: len(planner.case.buses) / 1500),
     "plan": Memo(256),
     "judged": Memo(256),

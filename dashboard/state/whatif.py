@@ -48,6 +48,7 @@ def _group(group: str, stage: int) -> Callable[..., Any]:
 
 _slider, _response, _display = _group("sliders", PLAN), _group("response", PLAN), _group("display", DISPLAY)
 _grid, _day, _fire = _group("grid", GRID), _group("day", GRID), _group("fire", PROBLEM)
+_hours, _whole_day = _group("an hour of a whole day", GRID), _group("the whole day", DISPLAY)
 _day_ahead, _real_time = _group("day ahead", PROBLEM), _group("real time", PROBLEM)
 
 
@@ -82,6 +83,16 @@ class WhatIf:
     hour: str = _day("", str, "TIME", "or that of a real hour, such as '2020-06-15 23:00' (UTC)")
     off: tuple[str, ...] = _day((), split_names, "A,B", "units that are off, each BUS-ID; the day ahead may start them")
     unavailable: tuple[str, ...] = _day((), split_names, "A,B", "units that are off and cannot be started")
+    day_date: str = _hours("", str, "DATE", "take the load, solar and wind of this date, on the Pacific clock")
+    profile: str = _hours("", str, "FILE", "or those of your own table, with a row for each hour")
+    at: int | None = _hours(None, whole, "N", "take this hour of that day's schedule, counted from 0")
+    window: str = _whole_day("", str, "FROM-TO", f"when the fire threatens (assumed: {engine.DEFAULT_WINDOW})")
+    day_response: str = _whole_day(
+        "redispatch", str.lower, "NAME", f"{' or '.join(engine.DAY_RESPONSES)} (default: redispatch)"
+    )
+    started: tuple[str, ...] = _real_time(
+        (), split_names, "A,B", "units that are off in the schedule but have been started"
+    )
     real_time_load: float | tuple[AreaLoad, ...] = _real_time(
         1.0, load, "X", "the load as a multiple of its forecast: 1.02, or by area: 1=1.02,2=0.99"
     )
@@ -141,7 +152,30 @@ class WhatIf:
 
     def up_to(self, stage: int) -> Self:
         """With the fields of later stages at their defaults: the key under which this stage's result is kept."""
-        return self.without([each.name for each in fields(self) if each.metadata["stage"] > stage])
+        later = [each.name for each in fields(self) if each.metadata["stage"] > stage]
+        return self.without(later + ["day_date", "profile"] * (self.at is None))
+
+    @property
+    def has_whole_day(self) -> bool:
+        return bool(self.day_date or self.profile)
+
+    @property
+    def whole_day_problem(self) -> Self:
+        """Only what the plan of its whole day depends on."""
+        return self.without(
+            (
+                "risk",
+                "confidence",
+                "response",
+                "date",
+                "load_scale",
+                "hour",
+                "at",
+                "started",
+                "day_ahead",
+                "real_time_load",
+            )
+        )
 
     def without(self, keys: Iterable[str]) -> Self:
         """With these fields at their defaults."""
@@ -165,10 +199,17 @@ class WhatIf:
 
     @property
     def chosen_day(self) -> engine.Day:
-        return engine.Day(self.day, self.load_scale, self.hour or None, self.off, self.unavailable)
+        """Without its profile, which `Resolver.chosen_day` reads. A date counts only with one of its hours."""
+        date = self.day_date if self.at is not None else ""
+        return engine.Day(
+            self.day, self.load_scale, self.hour or None, self.off, self.unavailable, date or None, at=self.at
+        )
 
     def on_day(self, day: engine.Day) -> Self:
         level = replace(self, day=day.name, load_scale=day.load_scale, hour=day.hour or "")
+        level = replace(
+            level, day_date=day.date or self.day_date, at=day.at, started=self.started * (day.at == self.at)
+        )
         return replace(level, off=day.off, unavailable=day.unavailable)
 
     @property

@@ -22,10 +22,18 @@ from emberline.dashboard.ui.wiring import QUERY, SIGNALS, Signal, batch_work, in
 
 
 def _briefing(view: View) -> str:
-    """It has the advice only if that is final, since a file cannot be brought up to date."""
+    """It has the advice and the day's timetable only if they are final, since a file cannot be brought up to date."""
     known = so_far(view, batch_work())
     advice = known.advice if known.is_final else None
-    return briefing_html(view.planner(), view.plan(), view.verdict(), view.day(), view.area_to_draw(), advice=advice)
+    return briefing_html(
+        view.planner(),
+        view.plan(),
+        view.verdict(),
+        view.day(),
+        view.area_to_draw(),
+        advice=advice,
+        whole_day=view.known_whole_day(),
+    )
 
 
 def _orders(view: View) -> str:

@@ -44,7 +44,7 @@ class MarginSearch:
         self._last: Stability | None = None
         self._failed: Condition = (DEFAULT_CONFIDENCE, None)  # the one that the next bisection tries
         self._not_judged = ""  # why the last plan could not be simulated
-        self._corridor_mw = corridor_flow_mw(base.network, fire.branches)
+        self.corridor_mw = corridor_flow_mw(base.network, fire.branches)
 
     def stability_limits(self) -> StabilityLimits:
         """Hold the critical machines first. If the grid still separates, limit the corridor; then widen the group."""
@@ -53,18 +53,18 @@ class MarginSearch:
         found = self._confirmed(first, "shift_mw", AS_FORECAST)
         not_judged = self._not_judged
         slipping = self._last.critical_machines if self._last else ()
-        found = found or self._raise(limits, "corridor_relief_mw", self._corridor_mw, AS_FORECAST)
+        found = found or self._raise(limits, "corridor_relief_mw", self.corridor_mw, AS_FORECAST)
         if found is None and (group := tuple(sorted({*limits.critical_machines, *slipping}))):
-            for relief_mw in (0.0, self._corridor_mw / 2):
+            for relief_mw in (0.0, self.corridor_mw / 2):
                 wider = replace(limits, critical_machines=group, corridor_relief_mw=relief_mw)
-                found = found or self._raise(wider, "shift_mw", self._room_down_mw(group), AS_FORECAST)
+                found = found or self._raise(wider, "shift_mw", self.room_down_mw(group), AS_FORECAST)
         if found is None:
             stuck = first.critical_machines or slipping
             offer = stuck if len(stuck) <= MOST_UNITS_OFFERED else ()
             limits = replace(limits, holds=False, not_judged=not_judged)
             return replace(limits, offline_offer=offer, simulations=self._simulations)
         found = self._hardened(found)
-        short = found.shift_mw > self._room_down_mw(found.critical_machines) + 0.5
+        short = found.shift_mw > self.room_down_mw(found.critical_machines) + 0.5
         offer = tuple(unit for unit in found.critical_machines if short and self._floor_mw[unit] > 0)
         return replace(found, offline_offer=offer[:MOST_UNITS_OFFERED], simulations=self._simulations)
 
@@ -74,7 +74,7 @@ class MarginSearch:
         traces = simulate_fire(self._case, self._fire, self._settings.horizon_s)
         verdict = judge_stability(traces)
         self._verdicts[np.zeros(len(self._case.units) + len(self._case.loads)).tobytes()] = verdict
-        machines, most_mw = verdict.critical_machines, self._room_down_mw(verdict.critical_machines)
+        machines, most_mw = verdict.critical_machines, self.room_down_mw(verdict.critical_machines)
         if verdict.slip_time_s is None or most_mw <= 0:
             return StabilityLimits(machines)
         estimate_mw = estimate_shift_mw(traces, verdict, self._fire.faults)
@@ -102,8 +102,8 @@ class MarginSearch:
         slipping, failed = self._last.critical_machines if self._last else (), self._failed
         group = limits.critical_machines or slipping
         cures = [
-            (limits, "corridor_relief_mw", self._corridor_mw),
-            (replace(limits, critical_machines=group), "shift_mw", self._room_down_mw(group)),
+            (limits, "corridor_relief_mw", self.corridor_mw),
+            (replace(limits, critical_machines=group), "shift_mw", self.room_down_mw(group)),
         ]
         for cure in reversed(cures) if slipping and set(slipping) <= set(limits.critical_machines) else cures:
             self._failed = failed
@@ -117,11 +117,11 @@ class MarginSearch:
         """The limits with the least value of one relief that survives, padded and then put through all the checks."""
         failed_mw = getattr(limits, name)
         for _ in range(1 + MOST_RESTARTS):
-            trial = lambda value: self._survives(_with(limits, name, value), *self._failed)  # noqa: E731
+            trial = lambda value: self.survives(with_relief(limits, name, value), *self._failed)  # noqa: E731
             value = least_relief(trial, failed_mw, (failed_mw + most_mw) / 2, most_mw)
             if value is None:
                 return None
-            bare = _with(limits, name, value)
+            bare = with_relief(limits, name, value)
             if found := self._confirmed(bare, name, checks):
                 return found
             failed_mw = getattr(self._padded(bare, name), name)
@@ -136,17 +136,18 @@ class MarginSearch:
         return padded if status is Status.PASS else None
 
     def _padded(self, limits: StabilityLimits, name: str) -> StabilityLimits:
-        return _with(limits, name, getattr(limits, name) * (1 + self._settings.safety_margin))
+        return with_relief(limits, name, getattr(limits, name) * (1 + self._settings.safety_margin))
 
     def _survives_all(self, limits: StabilityLimits, checks: Sequence[Condition]) -> Status:
         for check in checks:
-            if (status := self._survives(limits, *check)) is Status.FAIL:
+            if (status := self.survives(limits, *check)) is Status.FAIL:
                 self._failed = check
             if status is not Status.PASS:
                 return status
         return Status.PASS
 
-    def _survives(self, limits: StabilityLimits, confidence: float, adverse: int | None) -> Status:
+    def survives(self, limits: StabilityLimits, confidence: float, adverse: int | None) -> Status:
+        """Whether the λ = 1 plan for these limits stays in step."""
         self._report(
             f"Trying a plan with {limits.shift_mw:,.0f} MW off the critical machines "
             f"and {limits.corridor_relief_mw:,.0f} MW off the corridor"
@@ -175,7 +176,7 @@ class MarginSearch:
         units = self._case.units
         return np.maximum(units.p_min_mw, units.min_output_mw) if self._settings.minimum_outputs else units.p_min_mw
 
-    def _room_down_mw(self, machines: tuple[int, ...]) -> float:
+    def room_down_mw(self, machines: tuple[int, ...]) -> float:
         return float(np.maximum(self._case.output_mw - self._floor_mw, 0)[list(machines)].sum())
 
     def _report(self, step: str) -> None:
@@ -183,7 +184,7 @@ class MarginSearch:
         self._simulations += 1
 
 
-def _with(limits: StabilityLimits, name: str, value_mw: float) -> StabilityLimits:
+def with_relief(limits: StabilityLimits, name: str, value_mw: float) -> StabilityLimits:
     return replace(limits, shift_mw=value_mw) if name == "shift_mw" else replace(limits, corridor_relief_mw=value_mw)
 
 

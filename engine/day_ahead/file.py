@@ -74,6 +74,10 @@ def _content(path: Path) -> Content:
         if FORMAT.encode() in data[:200].replace(b"\0", b""):
             raise InputError(f"{path.name} is damaged: it is cut short, or no longer valid JSON.") from None
         document = None
+    if isinstance(document, dict) and document.get("format") == "emberline whole day":
+        raise InputError(
+            f"{path.name} is the report of a whole day. To take one of its hours, give its --date and --at."
+        )
     if not (isinstance(document, dict) and document.get("format") == FORMAT):
         raise InputError(
             f"{path.name} {'is not a day-ahead file' if data else 'is empty'}. 'emberline day-ahead --out' makes one."

@@ -1,10 +1,12 @@
-"""Υ of eq. 4: the stability margins as a linear function of the loads, biased to the safe side.
+"""Υ of eq. 4: the stability margins as a function of the loads, with an allowance on the safe side.
 
 Loads move together by area, so the inputs are each area's change from its forecast, as a share. The two outputs are
-the shift off the critical machines and the relief of the corridor, in MW.
+the shift off the critical machines and the relief of the corridor, in MW. Each is the paper's linear function, passed
+through a rising curve that can follow a step.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 from scipy import special
@@ -13,7 +15,8 @@ from emberline.engine.arrays import Bools, Floats, Frozen
 
 LEAST_TRAINING = 8
 RIDGE_PENALTIES = (0.0, 0.1, 1.0, 10.0)  # on standardised inputs; 0 is plain least squares
-SAFE_QUANTILE = 0.995  # of the errors: well inside the 5% that may be unsafe, since few patterns estimate it
+SAFE_SHARE = 0.95
+FLOOR_QUANTILE = 0.995  # of Student's t with the errors' spread
 TOLERANCE_MW = 0.01
 
 
@@ -25,15 +28,24 @@ class Predictor(Frozen):
     held_out: Bools  # [pattern]: had no part in the fit or the bias
     weights_mw: Floats  # [area, output]: θ
     intercept_mw: Floats  # [output]: θ0
-    bias_mw: Floats  # [output]
+    bias_mw: Floats  # [output]: the allowance
     ridge_penalty: Floats  # [output]
+    knots_mw: Floats = field(default_factory=lambda: np.zeros((2, 0)))  # [output, knot]; none in a file of release 1.0
+    levels_mw: Floats = field(default_factory=lambda: np.zeros((2, 0)))  # the curve at each knot
 
     def fitted_mw(self, change: Floats) -> Floats:
-        return np.maximum(change @ self.weights_mw + self.intercept_mw, 0)
+        """The best estimate of both outputs."""
+        return np.maximum(self._curved_mw(change), 0)
 
     def asked_mw(self, change: Floats) -> Floats:
-        """What real time is given: the fit and the bias."""
-        return np.maximum(change @ self.weights_mw + self.intercept_mw + self.bias_mw, 0)
+        """What real time is given: the fit and the allowance."""
+        return np.maximum(self._curved_mw(change) + self.bias_mw, 0)
+
+    def _curved_mw(self, change: Floats) -> Floats:
+        line_mw = change @ self.weights_mw + self.intercept_mw
+        if not self.knots_mw.size:
+            return line_mw
+        return np.stack([_on_curve(*each) for each in zip(line_mw.T, self.knots_mw, self.levels_mw, strict=True)], -1)
 
     @property
     def change_range(self) -> tuple[Floats, Floats]:
@@ -86,26 +98,47 @@ def fit_predictor(
     training = np.isfinite(simulated_mw[:, 0]) & ~held_out
     if training.sum() < LEAST_TRAINING:
         return None
-    weights, intercept, bias, penalty = zip(
-        *(_fit(changes[training], each) for each in simulated_mw[training].T), strict=True
-    )
-    return Predictor(
-        machines, changes, simulated_mw, held_out, np.array(weights).T, *map(np.array, (intercept, bias, penalty))
-    )
+    fits = zip(*(_fit(changes[training], each) for each in simulated_mw[training].T), strict=True)
+    weights_mw, *others = map(np.array, fits)
+    return Predictor(machines, changes, simulated_mw, held_out, weights_mw.T, *others)
 
 
-def _fit(changes: Floats, margin_mw: Floats) -> tuple[Floats, float, float, float]:
-    """Leave-one-out errors pick the penalty. The bias covers the worst of them, and their Student-t quantile."""
-    from sklearn.linear_model import LinearRegression, Ridge
-    from sklearn.model_selection import LeaveOneOut, cross_val_predict
-
+def _fit(changes: Floats, margin_mw: Floats) -> tuple[Floats, float, float, float, Floats, Floats]:
+    """Each pattern is held out in turn. Those errors pick the model, and calibrate its allowance."""
+    count, scale = margin_mw.size, float(changes.std())
     if not np.ptp(margin_mw):
-        return np.zeros(changes.shape[1]), float(margin_mw[0]), 0.0, 0.0
-    scale = float(changes.std())
-    models = [Ridge(penalty) if penalty else LinearRegression() for penalty in RIDGE_PENALTIES]
-    errors_mw = [margin_mw - cross_val_predict(each, changes / scale, margin_mw, cv=LeaveOneOut()) for each in models]
-    rms_mw = np.sqrt(np.mean(np.square(errors_mw), axis=1))
-    best = int(rms_mw.argmin())
-    model = models[best].fit(changes / scale, margin_mw)
-    bias_mw = max(errors_mw[best].max(), special.stdtrit(margin_mw.size - 1, SAFE_QUANTILE) * rms_mw[best])
-    return model.coef_ / scale, float(model.intercept_), float(bias_mw), RIDGE_PENALTIES[best]
+        return np.zeros(changes.shape[1]), float(margin_mw[0]), 0.0, 0.0, np.full(count, margin_mw[0]), margin_mw
+    errors_mw = {(penalty, stepped): np.zeros(count) for penalty in RIDGE_PENALTIES for stepped in (False, True)}
+    for penalty, out in product(RIDGE_PENALTIES, range(count)):
+        kept = np.arange(count) != out
+        weights_mw, intercept_mw, *curve = _line_and_steps(changes[kept] / scale, margin_mw[kept], penalty)
+        line_mw = changes[out] / scale @ weights_mw + intercept_mw
+        errors_mw[penalty, False][out] = margin_mw[out] - line_mw
+        errors_mw[penalty, True][out] = margin_mw[out] - _on_curve(line_mw, *curve)
+    allowance_mw = {model: _allowance_mw(each) for model, each in errors_mw.items()}
+    # The best model asks for the least needless relief once its allowance is added.
+    penalty, stepped = best = min(errors_mw, key=lambda model: round(allowance_mw[model] - errors_mw[model].mean(), 6))
+    weights_mw, intercept_mw, knots_mw, levels_mw = _line_and_steps(changes / scale, margin_mw, penalty)
+    return weights_mw / scale, intercept_mw, allowance_mw[best], penalty, knots_mw, levels_mw if stepped else knots_mw
+
+
+def _line_and_steps(inputs: Floats, margin_mw: Floats, penalty: float) -> tuple[Floats, float, Floats, Floats]:
+    from sklearn.isotonic import isotonic_regression
+    from sklearn.linear_model import LinearRegression, Ridge
+
+    line = (Ridge(penalty) if penalty else LinearRegression()).fit(inputs, margin_mw)
+    line_mw = inputs @ line.coef_ + line.intercept_
+    order = np.argsort(line_mw, kind="stable")
+    return line.coef_, float(line.intercept_), line_mw[order], isotonic_regression(margin_mw[order])
+
+
+def _on_curve(line_mw: Floats, knots_mw: Floats, levels_mw: Floats) -> Floats:
+    """Beyond the last knot it rises as the line does. Below the first it stays level, which is the safe side."""
+    return np.asarray(np.interp(line_mw, knots_mw, levels_mw) + np.maximum(line_mw - knots_mw[-1], 0))
+
+
+def _allowance_mw(errors_mw: Floats) -> float:
+    """The conformal quantile, which needs no distribution. With few patterns luck can make it small, hence a floor."""
+    rank = min(int(np.ceil(SAFE_SHARE * (errors_mw.size + 1))), errors_mw.size)
+    floor_mw = special.stdtrit(errors_mw.size - 1, FLOOR_QUANTILE) * np.sqrt(np.mean(errors_mw**2))
+    return float(max(np.sort(errors_mw)[rank - 1], floor_mw))

@@ -104,7 +104,7 @@ RECORDS: dict[type, dict[str, Any]] = {
     Predictor: {
         "critical_machines": ("*", "unit"),
         "held_out": ("array", bool),
-        **dict.fromkeys(("changes", "simulated_mw", "weights_mw"), ("array", float)),
+        **dict.fromkeys(("changes", "simulated_mw", "weights_mw", "knots_mw", "levels_mw"), ("array", float)),
         **dict.fromkeys(("intercept_mw", "bias_mw", "ridge_penalty"), ("array", float)),
     },
 }

@@ -63,9 +63,11 @@ def plan_day_ahead(
         on_decided(found)
     study = Study(found.case, fire, settings, found.preparation)
     training = portion(progress, split, 1.0)
-    predictor = cached("predictor", (study, patterns), lambda: train_predictor(study, patterns, scheduler, training))
+    predictor = cached(
+        "predictor", (study, patterns), lambda: train_predictor(study, found.limits, patterns, scheduler, training)
+    )
     if predictor is None:
-        return _without_predictor(found, f"fewer than {LEAST_TRAINING} load patterns are cured by the same machines")
+        return _without_predictor(found, f"fewer than {LEAST_TRAINING} load patterns are cured in the same way")
     if predictor.unsafe_share > MOST_UNSAFE_SHARE:
         warning = f"The predictor asks for too little in {predictor.unsafe_share:.0%} of the held-out load patterns."
         found = _noted(found, f"{warning} Check each plan's replay, or train on more patterns.")

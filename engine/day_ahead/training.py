@@ -1,6 +1,5 @@
 """The predictor's data: load patterns with real forecast errors, and each one's margins by simulation."""
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -13,6 +12,7 @@ from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.assessment.search import MarginSearch
 from emberline.engine.batch import run_batch
 from emberline.engine.contingency.fire import Fire
+from emberline.engine.day_ahead.ladder import Ladder
 from emberline.engine.day_ahead.predictor import Predictor, fit_predictor
 from emberline.engine.errors import EmberlineError, SolveError
 from emberline.engine.formulation.base_case import BaseCase
@@ -25,6 +25,7 @@ from emberline.engine.settings import Settings
 from emberline.engine.storage.cache import cached
 
 HELD_OUT_SHARE = 0.4
+FIRST_PATTERNS = 10
 _STREAM = 4  # of the seed; the scenarios use 0 to 3
 
 
@@ -38,12 +39,26 @@ class Study:
     preparation: Preparation
 
 
-def train_predictor(study: Study, count: int, scheduler: str | None, progress: Progress) -> Predictor | None:
+def train_predictor(
+    study: Study, limits: StabilityLimits, count: int, scheduler: str | None, progress: Progress
+) -> Predictor | None:
+    """`limits` are the forecast's. A first few patterns start from them, and the others from a fit to those."""
     random = np.random.default_rng([study.settings.seed, _STREAM])
     changes = sample_load_errors(count, load_areas(study.case).size, random)
-    found = simulated_limits(study, changes, scheduler, progress)
-    groups = Counter(each.critical_machines for each in found if each.holds and each.shift_mw > 0)
-    machines = max(groups, key=groups.__getitem__, default=())
+    base = BaseCase(study.preparation.applied(study.case), assessment_settings(study.settings))
+    search, uncertain = MarginSearch(base, study.fire, silent), bool(base.uncertainty.plants.size)
+    ladder = Ladder.at_forecast(search, limits, study.settings.safety_margin, uncertain)
+    machines, output = limits.critical_machines, int(ladder.name != "shift_mw")
+    found, guesses_mw = list[StabilityLimits](), np.full(count, getattr(limits, ladder.name))
+    for end in (FIRST_PATTERNS, count):
+        if found and (
+            rough := fit_predictor(
+                machines, changes[: len(found)], margins_mw(found, machines), np.zeros(len(found), bool)
+            )
+        ):
+            guesses_mw = rough.fitted_mw(changes)[:, output]
+        items = list(zip(changes, guesses_mw.tolist(), strict=True))[len(found) : end]
+        found += _simulated((study, ladder), items, len(found), count, scheduler, progress)
     held_out = np.arange(count) >= round(count * (1 - HELD_OUT_SHARE))
     return fit_predictor(machines, changes, margins_mw(found, machines), held_out)
 
@@ -57,28 +72,39 @@ def margins_mw(found: Sequence[StabilityLimits], machines: tuple[int, ...]) -> F
     return np.where(np.array(alike)[:, None], [(each.shift_mw, each.corridor_relief_mw) for each in found], np.nan)
 
 
-def simulated_limits(study: Study, changes: Floats, scheduler: str | None, progress: Progress) -> list[StabilityLimits]:
+def pattern_search(study: Study, change: Floats) -> MarginSearch:
+    """On the grid as real time would have it at this load."""
+    case = study.preparation.applied(following_load(study.case, change))
+    return MarginSearch(BaseCase(case, assessment_settings(study.settings)), study.fire, silent)
+
+
+def _simulated(
+    shared: tuple[Study, Ladder],
+    items: Sequence[tuple[Floats, float]],
+    done: int,
+    count: int,
+    scheduler: str | None,
+    progress: Progress,
+) -> list[StabilityLimits]:
     """In parallel. Each pattern is cached as it ends, so a run that was stopped goes on where it was."""
     found: dict[int, StabilityLimits] = {}
-    progress(0.0, f"Simulating {len(changes)} load patterns")
-    with closing(run_batch(_pattern_limits, study, changes, scheduler=scheduler)) as outcomes:
+    progress(done / count, f"Simulated {done} of {count} load patterns")
+    with closing(run_batch(_pattern_limits, shared, items, scheduler=scheduler)) as outcomes:
         for outcome in outcomes:
             if outcome.result is None:
-                raise SolveError(f"Load pattern {outcome.index + 1} could not be simulated. {outcome.failure}")
+                raise SolveError(f"Load pattern {done + outcome.index + 1} could not be simulated. {outcome.failure}")
             found[outcome.index] = outcome.result
-            progress(len(found) / len(changes), f"Simulated {len(found)} of {len(changes)} load patterns")
-    return [found[index] for index in range(len(changes))]
+            progress((done + len(found)) / count, f"Simulated {done + len(found)} of {count} load patterns")
+    return [found[index] for index in range(len(items))]
 
 
-def _pattern_limits(study: Study, change: Floats) -> StabilityLimits:
-    """The very search that `assess` would run on this pattern."""
-    settings = assessment_settings(study.settings)
+def _pattern_limits(shared: tuple[Study, Ladder], item: tuple[Floats, float]) -> StabilityLimits:
+    (study, ladder), (change, guess_mw) = shared, item
 
     def search() -> StabilityLimits:
         try:
-            case = study.preparation.applied(following_load(study.case, change))
-            return MarginSearch(BaseCase(case, settings), study.fire, silent).stability_limits()
+            return ladder.climbed(pattern_search(study, change), guess_mw)
         except EmberlineError:  # the grid cannot carry this load at all
             return StabilityLimits(holds=False)
 
-    return cached("pattern", (replace(study, settings=settings), change), search)
+    return cached("pattern", (replace(study, settings=assessment_settings(study.settings)), ladder, item), search)

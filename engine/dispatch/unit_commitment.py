@@ -23,6 +23,7 @@ BRANCHING_SECONDS = 60.0  # in all; then the best choice so far is kept, with it
 LEAST_ROUND_SECONDS = 5.0
 MOST_CHOICES = 400  # with more, branching on them all proves nothing in that time
 WHOLE = 1e-6  # a relaxed choice that is this close to 0 or 1 has been made
+NEARLY_ON = (0.7, 0.5)
 DEVEX = 1
 Bound = Bools | Floats | float
 
@@ -69,12 +70,12 @@ class UnitCommitment:
         if (relaxed := self.dispatch(0.0, 1.0)) is None:
             return None
         deadline = time.monotonic() + BRANCHING_SECONDS
-        best = self._rounded(relaxed, gap_per_h) if len(self.periods) > 1 else None
+        best = self._dived(relaxed) if len(self.periods) > 1 else None
         if best and self._on.size > MOST_CHOICES:
             return best
         while not (best and (best.cost_per_h - best.bound_per_h <= gap_per_h or time.monotonic() > deadline)):
             try:
-                branched = self._branch(0.0, 1.0, gap_per_h, max(deadline - time.monotonic(), LEAST_ROUND_SECONDS))
+                branched = self._branch(gap_per_h, max(deadline - time.monotonic(), LEAST_ROUND_SECONDS))
             except OutOfTime:
                 if best is None:
                     raise SolveError(f"No unit commitment was found in {BRANCHING_SECONDS:g} s.") from None
@@ -104,25 +105,31 @@ class UnitCommitment:
         low, high = (np.full(columns.size, each, float) for each in (low, high))
         self._highs.changeColsBounds(columns.size, columns.astype(np.int32), low, high)
 
-    def _rounded(self, relaxed: Choice, gap_per_h: float) -> Choice | None:
-        """A day has too many choices to branch on, but its relaxation makes most. Only the others are branched on."""
-        low, high = np.floor(relaxed.share_on + WHOLE), np.ceil(relaxed.share_on - WHOLE)
-        found = self.dispatch(high, high)
-        if found is None or found.cost_per_h - relaxed.cost_per_h > gap_per_h:
-            try:
-                branched = self._branch(low, high, gap_per_h / 2, BRANCHING_SECONDS)
-            except OutOfTime:
-                branched = None
-            tried = filter(None, (found, branched and self.dispatch(branched[0], branched[0])))
-            found = min(tried, key=lambda each: each.cost_per_h, default=None)
-        return found and replace(found, bound_per_h=relaxed.cost_per_h)
+    def _dived(self, relaxed: Choice) -> Choice | None:
+        """A day has too many choices to branch on, but its relaxation makes most.
+
+        Those that are nearly on are turned on. Then one unit at a time has its open hours all on or all off.
+        """
+        low, high, found = np.zeros(self._on.size), np.ones(self._on.size), relaxed
+        for least in NEARLY_ON:
+            raised = np.maximum(low, found.share_on > least)
+            if tried := self.dispatch(raised, high):
+                low, found = raised, tried
+        unit_of = np.arange(self._on.size) % self.periods[0].on.size
+        while (open_ := (found.share_on > WHOLE) & (found.share_on < 1 - WHOLE)).any():
+            own = open_ & (unit_of == np.bincount(unit_of, found.share_on * open_).argmax())
+            ways = (np.maximum(low, own), high), (low, np.minimum(high, ~own))
+            if not (solved := [(each, way) for way in ways if (each := self.dispatch(*way))]):
+                return None
+            found, (low, high) = min(solved, key=lambda pair: pair[0].cost_per_h)
+        return replace(found, bound_per_h=relaxed.cost_per_h)
 
     def _allow(self, low: Bound, high: Bound) -> None:
         self.bound(self._on, np.maximum(low, self._low), np.minimum(high, self._high))
 
-    def _branch(self, low: Bound, high: Bound, gap_per_h: float, seconds: float) -> tuple[Bools, float] | None:
+    def _branch(self, gap_per_h: float, seconds: float) -> tuple[Bools, float] | None:
         self._tick()
-        self._allow(low, high)
+        self._allow(0.0, 1.0)
         self.solves += 1
         found = branch(self._highs.getLp(), self._on, gap_per_h, seconds)
         return found and (found[0][self._on] > 0.5, found[1])

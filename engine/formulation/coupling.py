@@ -23,7 +23,7 @@ class Before(Frozen):
 class Horizon:
     """Periods that share a model and their switchable units. Its arrays are [hour, unit], for `units`.
 
-    `move`, `on` and `scheduled_mw` begin with the hour before the first. A constant has a column too, held at its value.
+    `move`, `on` and `scheduled_mw` begin with the hour before the first. A constant is a column that is held.
     """
 
     def __init__(self, periods: Sequence[Period], before: Before) -> None:

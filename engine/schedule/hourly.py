@@ -54,14 +54,14 @@ def _schedule(case: Case, clock: Clock, forecast: Forecast, off: Bools, progress
 
     def tick() -> None:
         done = next(solves)
-        progress(0.9 * done / (done + 12), f"Committing the units for {len(clock)} hours, with no fire")
+        progress(done / (done + 30), f"Committing the units for {len(clock)} hours, with no fire")
 
     first = HourlyCommitment(case, forecast.first_hour(), off, None).best()
     before = Before(first.online[0], first.output_mw[0])
     problem = HourlyCommitment(case, forecast, off, before, tick)
     dispatch = problem.best()
     for repairs_left in range(MOST_REPAIRS, -1, -1):
-        progress(0.9, "Solving each hour's AC power flow")
+        tick()
         drafts = [_draft(case, dispatch, forecast, hour) for hour in range(len(clock))]
         solved = list(map(_solved, drafts))
         wanted = np.array([_supported(case, each, on, off) for each, on in zip(solved, dispatch.online, strict=True)])
@@ -113,11 +113,11 @@ def _record(case: Case, draft: Case, solved: Case | None, factors: Floats, time:
 
 def _notes(case: Case, clock: Clock, dispatch: Dispatch, solved: list[Case | None]) -> Iterator[str]:
     if "hydro" in case.units.fuel:
-        yield "Assumed: each hydro unit may use the energy that its output in the case would, scaled by each hour's load."
+        yield "Assumed: each hydro unit may use the energy of its output in the case, scaled by each hour's load."
     if "storage" in case.units.fuel:
         yield f"Assumed: a store gives at most {STORAGE_H:g} hours of full output. Its charging is not scheduled."
     if dispatch.gap > GAP:
-        yield f"The day's running cost is proven to be within {dispatch.gap:.1%} of the least, and no closer."
+        yield f"The running cost is only proven within {dispatch.gap:.1%} of the least that ignores voltages."
     if diverging := [clock.label(hour) for hour, each in enumerate(solved) if each is None]:
         yield f"The AC power flow diverges at {', '.join(diverging)}, so those hours are scheduled in DC only."
     lowest_pu, hour = min(((each.buses.vm_pu.min(), hour) for hour, each in enumerate(solved) if each), default=(9, 0))

@@ -123,7 +123,7 @@ class HourlyCommitment:
         """The cheapest dispatch with these units on, if there is one."""
         on = online[:, self.switchable].ravel()
         choice = self.problem.dispatch(on, on)
-        return choice and self._with_gap(choice)
+        return self._with_gap(choice) if choice else None
 
     def _with_gap(self, choice: Choice) -> Dispatch:
         found = self._read(choice.on, choice.x)
@@ -154,9 +154,10 @@ class HourlyCommitment:
         case, needed_mw = self._case, self.needed_mw
         plants = case.units.is_inverter | case.is_variable
         most_mw = np.where(plants, self._forecast.available_mw, case.units.p_max_mw) @ self._online
-        if (hour := int((needed_mw - most_mw).argmax())) >= 0 and needed_mw[hour] > most_mw[hour]:
-            return f"Hour {hour} needs {needed_mw[hour]:,.0f} MW, but the units that may run can give only {most_mw[hour]:,.0f} MW."
+        hour = int((needed_mw - most_mw).argmax())
+        if needed_mw[hour] > most_mw[hour]:
+            return f"Hour {hour} needs {needed_mw[hour]:,.0f} MW, but the units can give only {most_mw[hour]:,.0f} MW."
         return (
-            f"The units cannot follow this day's load, from {needed_mw.min():,.0f} to {needed_mw.max():,.0f} MW, within "
-            "their minimum outputs, their ramps and the day's water."
+            f"The units cannot follow this day's load, from {needed_mw.min():,.0f} to {needed_mw.max():,.0f} MW, "
+            "within their minimum outputs, their ramps and the day's water."
         )

@@ -1,5 +1,6 @@
 """The S-CSCUC (eq. 13-22) over a day: the changes to its schedule that meet the fire's rows in the window."""
 
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -20,9 +21,9 @@ from emberline.engine.schedule.baseline import LEAST_START_PER_H, startable_unit
 from emberline.engine.settings import Settings
 from emberline.engine.uncertainty.scenarios import NO_ERROR, Outcomes
 
-FURTHER_SAMPLES = 2000  # beside the scenarios, which alone leave about one outcome in twenty uncovered
+FURTHER_SAMPLES = 500  # beside the scenarios, so that the confidence holds on fresh outcomes too
 NOISE_MW = 1e-4
-MOST_TRIALS = 40
+MOST_TRIALS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,9 @@ class FireCommitment:
             return None
         gap = max(settings.gap_per_h * len(self._demands), settings.gap * self._read(relaxed).cost_per_h.sum())
         choice = self._problem.best(gap)
-        return choice and self._read(self._with_few_units(choice) if settings.order_price else choice)
+        if choice is None:
+            return None
+        return self._read(self._with_few_units(choice) if settings.order_price else choice)
 
     def _period(self, model: Model, case: Case, demand: Demand | None) -> Period:
         switchable, open_ = self._switchable, demand is not None and not demand.settled
@@ -92,21 +95,34 @@ class FireCommitment:
         return period
 
     def _with_few_units(self, best: Choice) -> Choice:
-        """A unit is left on its schedule all day if the others can make up for it at less than the price of its orders."""
+        """Units stay on their schedule where the others can make up for them at less than the price of their orders.
+
+        The smallest moves are tried first, in groups, and a group that saves more than that is halved.
+        """
         problem, model, on = self._problem, self._periods[0].model, best.on
         columns = np.concatenate([each.redispatch for each in self._periods])
         owners = np.concatenate([each.controls.units for each in self._periods])
         free = np.isinf(model.low[columns]) & (model.high[columns] >= 0)
-        moved_mwh = np.abs(self._read(best).redispatch_mw).sum(axis=0)
-        problem.bound(columns[free & (moved_mwh[owners] == 0)], 0.0, 0.0)
-        for unit in np.argsort(moved_mwh, kind="stable")[(moved_mwh == 0).sum() :][:MOST_TRIALS]:
-            own, orders = columns[free & (owners == unit)], np.count_nonzero(self._read(best).redispatch_mw[:, unit])
+
+        def moves_mw(choice: Choice) -> Floats:
+            pairs = zip(self._periods, choice.x, strict=True)
+            return np.abs(np.concatenate([x[: each.redispatch.size] for each, x in pairs]))
+
+        problem.bound(columns[free & (moves_mw(best) <= NOISE_MW)], 0.0, 0.0)
+        moved_mwh = np.bincount(owners, moves_mw(best) * free)
+        groups = deque(np.array_split(np.argsort(moved_mwh, kind="stable")[(moved_mwh <= NOISE_MW).sum() :], 4))
+        for _ in range(MOST_TRIALS):
+            if not groups:
+                break
+            group = groups.popleft()
+            own = columns[free & np.isin(owners, group) & (moves_mw(best) > NOISE_MW)]
             problem.bound(own, 0.0, 0.0)
-            tried = problem.dispatch(on, on) if orders else best
-            if tried and tried.cost_per_h <= best.cost_per_h + self._settings.order_price * orders:
+            tried = problem.dispatch(on, on) if own.size else best
+            if tried and tried.cost_per_h <= best.cost_per_h + self._settings.order_price * own.size:
                 best = tried
             else:
                 problem.bound(own, model.low[own], model.high[own])
+                groups.extendleft(np.array_split(group, 2)[::-1] if group.size > 1 else ())
         return best
 
     def _read(self, choice: Choice) -> Changes:

@@ -42,7 +42,7 @@ class Action:
 
     at_h: float  # hours after midnight
     time: str
-    kind: Literal["schedule", "window", "start", "lower", "raise", "return", "voltage", "arm", "shed"]
+    kind: Literal["schedule", "window", "start", "lower", "raise", "return", "trim", "voltage", "arm", "shed"]
     what: str
     unit: int | None = None
 

@@ -127,8 +127,8 @@ def _notes(case: Case, hours: Sequence[Hour], rounds: Rounds) -> Iterator[str]:
     for each in hours:
         if each.failures:
             yield f"The hour from {each.time} is not secure. {' '.join(each.failures)}"
-        if each.plan and each.plan.accepted:
-            names = ", ".join(map(case.unit_label, each.plan.accepted))
-            yield f"A strike in the hour from {each.time} trips {names}. The grid is secure without it."
         if each.plan and (share := each.plan.reliability.out_of_sample) < DEFAULT_CONFIDENCE:
             yield f"In the hour from {each.time} the limits hold in only {share:.1%} of the wind and solar outcomes."
+    for unit in sorted({unit for each in hours if each.plan for unit in each.plan.accepted}):
+        times = ", ".join(each.time for each in hours if each.plan and unit in each.plan.accepted)
+        yield f"A strike trips {case.unit_label(unit)} in the hours from {times}. Their verdicts count it as lost."

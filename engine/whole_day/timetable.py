@@ -6,6 +6,7 @@ begins only once the hour before is over.
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from emberline.engine.settings import Settings
 from emberline.engine.whole_day.result import Action, Hour
 
 LEAST_MW = 0.5
-_ORDER = ("arm", "voltage", "shed", "start", "lower", "raise", "window", "return", "schedule")
+TRIM_SHARE = 0.25  # of the day's largest move: a smaller one is listed apart
+_ORDER = ("arm", "voltage", "shed", "start", "lower", "raise", "window", "return", "trim", "schedule")
 
 
 def timetable(
@@ -58,7 +60,7 @@ class _Writer:
                     f"Have {name} on line, at {each.output_mw[unit]:,.0f} MW" if each.online[unit] else f"Stop {name}"
                 )
                 if unit in (each.started if each.online[unit] else for_fire):
-                    yield self._at(each.hour, "start", f"{what}. It runs for the fire.", unit)
+                    yield self._at(each.hour, "start", f"{what}, which only the fire needs.", unit)
                 else:
                     yield self._at(each.hour, "schedule", f"{what}.", unit)
             was, for_fire = each.online, each.started
@@ -77,21 +79,23 @@ class _Writer:
             step_mw = abs(output_mw[first + 1] - output_mw[first])
             begins_h = first - min(np.nan_to_num(step_mw / (60 * self._case.units.ramp_mw_per_min[unit] or 1.0)), 1.0)
             low, high = (f"{each(np.abs(moves_mw[held])):,.0f}" for each in (np.min, np.max))
+            trim = np.abs(moves_mw[hours]).max() < TRIM_SHARE * np.abs(self.moves_mw).max()
             verb, way = ("lower", "below") if side < 0 else ("raise", "above")
             what = (
                 f"{'Begin to ' + verb if held[0] > first else verb.capitalize()} {name}: "
                 f"{output_mw[held[0] + 1]:,.0f} MW by {label(held[0])}, and "
                 f"{low if low == high else f'{low} to {high}'} MW {way} its schedule until {label(held[-1] + 1)}."
             )
-            yield self._at(np.floor(60 * begins_h + 1e-6) / 60, verb, what, unit)
+            yield self._at(np.floor(60 * begins_h + 1e-6) / 60, "trim" if trim else verb, what, unit)
+            returning = "trim" if trim else "return"
             if held[-1] + 1 < end:
                 back = f"by {label(end)}" if end < len(sides) else "as far as its ramp allows by midnight"
-                yield self._at(held[-1] + 1, "return", f"Begin to return {name} to its schedule, {back}.", unit)
+                yield self._at(held[-1] + 1, returning, f"Begin to return {name} to its schedule, {back}.", unit)
             elif end < len(sides) and not sides[end] and self._hours[end].online[unit]:
-                yield self._at(end, "return", f"Return {name} to its schedule, {output_mw[end + 1]:,.0f} MW.", unit)
+                yield self._at(end, returning, f"Return {name} to its schedule, {output_mw[end + 1]:,.0f} MW.", unit)
 
     def voltage(self) -> Iterator[Action]:
-        held: dict[tuple[str, int], VoltageAction] = {}
+        held: dict[Any, VoltageAction] = {}
         for hour, each in enumerate([*self._hours, None]):
             wanted = {(a.kind, a.bus): a for a in (each.plan.voltage_actions if each and each.plan else ())}
             moved = [a for key, a in wanted.items() if key not in held or held[key].after != a.after]
@@ -129,9 +133,10 @@ class _Writer:
         case = self._case
         trips = [f"trip {case.unit_label(unit)}" for unit, _ in scheme.trips]
         drops = [f"drop {mw:,.0f} MW at {case.bus_label(int(case.loads.bus[load]))}" for load, mw in scheme.drops]
-        return f"{', '.join(trips + drops)}, {scheme.delay_s:g} s after the loss of {scheme.trigger} of {len(fire.outages)} lines"
+        when = f"{scheme.delay_s:g} s after the loss of {scheme.trigger} of {len(fire.outages)} lines"
+        return f"{', '.join(trips + drops)}, {when}"
 
-    def _at(self, at_h: float, kind: str, what: str, unit: int | None = None) -> Action:
+    def _at(self, at_h: float, kind: Any, what: str, unit: int | None = None) -> Action:
         """What must begin before midnight has the evening's time."""
         time = self._clock.label(at_h) + " the day before" * (round(60 * at_h) < 0)
-        return Action(float(at_h), time, kind, what, unit)  # type: ignore[arg-type]
+        return Action(float(at_h), time, kind, what, unit)

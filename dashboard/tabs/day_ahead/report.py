@@ -146,7 +146,7 @@ def _predictor(found: engine.DayAhead, palette: Palette, training: bool) -> list
         ),
         Stat("R²", "–" if math.isnan(predictor.r2) else f"{predictor.r2:.2f}".replace("-", "−"), "", "held out"),
         Stat("Error", "–" if math.isnan(predictor.rmse_mw) else words.whole(predictor.rmse_mw), "MW", "RMS, held out"),
-        Stat("Safety bias", f"+{words.whole(predictor.bias_mw.sum())}", "MW", "added to the fit"),
+        Stat("Allowance", f"+{words.whole(predictor.bias_mw.sum())}", "MW", "added to the fit"),
     ]
     said = f"Trained on loads from {low.max():+.1%} to {high.min():+.1%} of the forecast in every area.".replace(
         "-", "−"

@@ -16,10 +16,11 @@ from emberline.dashboard.state.day_ahead import problem_of, set_up_for
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
 from emberline.dashboard.state.whatif import WhatIf
+from emberline.dashboard.tabs.day_ahead import whole_day
 from emberline.dashboard.tabs.day_ahead.report import report
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.job_panel import Poll, drop_job, job_input, job_output, job_panel, run_job, status
-from emberline.dashboard.ui.widgets import aria, button, empty_state, icon, note
+from emberline.dashboard.ui.widgets import aria, button, empty_state, icon, note, section
 from emberline.dashboard.ui.wiring import (
     QUERY,
     Signal,
@@ -46,13 +47,14 @@ def layout() -> list[Any]:
     options: Any = [{"value": str(count), "label": label} for count, label in _PATTERNS.items()]
     patterns = dbc.Select(id="day-ahead-patterns", options=options, value=options[0]["value"])
     bar = [
-        button("day-ahead-plan", "Plan the day ahead", "calendar-check", kind="primary"),
+        button("day-ahead-plan", "Plan this hour ahead", "calendar-check", kind="primary"),
         html.Label([html.Span(_PATTERNS_HELP, className="visually-hidden"), patterns], title=_PATTERNS_HELP),
         button("day-ahead-save", "Save", "download", disabled=True, **aria(label="Save the day-ahead plan")),
         file_picker("day-ahead-file", "Open", about="a day-ahead plan"),
     ]
     return [
-        html.Div(bar, className="day-ahead-bar"),
+        whole_day.layout(),
+        section("One hour, with its predictor", html.Div(bar, className="day-ahead-bar")),
         job_panel(_NAME),
         html.Div(id="day-ahead-use"),
         html.Div(empty_state(_ABOUT), id=_NAME),
@@ -128,7 +130,7 @@ def _job(view: View, wanted: dict[str, Any], poll: Poll) -> Job[str]:
             view.grid(),
             view.fire(),
             view.whatif.settings,
-            day=view.whatif.chosen_day,
+            day=view.chosen_day(),
             patterns=wanted["patterns"],
             scheduler=address,
             progress=job.progress,

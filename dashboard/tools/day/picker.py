@@ -35,6 +35,7 @@ def day_label(day: engine.Day) -> str:
         day.name.replace("-", " "),
         day.load_scale is not None and f"load × {day.load_scale:g}",
         day.hour,
+        day.at is not None and f"{day.date or 'profile'}, hour {day.at}",
         day.off and f"{len(day.off)} off",
         day.unavailable and f"{len(day.unavailable)} unavailable",
     )
@@ -107,8 +108,8 @@ def ask(
     clicks: int | None, signal: Signal, name: str, scale: float | None, hour: str | None, marked: dict[str, str]
 ) -> None:
     if clicks:
-        out = (tuple(key for key in marked if marked[key] == state) for state in _OUT)
-        day = engine.Day("" if name == _OWN else name, scale, (hour or "").strip(), *out)
+        off, unavailable = (tuple(key for key in marked if marked[key] == state) for state in _OUT)
+        day = engine.Day("" if name == _OWN else name, scale, (hour or "").strip(), off, unavailable)
         start_loading("day", view_of(signal).whatif.on_day(day).query)
 
 

@@ -69,8 +69,9 @@ def _load(sheet: Sheet, values: Floats, case: Case) -> tuple[Floats, float]:
     if levels.min() < low or levels.max() > high:
         raise InputError(
             f"{sheet.name}, column {quoted(sheet.heading(column))}, runs from {values.min():,.6g} to "
-            f"{values.max():,.6g}{' MW' * in_mw}, but {case.name} has {total_mw:,.0f} MW of load. Each hour must be from "
-            f"{low:g} to {high:g} times that. Put the unit in the heading, such as 'load MW', 'load GW' or 'load %'."
+            f"{values.max():,.6g}{' MW' * in_mw}, but {case.name} has {total_mw:,.0f} MW of load. "
+            f"Each hour must be from {low:g} to {high:g} times that. "
+            "Put the unit in the heading, such as 'load MW', 'load GW' or 'load %'."
         )
     return levels, total_mw + (levels.max() - 1) * scaled_mw
 

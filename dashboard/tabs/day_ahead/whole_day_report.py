@@ -1,0 +1,95 @@
+"""A whole day, as the tab shows it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from dash import Input, html
+
+from emberline import engine
+from emberline.dashboard import words
+from emberline.dashboard.figures.whole_day import day_figure
+from emberline.dashboard.records.whole_day import confidence_text, headline
+from emberline.dashboard.ui.components import Column, Stat, stats, table
+from emberline.dashboard.ui.graphs import graph
+from emberline.dashboard.ui.theme import Palette
+from emberline.dashboard.ui.widgets import aria, folded, note
+from emberline.dashboard.ui.wiring import in_browser
+
+_COLUMNS = (Column("time", "Time"), Column("what", "Action"))
+_TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "window": "warn"}
+
+
+def report(found: engine.WholeDay, palette: Palette, opened: int | None) -> list[Any]:
+    label = "Generation by fuel, and the corridor's flow against its limit, for each hour"
+    picture = graph("whole-day-graph", label, 380, day_figure(found, palette, opened), displayModeBar=False)
+    for_fire = [each for each in found.actions if each.kind not in ("schedule", "trim")]
+    trims = [each for each in found.actions if each.kind == "trim"]
+    ordinary = [each for each in found.actions if each.kind == "schedule"]
+    return [
+        note(headline(found), "good" if found.secure else "bad"),
+        _figures(found),
+        picture,
+        _hours(found, opened),
+        _timetable("Timetable", for_fire, "There is nothing to do for a fire."),
+        folded(f"Smaller moves ({len(trims)})", _timetable("Smaller moves", trims, "None.")),
+        folded(f"Ordinary starts and stops ({len(ordinary)})", _timetable("Starts and stops", ordinary, "None.")),
+        html.P(confidence_text(found), className="lead-in"),
+        folded(f"Notes and assumptions ({len(found.notes)})", *map(note, found.notes), is_open=not found.secure),
+    ]
+
+
+def _figures(found: engine.WholeDay) -> Any:
+    passed, shed_mwh = (
+        sum(bool(each.secure) for each in found.threatened),
+        sum(each.shed_mw.sum() for each in found.hours),
+    )
+    return stats(
+        [
+            Stat(
+                "Secure hours",
+                f"{passed} of {len(found.threatened)}",
+                "",
+                "by their verdicts",
+                "bad" * (not found.secure),
+            ),
+            Stat("Cost of the fire", words.dollars(found.fire_cost), "", "to be ready for it"),
+            Stat("Load shed", words.whole(shed_mwh), "MWh", "before a strike", "bad" * bool(shed_mwh)),
+            Stat("Running cost", words.dollars(found.cost), "", f"within {found.gap:.1%}"),
+        ]
+    )
+
+
+def _hours(found: engine.WholeDay, opened: int | None) -> html.Div:
+    """The same choice as a click on the figure, for the keyboard."""
+
+    def opener(hour: engine.Hour) -> html.Button:
+        state = "" if not hour.threatened else ", secure" if hour.secure else ", not secure"
+        return html.Button(
+            hour.time[:2],
+            type="button",
+            name="open-hour",
+            value=" ".join([str(hour.hour), ",".join(found.case.unit_keys[unit] for unit in hour.started)]),
+            className="" if not hour.threatened else "good" if hour.secure else "bad",
+            **aria(label=f"Open {hour.time} in real time{state}", pressed=str(hour.hour == opened).lower()),
+        )
+
+    said: list[Any] = ["Click an hour to open its schedule in real time, with the sliders."]
+    if opened is not None and opened < len(found.hours):
+        back = html.Button("Go back to the case's own", type="button", className="link", name="open-hour", value="")
+        said = [f"Real time starts from the schedule of {found.hours[opened].time}. ", back]
+    return html.Div(
+        [html.Div(list(map(opener, found.hours)), className="day-hours"), html.P(said, className="lead-in")]
+    )
+
+
+def _timetable(title: str, actions: list[engine.Action], empty: str) -> Any:
+    rows = [
+        {"time": each.time, "what": each.what, "tone": _TONES.get(each.kind, "")}
+        | ({} if each.unit is None else {"key": f"unit:{each.unit}"})
+        for each in actions
+    ]
+    return table(title, _COLUMNS, rows, empty=empty, first=40)
+
+
+in_browser("pickHour", Input("whole-day-graph", "clickData"), prevent_initial_call=True)
