@@ -1,6 +1,7 @@
 """ACTIVSg2000, a synthetic Texas with 1,739 dynamic models: its simulation beside ANDES, and advice on a fire."""
 
 import statistics
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from emberline.engine.studies.corridors import Corridor, find_corridors
 from tests.engine.dynamics.andes_peer import andes_system, angle_difference_deg
 from tests.reference import SHARED
 
-UNTIL_S = 10.0
+UNTIL_S, FEW_DRAWS = 10.0, 4
 IN_BOTH = ("GENROU", "ESST4B", "IEEET1", "SEXS", "IEEEG1", "TGOV1", "IEEEST")
 _TYPICAL = {"machine": "GENROU", "exciter": "SEXS", "governor": "TGOV1"}
 
@@ -35,18 +36,27 @@ def measure() -> list[Row]:
 
 
 def advice() -> Row:
-    def advise() -> engine.Advice:
-        case = texas()
-        return engine.advise(
-            engine.Planner(engine.assess(case, engine.fire_on_lines(case, most_loaded_corridor(case).burnt)))
-        )
-
+    """The default of 60 draws takes over half an hour, so the target is judged on its estimate from a few."""
     with watched_memory(workers=True) as gigabytes:
-        seconds, found = timed(advise)
-    detail = f"{max(gigabytes):.2f} GB with the workers; it recommends {found.recommended}"
-    return row(
-        "Advice, most loaded 500 kV corridor", "5 min, 4 GB", [seconds], seconds <= 300 and max(gigabytes) < 4, detail
+        load_s, case = timed(texas)
+        fire = engine.fire_on_lines(case, most_loaded_corridor(case).burnt)
+        assess_s, planner = timed(lambda: engine.Planner(engine.assess(case, fire)))
+        marks = [time.perf_counter()]
+
+        def note_first_draw(_: float, step: str) -> None:
+            if len(marks) == 1 and "drawing fires" in step.lower():
+                marks.append(time.perf_counter())
+
+        advise_s, found = timed(lambda: engine.advise(planner, draws=FEW_DRAWS, progress=note_first_draw))
+    judged_s = marks[-1] - marks[0]
+    ready_s, drawing_s = load_s + assess_s + judged_s, advise_s - judged_s
+    full_s = ready_s + drawing_s * engine.DEFAULT_DRAWS / FEW_DRAWS
+    detail = (
+        f"Five verdicts after {ready_s:.0f} s; with {FEW_DRAWS} draws it recommends {found.recommended}; "
+        f"about {full_s / 60:.0f} min with {engine.DEFAULT_DRAWS}; {max(gigabytes):.2f} GB with the workers"
     )
+    met = full_s <= 300 and max(gigabytes) < 4
+    return row("Advice, most loaded 500 kV corridor", "5 min, 4 GB", [ready_s + drawing_s], met, detail)
 
 
 def simulation() -> Row:

@@ -16,6 +16,7 @@ from emberline.dashboard.records.day_ahead import day_ahead_record
 from emberline.dashboard.state.whatif import WhatIf
 from tests import grid_files
 from tests.engine.day_ahead.samples import GAS_OFF
+from tests.engine.whole_day import files
 
 LINES = Path(__file__).with_name("public_surface.txt").read_text(encoding="utf-8").splitlines()
 PROMISED = {owner: set(names.split()) for owner, _, names in (line.partition(":") for line in LINES)}
@@ -28,6 +29,7 @@ QUICK_RUNS = {
     "advise": "--case four.raw --dynamics four.dyr --lines 1-2 --draws 2",
     "stress": "--case four.raw --dynamics four.dyr --lines 1-2 --draws 2",
     "day-ahead": "--patterns 0",
+    "day-ahead --profile profile.csv": files.FLAGS,
     "screen": "",
     "study sweep": "--risks 0.5 --confidences 0.9",
     "study paper": "",
@@ -98,8 +100,10 @@ def test_the_json_keys(command, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     Path("four.raw").write_text(grid_files.RAW, encoding="utf-8")
     Path("four.dyr").write_text(grid_files.DYR, encoding="utf-8")
+    files.write_all(tmp_path)
     assert main([*command.split(), *QUICK_RUNS[command].split(), "--json"]) == 0
-    assert_kept(f"json {command}", {f"json {command}": json_keys(json.loads(capsys.readouterr().out))})
+    owner = "json of a whole day" if "--profile" in command else f"json {command}"
+    assert_kept(owner, {owner: json_keys(json.loads(capsys.readouterr().out))})
 
 
 def test_the_json_keys_of_a_day_that_starts_a_unit():

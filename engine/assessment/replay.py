@@ -24,6 +24,7 @@ from emberline.engine.grid.preparation import Preparation
 from emberline.engine.status import Status
 
 LEAST_SETTLING_S = 5.0
+FIRST_SWINGS_S = 3.0
 
 
 def dispatched(case: Case, redispatch_mw: Floats, shed_mw: Floats | None = None) -> Case:
@@ -72,14 +73,23 @@ def unjudged(replay: Replay, reason: str) -> Replay:
 
 
 def simulate_fire(
-    case: Case, fire: Fire, horizon_s: float, flow: PowerFlow | None = None, actions: Sequence[Action] = ()
+    case: Case,
+    fire: Fire,
+    horizon_s: float,
+    flow: PowerFlow | None = None,
+    actions: Sequence[Action] = (),
+    quick: bool = False,
 ) -> Traces:
-    """Until just after synchronism is lost, or to the horizon, which is stretched past a long fire."""
-    from emberline.engine.dynamics.simulate import simulate
+    """Until just after synchronism is lost, or to the horizon, which is stretched past a long fire.
+
+    A `quick` run takes longer steps after the first swings, as a verdict's does.
+    """
+    from emberline.engine.dynamics.simulate import simulate_until, stop_after_slip
 
     until_s = max(horizon_s, fire.end_s + LEAST_SETTLING_S)
     flow = flow or balanced_power_flow(case)
-    return simulate(case, flow, fire.faults, fire.outages, until_s, stop_on_slip=True, actions=actions)
+    events, coarse_from_s = (*fire.faults, *fire.outages, *actions), fire.end_s + FIRST_SWINGS_S if quick else np.inf
+    return simulate_until(case, flow, events, until_s, stop_after_slip, None, coarse_from_s=coarse_from_s)
 
 
 def static_outcome(case: Case, fire: Fire, actions: Sequence[Action] = ()) -> Replay:

@@ -35,7 +35,8 @@ ADVERSE: tuple[Condition, ...] = ((DEFAULT_CONFIDENCE, 0), (DEFAULT_CONFIDENCE, 
 class MarginSearch:
     """Each trial solves the dispatch at λ = 1 and simulates that very plan."""
 
-    def __init__(self, base: BaseCase, fire: Fire, progress: Progress) -> None:
+    def __init__(self, base: BaseCase, fire: Fire, progress: Progress, quick: bool = False) -> None:
+        self._quick = quick
         self._base, self._fire, self._progress = base, fire, progress
         self._case, self._settings = base.case, base.settings
         self._converge = functools.lru_cache(len(CHECKED_CONFIDENCES))(FireMargins(base, fire).converge)
@@ -164,7 +165,9 @@ class MarginSearch:
         if moves not in self._verdicts:
             try:
                 case = dispatched(self._case, change_mw, plan.shed_mw)
-                self._verdicts[moves] = judge_stability(simulate_fire(case, self._fire, self._settings.horizon_s))
+                self._verdicts[moves] = judge_stability(
+                    simulate_fire(case, self._fire, self._settings.horizon_s, quick=self._quick)
+                )
             except SolveError as error:
                 self._not_judged = str(error)
                 return Status.NOT_JUDGED

@@ -15,8 +15,9 @@ from emberline.engine.arrays import Bools, Floats, Frozen
 
 LEAST_TRAINING = 8
 RIDGE_PENALTIES = (0.0, 0.1, 1.0, 10.0)  # on standardised inputs; 0 is plain least squares
-SAFE_SHARE = 0.95
-FLOOR_QUANTILE = 0.995  # of Student's t with the errors' spread
+LEADS = (0.0, 0.15, 0.3)  # of the margins' spread
+SAFE_SHARE = 0.975  # for each of the two outputs
+T_QUANTILE = 0.995
 TOLERANCE_MW = 0.01
 
 
@@ -32,6 +33,7 @@ class Predictor(Frozen):
     ridge_penalty: Floats  # [output]
     knots_mw: Floats = field(default_factory=lambda: np.zeros((2, 0)))  # [output, knot]; none in a file of release 1.0
     levels_mw: Floats = field(default_factory=lambda: np.zeros((2, 0)))  # the curve at each knot
+    lead_mw: Floats = field(default_factory=lambda: np.zeros(2))  # [output]: how much sooner the allowance takes a step
 
     def fitted_mw(self, change: Floats) -> Floats:
         """The best estimate of both outputs."""
@@ -39,10 +41,10 @@ class Predictor(Frozen):
 
     def asked_mw(self, change: Floats) -> Floats:
         """What real time is given: the fit and the allowance."""
-        return np.maximum(self._curved_mw(change) + self.bias_mw, 0)
+        return np.maximum(self._curved_mw(change, self.lead_mw) + self.bias_mw, 0)
 
-    def _curved_mw(self, change: Floats) -> Floats:
-        line_mw = change @ self.weights_mw + self.intercept_mw
+    def _curved_mw(self, change: Floats, lead_mw: Floats | float = 0.0) -> Floats:
+        line_mw = change @ self.weights_mw + self.intercept_mw + lead_mw
         if not self.knots_mw.size:
             return line_mw
         return np.stack([_on_curve(*each) for each in zip(line_mw.T, self.knots_mw, self.levels_mw, strict=True)], -1)
@@ -103,23 +105,26 @@ def fit_predictor(
     return Predictor(machines, changes, simulated_mw, held_out, weights_mw.T, *others)
 
 
-def _fit(changes: Floats, margin_mw: Floats) -> tuple[Floats, float, float, float, Floats, Floats]:
+def _fit(changes: Floats, margin_mw: Floats) -> tuple[Floats, float, float, float, Floats, Floats, float]:
     """Each pattern is held out in turn. Those errors pick the model, and calibrate its allowance."""
     count, scale = margin_mw.size, float(changes.std())
     if not np.ptp(margin_mw):
-        return np.zeros(changes.shape[1]), float(margin_mw[0]), 0.0, 0.0, np.full(count, margin_mw[0]), margin_mw
-    errors_mw = {(penalty, stepped): np.zeros(count) for penalty in RIDGE_PENALTIES for stepped in (False, True)}
+        return np.zeros(changes.shape[1]), float(margin_mw[0]), 0.0, 0.0, margin_mw, margin_mw, 0.0
+    leads_mw = (None, *(share * float(margin_mw.std()) for share in LEADS))  # None is the line alone
+    errors_mw = {model: np.zeros(count) for model in product(RIDGE_PENALTIES, leads_mw)}
     for penalty, out in product(RIDGE_PENALTIES, range(count)):
         kept = np.arange(count) != out
-        weights_mw, intercept_mw, *curve = _line_and_steps(changes[kept] / scale, margin_mw[kept], penalty)
+        weights_mw, intercept_mw, knots_mw, levels_mw = _line_and_steps(changes[kept] / scale, margin_mw[kept], penalty)
         line_mw = changes[out] / scale @ weights_mw + intercept_mw
-        errors_mw[penalty, False][out] = margin_mw[out] - line_mw
-        errors_mw[penalty, True][out] = margin_mw[out] - _on_curve(line_mw, *curve)
+        for lead_mw in leads_mw:
+            given_mw = line_mw if lead_mw is None else _on_curve(line_mw + lead_mw, knots_mw, levels_mw)
+            errors_mw[penalty, lead_mw][out] = margin_mw[out] - given_mw
     allowance_mw = {model: _allowance_mw(each) for model, each in errors_mw.items()}
     # The best model asks for the least needless relief once its allowance is added.
-    penalty, stepped = best = min(errors_mw, key=lambda model: round(allowance_mw[model] - errors_mw[model].mean(), 6))
+    penalty, lead_mw = best = min(errors_mw, key=lambda model: round(allowance_mw[model] - errors_mw[model].mean(), 6))
     weights_mw, intercept_mw, knots_mw, levels_mw = _line_and_steps(changes / scale, margin_mw, penalty)
-    return weights_mw / scale, intercept_mw, allowance_mw[best], penalty, knots_mw, levels_mw if stepped else knots_mw
+    levels_mw = knots_mw if lead_mw is None else levels_mw
+    return weights_mw / scale, intercept_mw, allowance_mw[best], penalty, knots_mw, levels_mw, lead_mw or 0.0
 
 
 def _line_and_steps(inputs: Floats, margin_mw: Floats, penalty: float) -> tuple[Floats, float, Floats, Floats]:
@@ -133,12 +138,19 @@ def _line_and_steps(inputs: Floats, margin_mw: Floats, penalty: float) -> tuple[
 
 
 def _on_curve(line_mw: Floats, knots_mw: Floats, levels_mw: Floats) -> Floats:
-    """Beyond the last knot it rises as the line does. Below the first it stays level, which is the safe side."""
-    return np.asarray(np.interp(line_mw, knots_mw, levels_mw) + np.maximum(line_mw - knots_mw[-1], 0))
+    """Below the first knot it stays level, which is the safe side. Beyond the last it keeps its upper half's slope."""
+    middle = knots_mw.size // 2
+    slope = (levels_mw[-1] - levels_mw[middle]) / max(knots_mw[-1] - knots_mw[middle], 1e-9)
+    return np.asarray(np.interp(line_mw, knots_mw, levels_mw) + slope * np.maximum(line_mw - knots_mw[-1], 0))
 
 
 def _allowance_mw(errors_mw: Floats) -> float:
-    """The conformal quantile, which needs no distribution. With few patterns luck can make it small, hence a floor."""
-    rank = min(int(np.ceil(SAFE_SHARE * (errors_mw.size + 1))), errors_mw.size)
-    floor_mw = special.stdtrit(errors_mw.size - 1, FLOOR_QUANTILE) * np.sqrt(np.mean(errors_mw**2))
-    return float(max(np.sort(errors_mw)[rank - 1], floor_mw))
+    """The conformal quantile that covers `SAFE_SHARE` of new patterns with nine chances in ten, in any distribution.
+
+    Under about ninety patterns not even the largest error does. Then it is raised to a quantile of Student's t.
+    """
+    count, ordered_mw = errors_mw.size, np.sort(errors_mw)
+    enough = np.flatnonzero(special.bdtr(np.arange(count), count, SAFE_SHARE) >= 0.9)
+    if enough.size:
+        return max(float(ordered_mw[enough[0]]), 0.0)
+    return float(max(ordered_mw[-1], errors_mw.mean() + special.stdtrit(count - 1, T_QUANTILE) * errors_mw.std(), 0.0))

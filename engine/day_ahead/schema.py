@@ -105,7 +105,7 @@ RECORDS: dict[type, dict[str, Any]] = {
         "critical_machines": ("*", "unit"),
         "held_out": ("array", bool),
         **dict.fromkeys(("changes", "simulated_mw", "weights_mw", "knots_mw", "levels_mw"), ("array", float)),
-        **dict.fromkeys(("intercept_mw", "bias_mw", "ridge_penalty"), ("array", float)),
+        **dict.fromkeys(("intercept_mw", "bias_mw", "ridge_penalty", "lead_mw"), ("array", float)),
     },
 }
 TOP: dict[str, Any] = {

@@ -8,6 +8,7 @@ import numpy as np
 from emberline.engine.assessment.assess import assess
 from emberline.engine.assessment.replay import dispatched
 from emberline.engine.assessment.results import Assessment
+from emberline.engine.assessment.warm_up import warm_up_workers
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.commitment import Commitment, commit_units
 from emberline.engine.day_ahead.identity import history_identity
@@ -43,18 +44,19 @@ def plan_day_ahead(
 ) -> DayAhead:
     """Plan `day` for a case as it was loaded. Every step is cached, so a second run takes up where the first ended.
 
-    With 0 `patterns` no predictor is trained, which is most of the time. `scheduler` is a Dask address to train on.
+    With 0 `patterns` no predictor is trained, which saves half the time. `scheduler` is a Dask address to train on.
     `on_decided` is given the result as it stands when the training begins.
     """
     if patterns and patterns not in range(PATTERNS[0], PATTERNS[1] + 1):
         raise InputError(f"The load patterns must number 0, or from {PATTERNS[0]} to {PATTERNS[1]:,}, not {patterns}.")
-    settings, day, split = settings or Settings(), spelled_out(case, day or Day()), 0.2 if patterns else 1.0
-    found = cached(
-        "day-ahead",
-        (case, fire, settings, day),
-        lambda: _decide(case, fire, settings, day, portion(progress, 0.0, split)),
-        known={"case": case, "fire": fire},
-    )
+    settings, day, split = settings or Settings(), spelled_out(case, day or Day()), 0.55 if patterns else 1.0
+
+    def decide() -> DayAhead:
+        if patterns and fire.outages and not scheduler:
+            warm_up_workers(case)
+        return _decide(case, fire, settings, day, portion(progress, 0.0, split))
+
+    found = cached("day-ahead", (case, fire, settings, day), decide, known={"case": case, "fire": fire})
     if not (patterns and case.dynamics and fire.outages):
         return found
     if not (found.limits.holds and found.limits.holds_adverse):

@@ -72,10 +72,10 @@ def margins_mw(found: Sequence[StabilityLimits], machines: tuple[int, ...]) -> F
     return np.where(np.array(alike)[:, None], [(each.shift_mw, each.corridor_relief_mw) for each in found], np.nan)
 
 
-def pattern_search(study: Study, change: Floats) -> MarginSearch:
+def pattern_search(study: Study, change: Floats, quick: bool = False) -> MarginSearch:
     """On the grid as real time would have it at this load."""
     case = study.preparation.applied(following_load(study.case, change))
-    return MarginSearch(BaseCase(case, assessment_settings(study.settings)), study.fire, silent)
+    return MarginSearch(BaseCase(case, assessment_settings(study.settings)), study.fire, silent, quick)
 
 
 def _simulated(
@@ -103,7 +103,7 @@ def _pattern_limits(shared: tuple[Study, Ladder], item: tuple[Floats, float]) ->
 
     def search() -> StabilityLimits:
         try:
-            return ladder.climbed(pattern_search(study, change), guess_mw)
+            return ladder.climbed(pattern_search(study, change, quick=True), guess_mw)
         except EmberlineError:  # the grid cannot carry this load at all
             return StabilityLimits(holds=False)
 

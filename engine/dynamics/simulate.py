@@ -51,7 +51,9 @@ def simulate(
     Safe to call from several threads, which then run in parallel. The step is never longer than `sample_s`.
     """
     events = (*faults, *outages, *actions)
-    return simulate_until(case, flow, events, until_s, _slip if stop_on_slip else None, protection, loads, sample_s)
+    return simulate_until(
+        case, flow, events, until_s, stop_after_slip if stop_on_slip else None, protection, loads, sample_s
+    )
 
 
 def simulate_until(
@@ -107,7 +109,7 @@ def _apply(run: Run, events: Sequence[Fault | Outage | Action], now_s: float) ->
     return [each for each in faults if _instant(each.start_s) <= now_s < _clears_s(each)]
 
 
-def _slip(run: Run) -> float:
+def stop_after_slip(run: Run) -> float:
     seen, units = run.seen, run.system.units
     machines = (run.grid.running & ~run.case.units.is_inverter & (run.grid.island[run.case.units.bus] == 0))[units]
     angle_deg = np.degrees(seen.angle_rad[seen.latest][:, machines])

@@ -2,14 +2,14 @@
 
 import threading
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from emberline.engine.arrays import Floats, Frozen, Ints
-from emberline.engine.grid.case import Case
+from emberline.engine.grid.case import Case, ForecastHistory
 from emberline.engine.settings import Settings
 from emberline.engine.storage.cache import cached
 from emberline.engine.uncertainty.fire_risk import RiskFit
@@ -22,6 +22,7 @@ NO_ERROR: Outcomes = np.zeros((1, 1), np.float32)  # the one outcome of a case w
 SOURCE_SAMPLES = 10_000
 TIGHTENING_SAMPLES = 20_000
 TEST_SAMPLES = 10_000
+MOST_KEPT = 2_000_000  # values of one draw
 _SCORES = np.linspace(-6, 6, 1201)
 _REDUCING = threading.Lock()  # scikit-learn sets process-wide thread limits while it clusters
 
@@ -73,17 +74,30 @@ class Uncertainty:
 
     def draw(self, count: int, stream: int) -> Samples:
         """Plants of one fuel are tied by a one-factor Gaussian copula. None can pass its capacity."""
-        random = np.random.default_rng([self.settings.seed, stream])
-        fire_score = random.standard_normal(count)
-        units, correlation = self.case.units.take(self.plants), self.settings.correlation
-        share = np.zeros((len(units), count))
-        for fuel in np.unique(units.fuel):
-            rows = units.fuel == fuel
-            common, own = random.standard_normal(count), random.standard_normal((rows.sum(), count))
-            share[rows] = self.fits[fuel].from_scores(np.sqrt(correlation) * common + np.sqrt(1 - correlation) * own)
+        units, settings = self.case.units.take(self.plants), self.settings
+        shares = _recent_shares if len(units) * count <= MOST_KEPT else _shares
+        share, fire_score = shares(
+            self.case.forecast_history, tuple(units.fuel), settings.correlation, count, (settings.seed, stream)
+        )
         headroom_mw = np.maximum(units.p_max_mw - units.p_mw, 0)
         error_mw = np.minimum(share * self.settings.error_cap * units.p_mw[:, None], headroom_mw[:, None])
         return Samples(error_mw.astype(np.float32), fire_score, np.full(count, 1 / count))
+
+
+def _shares(
+    history: ForecastHistory | None, fuels: tuple[str, ...], correlation: float, count: int, seed: tuple[int, int]
+) -> tuple[Floats, Floats]:
+    """Each plant's errors as shares of the cap, and the fire's scores. Neither depends on the schedule."""
+    random, fits = np.random.default_rng(seed), fit_errors(history) if fuels else {}
+    fire_score, share = random.standard_normal(count), np.zeros((len(fuels), count))
+    for fuel in sorted(set(fuels)):
+        rows = np.array(fuels) == fuel
+        common, own = random.standard_normal(count), random.standard_normal((rows.sum(), count))
+        share[rows] = fits[fuel].from_scores(np.sqrt(correlation) * common + np.sqrt(1 - correlation) * own)
+    return share, fire_score
+
+
+_recent_shares = lru_cache(maxsize=3)(_shares)  # load patterns and the hours of a day all ask for the same
 
 
 def reduce(samples: Samples, count: int, seed: int) -> Samples:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from emberline.engine.assessment.warm_up import warm_up_workers
 from emberline.engine.contingency.corridor import corridor_signs
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.errors import InputError
@@ -61,10 +62,12 @@ def plan_whole_day(
 def _planned(case: Case, day: Day, window: str, threat: Threat, scheduler: str | None, progress: Progress) -> WholeDay:
     clock, fire = Clock(day.date), threat.fire
     threatened = clock.hours_in(window) if fire.outages else ()
-    schedule = hourly_schedule(case, day, portion(progress, 0.0, 0.45 if threatened else 1.0))
+    if threatened and not scheduler:
+        warm_up_workers(case)
+    schedule = hourly_schedule(case, day, portion(progress, 0.0, 0.6 if threatened else 1.0))
     cases = [each.applied(case) for each in schedule.hours]
     rounds = Rounds(cases, schedule, threat, scheduler)
-    changes = rounds.run(threatened, portion(progress, 0.45, 1.0)) if threatened else _no_changes(case, len(clock))
+    changes = rounds.run(threatened, portion(progress, 0.6, 1.0)) if threatened else _no_changes(case, len(clock))
     hours = tuple(_hours(cases, clock, schedule, changes, threat, rounds))
     actions = timetable(case, clock, schedule.before, hours, fire, threat.settings)
     notes = (*_notes(case, hours, rounds), *schedule.notes)

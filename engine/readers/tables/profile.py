@@ -64,7 +64,7 @@ def _load(sheet: Sheet, values: Floats, case: Case) -> tuple[Floats, float]:
     column, total_mw = _SERIES["load"], float(case.load_mw.sum())
     scaled_mw = float(np.maximum(case.load_mw, 0) @ case.loads.sheddable)  # fixed imports and exports stay
     unit, (low, high) = _unit(sheet, column), LOAD_LEVELS
-    in_mw = unit == "MW" or (not unit and values.max() > high)
+    in_mw = unit == "MW" or (not unit and float(values.max()) > high)
     levels = 1 + (values - total_mw) / (scaled_mw or 1.0) if in_mw else values
     if levels.min() < low or levels.max() > high:
         raise InputError(

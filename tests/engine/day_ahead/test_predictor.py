@@ -48,16 +48,24 @@ def test_it_does_not_answer_outside_its_range_or_beside_a_pattern_that_it_could_
     assert fitted(changes, margins_mw) is None
 
 
-def test_the_bundled_cases_simulated_margins_are_covered(peak):
-    """Fitted again to the kept simulations, and compared with ridge regression in closed form."""
+def test_it_follows_a_step_with_less_needless_relief_than_a_line():
+    def stepped(seed, count):
+        changes, noise_mw = made_up(seed, count, 0.0)[0], np.random.default_rng(seed).normal(0, 10, count)
+        return changes, np.c_[np.full(count, 800.0), (changes[:, 1] > -0.02) * (550 + noise_mw)]
+
+    (changes, margins_mw), (new, needed_mw) = stepped(0, 200), stepped(1, 5000)
+    predictor = fit_predictor((1,), changes, margins_mw, np.arange(200) >= 180)
+    inputs = np.c_[changes, np.ones(200)]
+    line = np.linalg.lstsq(inputs, margins_mw[:, 1], rcond=None)[0]
+    by_line_mw = np.c_[new, np.ones(5000)] @ line + np.quantile(margins_mw[:, 1] - inputs @ line, 0.99)
+    over_mw = (predictor.asked_mw(new) - needed_mw)[:, 1]
+    assert (over_mw < 0).mean() <= 0.05
+    assert over_mw.mean() < 0.8 * (by_line_mw - needed_mw[:, 1]).mean()
+
+
+def test_a_first_release_predictor_is_still_its_line(peak):
     kept = peak.predictor
-    found = fit_predictor(kept.critical_machines, kept.changes, kept.simulated_mw, kept.held_out)
-    x, y = kept.changes[~kept.held_out], kept.simulated_mw[~kept.held_out]
-    centred, new = x - x.mean(axis=0), kept.changes[kept.held_out] - x.mean(axis=0)
-    grams = [centred.T @ centred + penalty * x.var() * np.eye(4) for penalty in found.ridge_penalty]
-    weights = np.array([np.linalg.solve(gram, centred.T @ each) for gram, each in zip(grams, y.T, strict=True)]).T
-    line_mw, needed_mw = new @ weights + y.mean(axis=0), kept.simulated_mw[kept.held_out]
-    squares = ((np.maximum(line_mw, 0) - needed_mw) ** 2).sum()
-    assert found.rmse_mw == pytest.approx(np.sqrt(squares / 20))
-    assert found.r2 == pytest.approx(1 - squares / ((needed_mw - needed_mw.mean(axis=0)) ** 2).sum())
-    assert found.unsafe_share == (line_mw + found.bias_mw < needed_mw).any(axis=1).mean() <= 0.05
+    line_mw = kept.changes @ kept.weights_mw + kept.intercept_mw
+    np.testing.assert_array_equal(kept.asked_mw(kept.changes), np.maximum(line_mw + kept.bias_mw, 0))
+    errors_mw, needed_mw = (np.maximum(line_mw, 0) - kept.simulated_mw)[kept.held_out], kept.simulated_mw[kept.held_out]
+    assert kept.r2 == pytest.approx(1 - (errors_mw**2).sum() / ((needed_mw - needed_mw.mean(axis=0)) ** 2).sum())

@@ -50,15 +50,15 @@ def test_an_interrupted_run_leaves_the_file_and_the_cache_whole(kundur, planned,
     monkeypatch.setenv("EMBERLINE_CACHE", str(tmp_path / "cache"))
     out.parent.mkdir()
     out.write_text(earlier := engine.day_ahead_text(planned), encoding="utf-8")
-    searches, search = [], training.MarginSearch
+    searches, search = [], training.pattern_search
 
-    def counted(*given):
+    def counted(*given, **how):
         searches.append(given)
         if len(searches) == 8:
             raise KeyboardInterrupt
-        return search(*given)
+        return search(*given, **how)
 
-    monkeypatch.setattr(training, "MarginSearch", counted)
+    monkeypatch.setattr(training, "pattern_search", counted)
     assert main(command) == INTERRUPTED
     assert (out.read_text(encoding="utf-8"), list(out.parent.iterdir())) == (earlier, [out])
     assert main(command) == 0
