@@ -43,6 +43,7 @@ def _in_browser() -> list[Row]:
         visitor = Dashboard(browser, server.url).open("case=california&fire=eaton")
         page, box = visitor.page, visitor.page.locator("#map").bounding_box()
         moves_s = [timed(_slide, visitor, risk)[0] for risk in RISKS]
+        visitor.settle()
         page.evaluate(_FRAMES)
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         for _ in range(8):
