@@ -17,7 +17,7 @@ def day(date: str) -> Row:
     least = min(each.plan.reliability.out_of_sample for each in found.threatened if each.plan)
     first = next((each for each in found.actions if each.kind not in ("schedule", "window", "trim")), None)
     detail = (
-        f"{passed} of {len(found.threatened)} hours secure in {found.rounds} rounds; reliability {least:.1%}; "
+        f"{passed} of {len(found.threatened)} hours secure by {found.response}; reliability {least:.1%}; "
         f"{len(broken)} rules broken; the fire costs {found.fire_cost:,.0f} $; gap {found.gap:.1%}; "
         f"{max(gigabytes):.1f} GB; first action: {first and first.time}"
     )

@@ -4,56 +4,41 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
-from importlib import metadata
-from typing import Any, NoReturn
+from collections.abc import Collection, Sequence
+from importlib import import_module
+from typing import Any
 
-from emberline import engine
-from emberline.commands import (
-    advise,
-    assess,
-    check,
-    day_ahead,
-    options,
-    output,
-    screen,
-    serve,
-    simulate,
-    solve,
-    stress,
-    study,
-)
-
-COMMANDS = (serve, check, assess, advise, solve, stress, simulate, day_ahead, study, screen)
-"""Each module has `register(add)`, which calls `add(name, help, run)` and adds its flags to the parser it returns."""
+from emberline.commands.catalogue import COMMANDS
+from emberline.commands.parser import Parser, UsageError, add_command
 
 FAILED = 2
 INTERRUPTED = 130
+_EXAMPLES = """examples:
+  emberline                            open the dashboard
+  emberline advise --fire post         what to do about the Post fire of 2024
+  emberline solve --help               every flag of one command"""
 
 
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **how: Any) -> None:
-        # Abbreviated flags would stop working whenever a new flag is added.
-        super().__init__(**how, allow_abbrev=False)
-        self.register("action", None, options.Recorded)
-        self.set_defaults(given=[])
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
+        from importlib import metadata  # slow to import
 
-    def error(self, message: str) -> NoReturn:
-        raise engine.InputError(f"{message}. See '{self.prog} --help'.")
+        print(f"emberline {metadata.version('emberline')}")
+        parser.exit()
 
 
-def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="emberline", description="The cheapest redispatch that lets a grid survive a wildfire.")
-    parser.add_argument("--version", action="version", version=f"emberline {metadata.version('emberline')}")
+def build_parser(with_flags: Collection[str] = COMMANDS) -> Parser:
+    """Only the commands that are named get their flags, because those need the libraries."""
+    about = "What a wildfire would do to a power grid, and the cheapest way to survive it."
+    parser = Parser(prog="emberline", description=about, epilog=_EXAMPLES)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-
-    def add(name: str, help_: str, run: object) -> argparse.ArgumentParser:
-        command = commands.add_parser(name, help=help_, description=help_)
-        command.set_defaults(run=run)
-        return command
-
-    for module in COMMANDS:
-        module.register(add)
+    for name, each in COMMANDS.items():
+        command = add_command(commands, name, each)
+        if name in with_flags:
+            module = import_module(f"emberline.commands.{name.replace('-', '_')}")
+            command.set_defaults(run=module.run)
+            module.register(command)
     return parser
 
 
@@ -69,17 +54,31 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console that cannot show λ must not stop a result
     try:
-        arguments = build_parser().parse_args(words)
-        try:
-            arguments.run(arguments)
-        finally:
-            output.end_progress()
-        sys.stdout.flush()
-    except engine.EmberlineError as error:
-        print(f"emberline: {error}", file=sys.stderr)
-        return FAILED
+        return _run(build_parser(words[:1]).parsed(words))
+    except UsageError as error:
+        return _failed(error)
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from emberline import engine
+    from emberline.commands import output
+
+    try:
+        try:
+            arguments.run(arguments)
+            sys.stdout.flush()
+        finally:
+            output.finish()
+    except engine.EmberlineError as error:
+        return _failed(error)
     return 0
+
+
+def _failed(error: Exception) -> int:
+    print(f"emberline: {error}", file=sys.stderr)
+    return FAILED

@@ -33,6 +33,8 @@ _CIRCLE_POINTS = 180  # the polygon falls short of the circle by 0.015% of its r
 
 @dataclass(frozen=True)
 class FireArea:
+    """The ground that a fire covers, from a perimeter, hotspots or a circle."""
+
     name: str
     detail: str  # what tells it from others of its name: date, size, state
     wkb_hex: str  # its shape in WGS84 longitude and latitude
@@ -43,6 +45,7 @@ class FireArea:
         return f"{self.name} ({self.detail})" if self.detail else self.name
 
     def shape(self) -> Any:
+        """The shapely geometry, in degrees."""
         return shapely.from_wkb(self.wkb_hex)
 
     def outline(self) -> tuple[Floats, Floats]:
@@ -56,6 +59,7 @@ class FireArea:
 
 
 def circle_area(lat: float, lon: float, radius_km: float) -> FireArea:
+    """The ground within `radius_km` of a point, whose latitude and longitude are in WGS84 degrees."""
     lat, lon = checked_number("The latitude", lat, -85, 85), checked_number("The longitude", lon, -180, 180)
     radius_km = checked_number("The radius, in km,", radius_km, 0.01, MOST_RADIUS_KM)
     bearings = np.linspace(0, 360, _CIRCLE_POINTS, endpoint=False)

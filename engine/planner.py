@@ -92,14 +92,17 @@ class Planner:
 
     @cached_property
     def judge(self) -> Judge:
+        """What gives this planner's verdicts. Use `verdict` instead."""
         return Judge(self.assessment.case, self.assessment.settings)
 
     @property
     def scenario_count(self) -> int:
+        """How many scenarios the plans are fitted to."""
         return len(self.dispatcher.uncertainty.scenarios)
 
     @property
     def clearing_price(self) -> float:
+        """The price in $/MWh around which moves are priced."""
         return self.dispatcher.controls.prices.clearing_price
 
     @property

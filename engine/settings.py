@@ -9,13 +9,20 @@ from emberline.engine.errors import InputError
 from emberline.engine.limits import MOST_SCENARIOS
 
 MOST_CHARACTERS = 4000
-RESPONSES = ("wait", "hedge", "redispatch", "switch-off", "arm")  # each is a file in `responses`; the simplest first
-CALIFORNIA = "california"  # in place of a grid file, this names the second bundled case
-DAY_RESPONSES = ("redispatch", "arm")  # those that a whole day can be planned with
+RESPONSES = ("wait", "hedge", "redispatch", "switch-off", "arm")
+"""The responses to a fire, the simplest first. Each is a file in `responses`."""
+CALIFORNIA = "california"
+"""In place of a grid file, this names the second bundled case."""
+DAY_RESPONSES = ("auto", "redispatch", "switch-off", "arm")
+"""The responses that a whole day can be planned with. `auto` is `redispatch`, or `switch-off` if that is not secure."""
 DEFAULT_WINDOW = "14:00-20:00"
+"""When the fire threatens, on the Pacific clock, unless a whole day is given a window."""
 DEFAULT_RISK = 0.5
+"""λ*, from 0 to 1, unless another is given."""
 DEFAULT_CONFIDENCE = 0.95
-DEFAULT_DRAWS = 60  # with no failure, the fewest drawn fires that show 95% with 95% confidence
+"""ε, as a share, unless another is given."""
+DEFAULT_DRAWS = 60
+"""The fewest drawn fires that, with no failure, show a survival of 95% with 95% confidence."""
 
 
 def _group(title: str, assumed: bool = False) -> Callable[..., Any]:
@@ -197,6 +204,7 @@ def check_sliders(risk: float, confidence: float) -> None:
 
 
 def check_response(name: str) -> None:
+    """Refuse a name that is not one of `RESPONSES`."""
     if name not in RESPONSES:
         raise InputError(f"The response must be {', '.join(RESPONSES[:-1])} or {RESPONSES[-1]}, not {name!r:.40}.")
 

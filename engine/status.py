@@ -15,6 +15,7 @@ class Status(Enum):
 
     @classmethod
     def of(cls, passed: bool | None) -> "Status":
+        """`PASS` or `FAIL`, or `NOT_JUDGED` for None."""
         return cls.NOT_JUDGED if passed is None else cls.PASS if passed else cls.FAIL
 
     def __bool__(self) -> NoReturn:

@@ -14,12 +14,13 @@ from emberline.dashboard.records.verdict import threat
 from emberline.dashboard.state.resolver import worst_day
 
 
-def register(add: options.AddCommand) -> None:
-    parser = add("advise", "Weigh five responses to the fire by their time, checks and cost, and recommend one.", run)
+def register(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser, "sliders")
     options.add_draws(parser)
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="write the recommended orders")
-    parser.add_argument("--briefing", type=Path, metavar="FILE", help="write the advice as one offline HTML page")
+    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write the recommended orders")
+    options.outputs(parser).add_argument(
+        "--briefing", type=Path, metavar="FILE", help="write the advice as one offline HTML page"
+    )
     batches.add_scheduler(parser)
     options.add_problem(parser)
 
@@ -43,10 +44,10 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         output.print_json(records.advice_record(assessment, advice))
         return
+    output.print_answer(records.recommendation(assessment, advice), advice.response(advice.recommended).secure)
     output.print_fields(
         {
             "Fire": f"{assessment.fire.name}. {threat(assessment)}",
-            "Advice": records.recommendation(assessment, advice),
             "Why": records.reason(assessment, advice),
             "By risk": records.changes_text(advice),
             "Assumed": records.switch_text(advice),

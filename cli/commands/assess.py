@@ -6,10 +6,11 @@ from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
 from emberline.commands.outcome import print_damage, stability_text
 from emberline.dashboard.records.plans import assessment_record
+from emberline.dashboard.records.verdict import threat
 
 
-def register(add: options.AddCommand) -> None:
-    options.add_problem(add("assess", "Show what the fire does with no action, and the margins that it sets.", run))
+def register(parser: argparse.ArgumentParser) -> None:
+    options.add_problem(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -19,6 +20,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         output.print_json(record)
         return
+    output.print_answer(threat(assessment), assessment.harmless)
     output.print_fields(
         {
             "Fire": assessment.fire.name,

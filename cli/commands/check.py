@@ -14,8 +14,7 @@ from emberline.dashboard.records.plans import case_record, near_rows
 from emberline.dashboard.state.whatif import TIMING_KEYS
 
 
-def register(add: options.AddCommand) -> None:
-    parser = add("check", "Read a case, test its power flow and its start, and list what was assumed.", run)
+def register(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
     options.add_inputs(parser, "grid", "day", options.HOURS, "fire")
 
@@ -41,6 +40,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         output.print_json(record)
         return
+    fault = "Its AC power flow diverges." if flow is None else record["start"] and record["start"]["reason"]
+    output.print_answer(f"{case.name} was read. {fault or 'It is ready to plan on.'}", not fault)
     counts = {key.capitalize(): record[key] for key in ("name", "buses", "branches", "generators", "loads")}
     more = {"Load": f"{record['load_mw']:,.0f} MW", "Dynamic data": record["dynamics"], "AC power flow": solved}
     if start := record["start"]:

@@ -9,17 +9,15 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import batches, options, output, whole_day
 from emberline.commands.inputs import Inputs
+from emberline.dashboard import words
 from emberline.dashboard.records.day_ahead import day_ahead_record, violation_rows
 
 
-def register(add: options.AddCommand) -> None:
-    parser = add(
-        "day-ahead", "Plan a whole day with its timetable, or the starts, voltages and predictor of one hour.", run
-    )
-    parser.add_argument(
+def register(parser: argparse.ArgumentParser) -> None:
+    options.outputs(parser).add_argument(
         "--out", type=Path, metavar="FILE", help="save the result; one hour's opens with --day-ahead or on the page"
     )
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="save a whole day's timetable")
+    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="save a whole day's timetable")
     parser.add_argument(
         "--patterns", type=int, metavar="N", help="load patterns to simulate for the predictor (default: 50; 0: none)"
     )
@@ -60,6 +58,8 @@ def _run_one_hour(arguments: argparse.Namespace) -> None:
 
 def _print_tables(found: engine.DayAhead) -> None:
     case, commitment, voltage = found.case, found.commitment, found.voltage
+    units, moves = words.count(len(commitment.starts), "unit"), words.count(len(voltage.actions), "voltage control")
+    output.print_answer(f"Start {units} and move {moves}. A certain fire then costs {commitment.cost_per_h:,.0f} $/h.")
     output.print_fields(
         {
             "Fire": found.fire.name,
@@ -109,6 +109,6 @@ def _predictor_text(found: engine.DayAhead) -> str:
         return "none"
     fit = "the margins do not vary" if math.isnan(predictor.r2) else f"R² {predictor.r2:.2f}"
     return (
-        f"{fit}, error {predictor.rmse_mw:,.0f} MW, bias {predictor.bias_mw.sum():+,.0f} MW; too little relief in "
+        f"{fit}, error {predictor.rmse_mw:,.0f} MW, allowance {predictor.bias_mw.sum():+,.0f} MW; too little relief in "
         f"{predictor.unsafe_share:.0%} of {predictor.held_out.sum()} held-out load patterns"
     )

@@ -39,6 +39,7 @@ class Inputs(Resolver):
             self.whatif = replace(self.whatif.on_day(saved.day), settings=settings)
         self.notes = left_out(arguments.given, {**idle_keys(self), **idle}, flag)
         output.print_notes(self.notes)
+        output.finish()  # before minutes of work with a flag that does nothing
 
     def fire(self) -> engine.Fire:
         if self.whatif.day_ahead:
@@ -51,7 +52,7 @@ class Inputs(Resolver):
         )
 
     def assessment(self) -> engine.Assessment:
-        """Prints its notes."""
+        """Its notes are printed too."""
         found = self.resolve(output.show_progress)
         output.print_notes(found.notes)
         return replace(found, notes=(*self.notes, *found.notes))

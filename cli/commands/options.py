@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
 from dataclasses import fields
 from functools import cache
 from typing import Any
@@ -12,18 +11,6 @@ from emberline import engine
 from emberline.dashboard.state.whatif import KEYS, WhatIf
 
 HOURS = "an hour of a whole day"
-AddCommand = Callable[[str, str, Callable[[argparse.Namespace], None]], argparse.ArgumentParser]
-
-
-class Recorded(argparse.Action):
-    """How every flag is stored. A repeated list adds up, and `given` gets each other value, for `Inputs` to read."""
-
-    def __call__(self, parser: Any, arguments: argparse.Namespace, value: Any, flag: str | None = None) -> None:
-        if isinstance(value, list):
-            value = list(dict.fromkeys([*(getattr(arguments, self.dest) or ()), *value]))
-        else:
-            arguments.given = [*arguments.given, (self.dest, str(value))]
-        setattr(arguments, self.dest, value)
 
 
 def flag(name: str) -> str:
@@ -31,8 +18,14 @@ def flag(name: str) -> str:
     return {"day_date": "--date", "day_response": "--response"}.get(name, "--" + name.replace("_", "-"))
 
 
+@cache
+def outputs(parser: argparse.ArgumentParser) -> Any:
+    """The group of flags that say where results go."""
+    return parser.add_argument_group("output")
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object instead of tables")
+    outputs(parser).add_argument("--json", action="store_true", help="print one JSON object instead of tables")
 
 
 def add_draws(parser: argparse.ArgumentParser) -> None:

@@ -12,6 +12,9 @@ from emberline import engine
 from emberline.dashboard.records.plans import json_text
 
 _live: Any = None
+_printed = False  # a title that opens the result needs no empty line above it
+_notes: dict[str, None] = {}
+_COLOURS = {"pass": "green", "fail": "red", "standing": "yellow", "accepted": "yellow", "not judged": "yellow"}
 _logged = set[tuple[int, str]]()
 
 
@@ -49,8 +52,18 @@ def _start_live_line() -> Any:
 
 
 def print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        _print(f"note: {_printable(note)}", sys.stderr)
+    """They wait until the result has been printed, and each is printed once."""
+    _notes.update(dict.fromkeys(notes))
+
+
+def finish() -> None:
+    """Print the notes so far."""
+    global _printed
+    _printed = False
+    end_progress()
+    for note in _notes:
+        print(f"note: {_printable(note)}", file=sys.stderr)
+    _notes.clear()
 
 
 def print_json(record: object) -> None:
@@ -72,7 +85,7 @@ def print_table(rows: Sequence[Mapping[str, object]], title: str = "") -> None:
     if not rows:
         return
     if title:
-        _print(f"\n{_printable(title)}", sys.stdout)
+        _print("\n" * _printed + _printable(title), sys.stdout)
     keys = list(dict.fromkeys(key for row in rows for key in row))
     numeric = [any(isinstance(row.get(key), int | float) for row in rows) for key in keys]
     _print_grid([keys, *([row.get(key) for key in keys] for row in rows)], numeric, first_row_style="bold")
@@ -95,7 +108,7 @@ def _print_grid(rows: Sequence[Sequence[object]], numeric: Sequence[bool], first
 
     grid = Table.grid(*(Column(justify="right" if each else "left") for each in numeric), padding=(0, 2))
     for row in rows:
-        grid.add_row(*(Text(_text(cell)) for cell in row))
+        grid.add_row(*(Text(_text(cell), _COLOURS.get(_text(cell).lower(), "")) for cell in row))
     grid.rows[0].style = first_row_style
     console = Console(width=sys.maxsize, height=len(rows), force_terminal=sys.stdout.isatty())
     with console.capture() as captured:
@@ -104,8 +117,10 @@ def _print_grid(rows: Sequence[Sequence[object]], numeric: Sequence[bool], first
 
 
 def _print(text: str, stream: TextIO) -> None:
+    global _printed
     end_progress()
     print(text, file=stream)
+    _printed = True
 
 
 def _text(value: object) -> str:

@@ -14,12 +14,11 @@ from emberline.dashboard.state.resolver import worst_day
 _COLUMNS = "rank name fire_index at_stake_mw flow_mw margin_mw overloads load_cut_off_mw"
 
 
-def register(add: options.AddCommand) -> None:
-    parser = add("screen", "Rank every corridor by the day's fire index and by what its loss would do.", run)
+def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--date", metavar="YYYY-MM-DD", help="default: the day with the highest mean fire index")
     parser.add_argument("--simulate", action="store_true", help="also simulate a fire on each, and run every check")
     parser.add_argument("--top", type=int, default=20, metavar="N", help="rows in the table; 0 is all (default: 20)")
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="write every corridor")
+    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write every corridor")
     batches.add_scheduler(parser)
     options.add_json(parser)
     options.add_inputs(parser, "grid", "day")

@@ -12,8 +12,7 @@ from emberline.dashboard.state.day_ahead import set_up_for
 from emberline.dashboard.state.whatif import KEYS
 
 
-def register(add: options.AddCommand) -> None:
-    parser = add("serve", "Start the dashboard. This is the default command.", run)
+def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--host", default="127.0.0.1", help="any address but loopback needs a token (default: %(default)s)"
     )

@@ -23,8 +23,7 @@ FAULT_REACTANCE_PU = 0.0005
 _NUMBER = r"\s*(\d+\.?\d*|\.\d+)\s*"
 
 
-def register(add: options.AddCommand) -> None:
-    parser = add("simulate", "Simulate the fire, or your own trips and faults, with no action.", run)
+def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--trip", action="append", default=[], metavar="LINE@S", help="such as 101-102@1.0; repeats")
     parser.add_argument(
         "--fault", action="append", default=[], metavar="BUS@S+S", help="such as 3803@2.0+0.25; repeats"
@@ -38,7 +37,9 @@ def register(add: options.AddCommand) -> None:
     parser.add_argument(
         "--loads", choices=("case", "impedance", "current", "power"), default="case", help="the load model"
     )
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rotor angles and bus voltages")
+    options.outputs(parser).add_argument(
+        "--csv", type=Path, metavar="FILE", help="write the rotor angles and bus voltages"
+    )
     options.add_json(parser)
     options.add_inputs(parser, "grid", "day", options.HOURS, "fire")
 
@@ -87,6 +88,14 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         output.print_json(record | {"events": event_rows(traces.events), "failure": unstable or traces.failure})
         return
+    slips = f"The grid loses synchronism at {stability.slip_time_s or 0:.2f} s."
+    said = {
+        True: "The grid stays in step.",
+        False: slips,
+        None: "This run does not show whether the grid stays in step.",
+    }
+    stable = None if unstable else stability.stable_if_judged
+    output.print_answer(said[stable], stable)
     output.print_fields(record if record["stable"] is not None else record | {"stable": "not judged"})
     output.print_table(event_rows(traces.events), "Events")
 

@@ -18,12 +18,13 @@ from emberline.dashboard.records.verdict import wording
 from emberline.dashboard.state.resolver import worst_day
 
 
-def register(add: options.AddCommand) -> None:
-    parser = add("solve", "Find the cheapest redispatch for a risk and a confidence, and judge it.", run)
+def register(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser, "sliders", "response")
     parser.add_argument("--replay-scenario", type=int, metavar="N", help="replay this scenario instead of the forecast")
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="write the orders")
-    parser.add_argument("--briefing", type=Path, metavar="FILE", help="write the plan as one offline HTML page")
+    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write the orders")
+    options.outputs(parser).add_argument(
+        "--briefing", type=Path, metavar="FILE", help="write the plan as one offline HTML page"
+    )
     options.add_problem(parser)
 
 
@@ -51,10 +52,11 @@ def run(arguments: argparse.Namespace) -> None:
         output.print_json(record)
         return
     case, tested, said = assessment.case, plan.reliability, wording(assessment, plan, verdict)
+    output.print_answer(f"This plan costs {plan.cost_per_h:,.0f} $/h. {said.outcome}", verdict.secure)
     output.print_fields(
         {
-            "Fire": assessment.fire.name,
-            "Verdict": " ".join([said.threat, said.outcome, *said.caveats]),
+            "Fire": f"{assessment.fire.name}. {said.threat}",
+            **({"Caveats": " ".join(said.caveats)} if said.caveats else {}),
             **_fire_index(case, assessment.fire.branches),
             "Risk, confidence": f"{plan.risk:g}, {plan.confidence:g} (effective risk {plan.effective_risk:.3f})",
             "Added cost": f"{plan.cost_per_h:,.0f} $/h ({plan.status}, gap {plan.gap_per_h:,.0f} $/h)",

@@ -12,11 +12,10 @@ from emberline.dashboard.records.spreadsheet import csv_text
 _SHOWN = 10
 
 
-def register(add: options.AddCommand) -> None:
-    parser = add("stress", "Count the drawn fires that a plan survives, and find its critical clearing time.", run)
+def register(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser, "sliders", "response")
     options.add_draws(parser)
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="write every draw")
+    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write every draw")
     batches.add_scheduler(parser)
     options.add_problem(parser)
 
@@ -37,12 +36,12 @@ def run(arguments: argparse.Namespace) -> None:
         output.print_json(record)
         return
     said = (
-        records.survival_text(stress),
         records.security_text(stress),
         records.loss_text(stress),
         records.clearing_text(assessment.fire, stress),
     )
     plan_text = f"{plan.response}, {plan.cost_per_h:,.0f} $/h, at risk {plan.risk:g} and confidence {plan.confidence:g}"
+    output.print_answer(records.survival_text(stress), stress.survived == stress.draws)
     output.print_fields({"Fire": assessment.fire.name, "Plan": plan_text, "Result": " ".join(filter(None, said))})
     failed = [row for row in record["rows"] if not row["survived"]]
     title = f"Fires that it does not survive{f', the first {_SHOWN}' * (len(failed) > _SHOWN)}"

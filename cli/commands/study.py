@@ -8,33 +8,35 @@ from typing import Any
 
 from emberline import engine
 from emberline.commands import batches, options, output
+from emberline.commands.catalogue import STUDIES
 from emberline.commands.inputs import Inputs
+from emberline.commands.parser import add_command
 from emberline.dashboard.records import studies as records
 from emberline.dashboard.state.whatif import WhatIf
 
 MOST_VALUES = 101
 
 
-def register(add: options.AddCommand) -> None:
-    command = add("study", "Run one of the paper's studies.", lambda arguments: arguments.study(arguments))
-    studies = command.add_subparsers(title="studies", metavar="STUDY", required=True)
+def register(command: argparse.ArgumentParser) -> None:
+    command.usage = "%(prog)s STUDY [FLAGS]"
+    studies = command.add_subparsers(title="studies", metavar="STUDY", required=True, prog=command.prog)
 
-    def study(name: str, help_: str, run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
-        parser = studies.add_parser(name, help=help_, description=help_)
+    def study(name: str, run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
+        parser = add_command(studies, name, STUDIES[name])
         parser.set_defaults(study=run)
-        parser.add_argument("--csv", type=Path, metavar="FILE", help="write the rows")
+        options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write the rows")
         return parser
 
-    sweep = study("sweep", "Cost over risk and confidence (figure 11).", _sweep)
+    sweep = study("sweep", _sweep)
     sweep.add_argument("--risks", type=_listed(float), metavar="A,B", help="default: 0 to 1 in tenths")
     sweep.add_argument("--confidences", type=_listed(float), metavar="A,B", help="default: six, from 0.80 to 0.99")
-    risk = study("risk", "Cost against the risk that is left, and which plans survive the fire (figure 9).", _risk)
+    risk = study("risk", _risk)
     risk.add_argument("--confidence", type=float, default=engine.DEFAULT_CONFIDENCE, help="ε (default: %(default)s)")
-    scenarios = study("scenarios", "The scenario count against time, error and reliability (figure 10).", _scenarios)
+    scenarios = study("scenarios", _scenarios)
     scenarios.add_argument("--counts", type=_listed(int), metavar="A,B", help="default: seven, from 50 to 5000")
-    methods = study("methods", "This plan against two simpler ones, once the fire has struck (figure 8).", _methods)
+    methods = study("methods", _methods)
     methods.add_argument("--sample", type=int, metavar="N", help="scenarios to draw (default: 20)")
-    uncertainty = study("uncertainty", "The fitted distributions, and the scenarios a plan leaves out.", _uncertainty)
+    uncertainty = study("uncertainty", _uncertainty)
     for parser in (scenarios, methods, uncertainty):
         options.add_inputs(parser, "sliders")
     methods.set_defaults(risk=1.0, defaults=WhatIf(risk=1.0))
@@ -42,9 +44,13 @@ def register(add: options.AddCommand) -> None:
         batches.add_scheduler(parser)
     for parser in (sweep, risk, scenarios, methods, uncertainty):
         options.add_problem(parser)
-    paper = study("paper", "The paper's Tables I to III beside our figures.", _paper)
+    paper = study("paper", _paper)
     options.add_json(paper)
     options.add_settings(paper)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    arguments.study(arguments)
 
 
 def _sweep(arguments: argparse.Namespace) -> None:

@@ -58,8 +58,8 @@ def _print_tables(found: engine.WholeDay) -> None:
             "load, MW": each.load_mw,
             "solar, MW": round(by_fuel_mw(found.case, each, "solar")),
             "wind, MW": round(by_fuel_mw(found.case, each, "wind")),
-            "corridor, MW": each.corridor_mw,
-            "limit, MW": each.corridor_limit_mw,
+            "corridor, MW": round(each.corridor_mw),
+            "limit, MW": each.corridor_limit_mw and round(each.corridor_limit_mw),
             "fire, $/h": round(each.fire_cost_per_h),
             "secure": each.secure,
         }

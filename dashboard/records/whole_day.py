@@ -56,13 +56,14 @@ def timetable_rows(found: engine.WholeDay) -> list[Record]:
 
 
 def headline(found: engine.WholeDay) -> str:
-    if not (hours := found.threatened):
+    if not found.threatened:
         return "No line burns, so this is the day's ordinary commitment."
-    if failing := [each.time for each in hours if not each.secure]:
+    if failing := [each.time for each in found.hours if each.secure is False]:
         return f"Not secure at {words.listed(failing, 6)}, if the fire strikes {found.fire.name} then."
     first = next((each.time for each in found.actions if each.kind not in ("window", "schedule")), None)
     begins = f"The first action is at {first}." if first else "Nothing needs to be done."
-    return f"Secure in every hour of {found.window}, if the fire strikes {found.fire.name}. {begins}"
+    how = "with {} switched off" if found.response == "switch-off" else "if the fire strikes {}"
+    return f"Secure in every hour of {found.window}, {how.format(found.fire.name)}. {begins}"
 
 
 def confidence_text(found: engine.WholeDay) -> str:
@@ -109,6 +110,7 @@ def _hour_record(case: engine.Case, hour: engine.Hour) -> Record:
         "redispatch_mw": {keys[unit]: moved_mw[unit] for unit in np.flatnonzero(moved_mw)},
         "shed_mw": {str(numbers[bus]): shed_mw[bus] for bus in np.flatnonzero(shed_mw)},
         "armed_mw": armed_mw(case, plan) if plan else {},
+        "switched_off": [case.branch_keys[line] for line in plan.switched_off] if plan else [],
         "corridor_mw": hour.corridor_mw,
         "scheduled_corridor_mw": hour.scheduled_corridor_mw,
         "corridor_limit_mw": hour.corridor_limit_mw,

@@ -88,7 +88,10 @@ class WhatIf:
     at: int | None = _hours(None, whole, "N", "take this hour of that day's schedule, counted from 0")
     window: str = _whole_day("", str, "FROM-TO", f"when the fire threatens (assumed: {engine.DEFAULT_WINDOW})")
     day_response: str = _whole_day(
-        "redispatch", str.lower, "NAME", f"{' or '.join(engine.DAY_RESPONSES)} (default: redispatch)"
+        "auto",
+        str.lower,
+        "NAME",
+        "redispatch, switch-off or arm (default: auto, the first two in turn until one is secure)",
     )
     started: tuple[str, ...] = _real_time(
         (), split_names, "A,B", "units that are off in the schedule but have been started"

@@ -24,7 +24,10 @@ def advise(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Advice:
-    """λ* = `risk` is the chance that the fire strikes within the hours of exposure."""
+    """Solve and judge the five responses, put each to `draws` fires, and recommend one.
+
+    λ* = `risk` is the chance that the fire strikes within the hours of exposure. `scheduler` is a Dask address.
+    """
     check_draws(draws)
 
     found: dict[str, Response] = {}
@@ -48,7 +51,7 @@ def advise(
 def judged_responses(
     assessment: Assessment, names: Sequence[str], risk: float, confidence: float, *, scheduler: str | None = None
 ) -> Generator[Response, None, None]:
-    """Each as it is done, by the batch workers. None has met the drawn fires yet."""
+    """Yield the named responses with their verdicts, as the batch workers finish them. None has met the drawn fires."""
     check_sliders(risk, confidence)
     with closing(run_batch(_judged, _Question(assessment, risk, confidence), names, scheduler=scheduler)) as outcomes:
         for outcome in outcomes:

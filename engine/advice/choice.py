@@ -28,6 +28,8 @@ class Stretch:
 
 @dataclass(frozen=True, eq=False)
 class Advice(Frozen):
+    """Five responses with their expected costs in $, the one that is recommended, and what would change that."""
+
     risk: float
     responses: tuple[Response, ...]
     expected_cost: Mapping[str, float]  # in $, of each that has a plan
@@ -39,11 +41,12 @@ class Advice(Frozen):
     switch: Switch | None  # the assumption that would have to move least to change the choice
 
     def response(self, name: str) -> Response:
+        """The response of this name, which is one of `RESPONSES`."""
         return {each.name: each for each in self.responses}[name]
 
 
 def recommend(responses: Sequence[Response], risk: float, settings: Settings) -> Advice:
-    """From responses that have been judged, of which `wait` must be one. It solves and simulates nothing."""
+    """Choose among responses that have been judged, of which `wait` must be one. It solves and simulates nothing."""
     lines = {
         each.name: (settings.hours * each.plan.cost_per_h, sum(each.strike))
         for each in responses

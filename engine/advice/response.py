@@ -16,6 +16,8 @@ from emberline.engine.verdict.result import Verdict
 
 @dataclass(frozen=True, eq=False)
 class Response(Frozen):
+    """One of `RESPONSES`, with its plan, its verdict and its drawn fires, as far as they have been worked out."""
+
     name: str
     plan: Plan | None = None  # if it cannot be ready in time, the plan with no lead time
     ready: bool = False
@@ -26,6 +28,7 @@ class Response(Frozen):
 
     @property
     def secure(self) -> bool:
+        """Whether it has been judged, and passed."""
         return bool(self.verdict and self.verdict.secure and self.verdict.survived)
 
     @property
@@ -58,7 +61,7 @@ def respond(planner: Planner, name: str, risk: float, confidence: float, *, prog
 
 
 def judged(planner: Planner, response: Response, verdict: Verdict | None = None) -> Response:
-    """With its verdict under the fire as it is set, which may be given if it is known. The recording is not kept."""
+    """The response with its verdict under the fire as set, which may be given if it is known. No traces are kept."""
     if response.plan is None:
         return response
     verdict = verdict or planner.verdict(response.plan)

@@ -51,6 +51,7 @@ def slack_shares(case: Case) -> Floats:
 
 
 def balanced_power_flow(case: Case) -> PowerFlow:
+    """The AC power flow in which the machines share the change in losses by their headroom."""
     return solve_power_flow(case, slack_shares(case))
 
 

@@ -63,6 +63,8 @@ class StabilityLimits:
 
 @dataclass(frozen=True, eq=False)
 class Assessment(Frozen):
+    """What a fire does with no action, and the margins in MW that it puts on a plan."""
+
     case: Case  # as scheduled, before any preparation
     fire: Fire
     settings: Settings

@@ -54,6 +54,8 @@ class Near:
 
 @dataclass(frozen=True)
 class Fire:
+    """The faults and the lost lines of one fire. Times are in seconds from the start of the simulation."""
+
     name: str
     faults: tuple[Fault, ...] = ()
     outages: tuple[Outage, ...] = ()  # in order of time
@@ -63,6 +65,7 @@ class Fire:
 
     @property
     def may_threaten(self) -> tuple[int, ...]:
+        """The lines with no known route that may pass through the fire. It does not take them."""
         return tuple(each.branch for each in self.near if each.may_threaten)
 
     def lead_time_min(self, spread_km_h: float) -> float | None:
@@ -78,6 +81,7 @@ class Fire:
 
     @property
     def end_s(self) -> float:
+        """When its last fault clears or its last line opens, in seconds."""
         ends = [fault.start_s + fault.duration_s for fault in self.faults] + [each.time_s for each in self.outages]
         return max(ends, default=0.0)
 

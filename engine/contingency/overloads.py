@@ -27,7 +27,7 @@ class Overload:
 
 
 def monitored_branches(case: Case) -> Bools:
-    """Those with a limit to keep: in service, rated, and not a plant's own step-up transformer."""
+    """The branches with a limit to keep: in service, rated, and not a plant's own step-up transformer."""
     return case.branches.in_service & np.isfinite(case.branches.rating_mw) & ~step_up_transformers(case)
 
 

@@ -1,7 +1,8 @@
-"""Fires that happened, as examples. docs/recorded-fires.md puts the record beside what they give here."""
+"""Fires that happened, as examples. docs/method/recorded-fires.md puts the record beside what they give here."""
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -11,11 +12,13 @@ from emberline.engine.bundled import recorded_perimeters
 from emberline.engine.contingency.fire import Fire, FireTiming, fire_on_lines
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
+from emberline.engine.grid.lookup import did_you_mean
 
 if TYPE_CHECKING:
     from emberline.engine.geography import FireArea
 
 RECORDED_FIRES = ("Blue Cut 2016", "Bootleg 2021", "Post 2024", "Eaton 2025")
+"""The real fires that `named_fire` knows."""
 BLUE_CUT = 34.304, -117.493, 7.0  # where it started, and an assumed radius in km
 BOOTLEG_LINES = ("4001-4090", "4094-4001", "4097-4001")  # the three 500 kV lines into Malin from the north
 _TIMING: Mapping[str, FireTiming] = MappingProxyType({"Blue Cut 2016": FireTiming(duration_s=0.05, interval_s=10.0)})
@@ -29,7 +32,7 @@ def recorded_name(name: str) -> str | None:
 
 
 def recorded_area(name: str) -> FireArea | None:
-    """None for a fire that is known only by its lines, and for a name that is not of a recorded fire."""
+    """The area of one of `RECORDED_FIRES`. It is None for one that is known only by its lines, and for other names."""
     if (known := recorded_name(name)) in (None, "Bootleg 2021"):
         return None
     import shapely
@@ -42,13 +45,15 @@ def recorded_area(name: str) -> FireArea | None:
 
 
 def recorded_timing(name: str) -> FireTiming:
+    """The timing of the faults that goes with one of `RECORDED_FIRES`, or the default for any other name."""
     return _TIMING.get(recorded_name(name) or "", FireTiming())
 
 
 def recorded_fire(case: Case, name: str, timing: FireTiming | None) -> Fire:
     if (known := recorded_name(name)) is None:
-        names = ", ".join(each[:-5].lower().replace(" ", "-") for each in RECORDED_FIRES)
-        raise InputError(f"Unknown fire '{name}'. The named fires are path26, {names} and none.")
+        names = ["path26", *(each[:-5].lower().replace(" ", "-") for each in RECORDED_FIRES)]
+        hint = did_you_mean(difflib.get_close_matches(name.lower(), names, 1))
+        raise InputError(f"Unknown fire '{name}'. The named fires are {', '.join(names)} and none.{hint}")
     if area := recorded_area(name):
         from emberline.engine.contingency.area_fire import fire_in_area
 

@@ -23,6 +23,8 @@ TOLERANCE_MW = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Predictor(Frozen):
+    """Υ of eq. 4: from each area's load error, as a share, to the machines' shift and the corridor's relief in MW."""
+
     critical_machines: tuple[int, ...]
     changes: Floats  # [pattern, area]
     simulated_mw: Floats  # [pattern, output]; NaN where no relief held, or other machines were critical

@@ -35,6 +35,8 @@ class Saving:
 
 @dataclass(frozen=True, eq=False)
 class DayAhead:
+    """One hour prepared the day before: the units to start, the voltage actions and the predictor of margins."""
+
     original: Case  # as it was loaded
     day: Day  # spelled out
     schedule: Schedule | None  # None: the original's own
@@ -56,6 +58,7 @@ class DayAhead:
 
     @property
     def preparation(self) -> Preparation:
+        """The starts and the voltage actions, as `assess` takes them."""
         return Preparation(tuple(sorted(self.commitment.started)), self.voltage.actions)
 
     @property

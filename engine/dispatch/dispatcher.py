@@ -31,6 +31,7 @@ class Terms:
     families: tuple[Family, ...] = ()
     armable: Armable = NOTHING
     few_orders: bool = False
+    curtail: bool = False  # any wind or solar plant may be lowered
 
 
 PAPER = Terms()
@@ -43,7 +44,8 @@ class Dispatcher:
         self, base: BaseCase, corridor: Sequence[int], margins: Sequence[Margin], terms: Terms = PAPER
     ) -> None:
         self.base, self.uncertainty = base, base.uncertainty
-        self.period = real_time_problem(Period(base, margins, armable=terms.armable), terms.families)
+        period = Period(base, margins, armable=terms.armable, curtail=terms.curtail)
+        self.period = real_time_problem(period, terms.families)
         self._few_orders = terms.few_orders
         self.controls, self.limits = self.period.controls, self.period.limits
         self.risk_fit = fit_fire_risk(base.case, corridor)

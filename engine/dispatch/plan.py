@@ -13,6 +13,8 @@ from emberline.engine.grid.preparation import VoltageAction
 
 @dataclass(frozen=True)
 class Order:
+    """One unit's move, in MW, with the minutes that it takes and its cost in $/h."""
+
     unit: int
     from_mw: float
     to_mw: float
@@ -21,6 +23,7 @@ class Order:
 
     @property
     def change_mw(self) -> float:
+        """The move in MW. Positive raises the unit."""
         return self.to_mw - self.from_mw
 
 
@@ -88,6 +91,8 @@ class Scheme:
 
 @dataclass(frozen=True, eq=False)
 class Plan(Frozen):
+    """What to do about a fire, at one λ* and ε. MW and $/h are changes from the schedule, except for the flows."""
+
     status: Literal["optimal", "feasible"]  # feasible: the search ended before it proved the gap asked for
     risk: float
     confidence: float
@@ -130,6 +135,7 @@ class Plan(Frozen):
 
     @property
     def is_idle(self) -> bool:
+        """Whether it does nothing at all."""
         return not (self.orders or self.shed_mw.any() or self.voltage_actions or self.scheme or self.switched_off)
 
     @property
@@ -139,4 +145,5 @@ class Plan(Frozen):
 
     @property
     def slowest_order(self) -> Order | None:
+        """The order that takes the most minutes, of those whose ramp rate is known."""
         return max((each for each in self.orders if np.isfinite(each.minutes)), key=lambda o: o.minutes, default=None)

@@ -21,10 +21,12 @@ from emberline.engine.uncertainty.scenarios import Outcomes
 
 BRANCHING_SECONDS = 60.0  # in all; then the best choice so far is kept, with its gap
 LEAST_ROUND_SECONDS = 5.0
+WARM_SOLVE_S, COLD_SOLVE_S = 30.0, 300.0  # for one linear program, during which nothing can cancel the work
 MOST_CHOICES = 400  # with more, branching on them all proves nothing in that time
 WHOLE = 1e-6  # a relaxed choice that is this close to 0 or 1 has been made
 NEARLY_ON = (0.7, 0.5)
 DEVEX = 1
+HOPELESS = 1e11  # $: more than shedding all load costs. Beyond it, a proof that there is no solution can take hours
 Bound = Bools | Floats | float
 
 
@@ -89,8 +91,9 @@ class UnitCommitment:
                 break
         return best
 
-    def dispatch(self, low: Bound, high: Bound) -> Choice | None:
-        """The cheapest dispatch with each u anywhere between these bounds and its own."""
+    def dispatch(self, low: Bound, high: Bound, most_per_h: float = HOPELESS) -> Choice | None:
+        """The cheapest dispatch with each u anywhere between these bounds and its own. It gives up above this cost."""
+        self._highs.setOptionValue("objective_bound", most_per_h)
         self._allow(low, high)
         while found := self._solve():
             periods = zip(self.periods, found.x, self._outcomes, self.rows, strict=True)
@@ -137,12 +140,22 @@ class UnitCommitment:
     def _solve(self) -> Choice | None:
         self._tick()
         self.solves += 1
-        if not run(self._highs):
+        try:
+            solved = self._run(WARM_SOLVE_S if self.solves > 1 else COLD_SOLVE_S)
+        except OutOfTime:  # from an old basis the dual simplex method can stall
+            self._highs.clearSolver()
+            self._tick()
+            solved = self._run(COLD_SOLVE_S)
+        if not solved:
             return None
         solution, cost_per_h = self._highs.getSolution(), self._highs.getObjectiveValue()
         values, prices = np.array(solution.col_value), -np.array(solution.row_dual)
         x = [values[period.x] for period in self.periods]
         return Choice(values[self._on], x, cost_per_h, cost_per_h, [prices[each] for each in self._positions])
+
+    def _run(self, seconds: float) -> bool:
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)  # its clock is never reset
+        return run(self._highs)
 
     def _add(self, index: int, rows: Rows) -> None:
         """A period's rows at their worst outcomes. Where a branch may pass its limit, it pays for the most it does."""

@@ -46,6 +46,7 @@ def _envelope(*allowed_s: float) -> tuple[Level, ...]:
 ENVELOPES: Mapping[str, tuple[Level, ...]] = MappingProxyType(
     {"wind": _envelope(0.0, 1.0, 3.0, 2.5, 1.2, 0.16), "solar": _envelope(0.0, 1.0, 6.0, 3.0, 1.2, 0.32)}
 )
+"""For wind and for solar plants, each voltage level in pu and the seconds allowed beyond it."""
 
 
 def ride_through_violations(

@@ -16,7 +16,8 @@ from emberline.engine.settings import Settings
 class Controls:
     """The vector x: the change in output of `units`, then the MW shed at `loads`. Both raise their `bus`'s injection.
 
-    After them come the MW that are armed, which move nothing until the fire strikes.
+    After them come the MW that are armed, which move nothing until the fire strikes. Wind and solar plants are
+    among the units if they are needed to relieve a cut, or if the response may `curtail` them anyway.
     """
 
     def __init__(
@@ -26,6 +27,7 @@ class Controls:
         margins: Sequence[Margin] = (),
         armable: Armable = NOTHING,
         coarse: bool = False,
+        curtail: bool = False,
     ) -> None:
         self.case, self.settings, self.armable = case, settings, armable
         self._coarse = coarse
@@ -34,7 +36,8 @@ class Controls:
         self._low_mw, self._high_mw = _move_limits(case, settings)
         self.loads = np.flatnonzero(case.loads.sheddable & (case.load_mw > 0))
         self._choose(self._conventional)
-        self._choose(self._conventional | self._curtailable(margins))
+        plants = case.units.online & case.is_variable & (case.output_mw > 0) & curtail
+        self._choose(self._conventional | self._curtailable(margins) | plants)
         self.shares = self._regulating_shares(margins)
 
     def __len__(self) -> int:
@@ -123,9 +126,9 @@ def _move_limits(case: Case, settings: Settings) -> tuple[Floats, Floats]:
     low, high = units.p_min_mw - case.output_mw, units.p_max_mw - case.output_mw
     if settings.minimum_outputs:
         low = np.maximum(low, np.minimum(units.min_output_mw - case.output_mw, 0))
+    curtailed_only = units.is_inverter | case.is_variable
+    low = np.where(curtailed_only, -np.maximum(case.output_mw, 0), low)
     if settings.lead_time_min is not None:
         reach = np.nan_to_num(units.ramp_mw_per_min * settings.lead_time_min, nan=np.inf)
         low, high = np.maximum(low, -reach), np.minimum(high, reach)
-    curtailed_only = units.is_inverter | case.is_variable
-    low = np.where(curtailed_only, -np.maximum(case.output_mw, 0), low)
     return low, np.maximum(np.where(curtailed_only, 0.0, high), low)

@@ -23,10 +23,11 @@ class Period:
         model: Model | None = None,
         armable: Armable = NOTHING,
         coarse: bool = False,
+        curtail: bool = False,
     ) -> None:
         self.base, self.margins, self.model = base, tuple(margins), model or Model()
         self.case, self.settings = base.case, base.settings
-        self.controls = Controls(self.case, self.settings, margins, armable, coarse)
+        self.controls = Controls(self.case, self.settings, margins, armable, coarse, curtail)
         self.limits = Limits(base, self.controls)
         none: Ints = np.zeros(0, np.int64)
         self.redispatch = self.shed = none  # p and l, for `controls.units` and `controls.loads`

@@ -224,14 +224,17 @@ class Case:
         return np.bincount(bus, values, len(self.buses)).astype(float)
 
     def bus_label(self, bus: int) -> str:
+        """The name and number of the bus in this row."""
         name = self.buses.name[bus]
         return f"{name} ({self.buses.number[bus]})" if name else f"Bus {self.buses.number[bus]}"
 
     def unit_label(self, unit: int) -> str:
+        """The name and `BUS-ID` of the unit in this row."""
         name = self.units.name[unit] or self.buses.name[self.units.bus[unit]] or "Unit"
         return f"{'Unit' if name.isdigit() else name} ({self.unit_keys[unit]})"
 
     def branch_label(self, branch: int) -> str:
+        """The names of its ends and the `FROM-TO-CIRCUIT` of the branch in this row."""
         start, end = (self.buses.name[ends[branch]] for ends in (self.branches.from_bus, self.branches.to_bus))
         if not (start and end):
             return f"Branch {self.branch_keys[branch]}"

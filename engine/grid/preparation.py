@@ -21,6 +21,8 @@ class VoltageAction:
 
 @dataclass(frozen=True)
 class Preparation:
+    """What is decided before real time: the rows of the units that are started, and the voltage controls to move."""
+
     started: tuple[int, ...] = ()
     voltage_actions: tuple[VoltageAction, ...] = ()
 

@@ -34,9 +34,11 @@ class Archive:
         return [each for each in names if not PurePosixPath(each).name.startswith("._")]
 
     def size(self, member: str) -> int:
+        """A member's unpacked size, in bytes."""
         return self._zip.getinfo(member).file_size
 
     def read(self, member: str) -> bytes:
+        """A member's content. One that is damaged or has a password is an `InputError`."""
         if self._zip.getinfo(member).flag_bits & 1:
             raise InputError(f"{self.name} is protected by a password. Save it without one.")
         try:

@@ -1,11 +1,13 @@
 """Redispatch, then open the threatened lines before they fault."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.branch_limits import BranchLimits
 from emberline.engine.formulation.period import Period
+from emberline.engine.formulation.problems import Family
 from emberline.engine.responses.task import Task
 
 
@@ -16,8 +18,12 @@ def plan(task: Task) -> Plan:
         return task.practical_plan(())
     ramp_min = task.time_left_min(task.settings.switching_min, "switch the lines off")
     islands = [each for each in task.assessment.margins if each.kind == "island"]
-    limits = partial(constraint_opened_grid, task.dispatcher.base.without(lines))
-    return task.practical_plan(islands, limits, opened=lines, ramp_min=ramp_min)
+    return task.practical_plan(islands, *opened_grid(task.dispatcher.base, lines), opened=lines, ramp_min=ramp_min)
+
+
+def opened_grid(base: BaseCase, lines: Sequence[int]) -> tuple[Family, ...]:
+    """The families that opening these lines adds to a problem."""
+    return (partial(constraint_opened_grid, base.without(lines)),) if lines else ()
 
 
 def constraint_opened_grid(opened: BaseCase, period: Period) -> None:

@@ -69,12 +69,16 @@ class Task:
         opened: tuple[int, ...] = (),
         ramp_min: float | None = None,
     ) -> Plan:
-        """Secure, with the whole relief, and in orders that people can give. `ramp_min` stands in for the lead time."""
+        """Secure, with the whole relief, and in orders that people can give. `ramp_min` stands in for the lead time.
+
+        With lines `opened` there is no cut-set to say which plants must be curtailed, so any may be.
+        """
         lead_time_min = self.settings.lead_time_min if ramp_min is None else ramp_min
         base = self.dispatcher.base.with_settings(
             replace(self.settings, minimum_outputs=True, lead_time_min=lead_time_min)
         )
-        terms = Terms((constraint_nuclear_schedule, *self.families, *families), armable, few_orders=True)
+        families = (constraint_nuclear_schedule, *self.families, *families)
+        terms = Terms(families, armable, few_orders=True, curtail=bool(opened))
         return replace(self.secured(base, margins, 1.0, terms, opened), risk=self.risk)
 
     def time_left_min(self, needed_min: float, what: str) -> float | None:

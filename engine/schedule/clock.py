@@ -14,6 +14,7 @@ _WINDOW = re.compile(rf"{_TIME}\s*(?:-|–|—|to)\s*{_TIME}")
 
 
 def parse_date(text: str) -> date:
+    """A date as people spell it, such as `2020-08-18` or `18 Aug 2020`. One that could be two days is refused."""
     days = sorted(set(date_readings(text.strip()).values()))
     if len(days) > 1:
         raise InputError(f"The date '{text}' could be {' or '.join(map(str, days))}. Write it as YYYY-MM-DD.")

@@ -52,3 +52,4 @@ NAMED_DAYS: Mapping[str, Day] = MappingProxyType(
         "gas-off": Day(off=("1431-G", "2438-EG", "2438-RG", "2438-SG", "2438-WG")),
     }
 )
+"""The days of the bundled case that have a name."""

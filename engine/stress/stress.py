@@ -46,19 +46,24 @@ class Draw:
 
 @dataclass(frozen=True)
 class Stress:
+    """One plan under many drawn fires."""
+
     rows: tuple[Draw, ...]  # in the order drawn
     critical_clearing_s: float | None = None  # infinity if even 2 s is survived; None if there is no fault to simulate
 
     @property
     def draws(self) -> int:
+        """How many fires were drawn."""
         return len(self.rows)
 
     @property
     def survived(self) -> int:
+        """In how many no machine slips, no relay sheds load and nothing collapses."""
         return sum(each.survived for each in self.rows)
 
     @property
     def secure(self) -> int:
+        """In how many no check fails."""
         return sum(each.secure and each.survived for each in self.rows)
 
     @property
@@ -116,7 +121,10 @@ def stress_test(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Stress:
-    """None is no action. A run ends once it is decided, unless `full_length`. `costs` prices each strike."""
+    """Put a plan to `draws` fires like the assessment's, and count those that it survives. A plan of None is no action.
+
+    A run ends once it is decided, unless `full_length`. `costs` prices each strike in $.
+    """
     trial = _trial(planner, plan, draws, not full_length, costs)
     searches = clearing_time and trial.has_faults
     items: list[int | None] = [*[None] * bool(searches), *range(draws)]  # the search is the longest, so it starts first
@@ -135,7 +143,7 @@ def stress_test(
 
 
 def critical_clearing_s(planner: Planner, plan: Plan | None, *, scheduler: str | None = None) -> float | None:
-    """As in `Stress`, without the draws."""
+    """The longest, in seconds, that the fire's faults may last while the plan survives. See `Stress`."""
     if not (trial := _trial(planner, plan, 1, brief=True)).has_faults:
         return None
     (outcome,) = run_batch(_run, trial, [None], scheduler=scheduler)

@@ -30,6 +30,8 @@ class Histogram(Frozen):
 
 @dataclass(frozen=True)
 class ScenarioPoint:
+    """One scenario, and by how many MW it breaks a limit if the plan does not cover it."""
+
     scenario: int
     weight: float
     risk: float  # its λ
@@ -40,7 +42,7 @@ class ScenarioPoint:
 
 
 def histograms(planner: Planner, risk: float) -> tuple[Histogram, ...]:
-    """Solar and wind where the case has such plants, then the corridor's fire index, and that mapped onto λ*."""
+    """The data beside each fit: solar and wind if the case has them, the corridor's fire index, and that around λ*."""
     check_sliders(risk, 1.0)
     uncertainty, fire, case = planner.dispatcher.uncertainty, planner.dispatcher.risk_fit, planner.case
     cap, found = planner.assessment.settings.error_cap, []

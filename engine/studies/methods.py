@@ -17,7 +17,9 @@ from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders, checked
 from emberline.engine.strike.correction import correct
 
 METHODS = MappingProxyType({"M1": "All fire margins", "M2": "Critical machines only", "M3": "No fire margins"})
+"""The three plans of the paper's figure 8, and the margins that each holds."""
 METHOD_SAMPLE = 20
+"""How many scenarios `compare_methods` draws by default."""
 _MARGIN_KINDS = {"M1": ("cut", "island", "overload", "machines", "corridor"), "M2": ("machines",), "M3": ()}
 _AVERAGED = (
     "plan_cost_per_h",
@@ -72,7 +74,7 @@ def compare_methods(
 
 
 def method_means(outcomes: Iterable[MethodOutcome]) -> tuple[MethodOutcome, ...]:
-    """Over the scenarios in which every method that has any result has one, so that like is compared with like."""
+    """Each method's mean, over the scenarios in which all of them have a result, so that like is compared with like."""
     solved: dict[str, dict[int | None, MethodOutcome]] = {method: {} for method in METHODS}
     failures: dict[str, list[str]] = {method: [] for method in METHODS}
     for each in outcomes:

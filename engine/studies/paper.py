@@ -35,6 +35,8 @@ _TABLE_III = {
 
 @dataclass(frozen=True)
 class PaperRow:
+    """One figure of the paper's Tables I to III beside ours. `quantity` names the unit."""
+
     table: str
     quantity: str
     risk: float | None  # λ*, in Table III
@@ -43,7 +45,7 @@ class PaperRow:
 
 
 def paper_comparison(settings: Settings | None = None, *, progress: Progress = silent) -> tuple[PaperRow, ...]:
-    """Ours are computed now, on the bundled case and the Path 26 fire."""
+    """The paper's Tables I to III beside our figures, which are computed now for the bundled case and Path 26."""
     case = bundled_case()
     assessment = assess(case, named_fire(case, "path26"), settings, progress=portion(progress, 0.0, 0.7))
     rows = [PaperRow("I", quantity, None, *figures) for quantity, *figures in _impacts(assessment)]

@@ -14,6 +14,7 @@ from emberline.engine.planner import Planner
 from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_RISK, check_sliders
 
 SCENARIO_COUNTS = (50, 100, 200, 500, 1000, 2000, 5000)
+"""The counts that `scenario_counts` solves by default."""
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,12 @@ from emberline.engine.planner import Planner
 from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders
 
 SWEEP_RISKS = tuple(step / 10 for step in range(11))
-SWEEP_CONFIDENCES = (0.80, 0.85, 0.90, 0.95, 0.97, 0.99)  # closer together where the cost climbs
+"""The values of λ* that `sweep` solves by default."""
+SWEEP_CONFIDENCES = (0.80, 0.85, 0.90, 0.95, 0.97, 0.99)
+"""Its values of ε, which are closer together where the cost climbs."""
 _CURVE_STEP = 5  # hundredths of λ*; the edges of survival are then found to one hundredth, the slider's step
-RISK_CURVE_POINTS = 100 // _CURVE_STEP + _CURVE_STEP  # where the plans begin to survive just once
+RISK_CURVE_POINTS = 100 // _CURVE_STEP + _CURVE_STEP
+"""How many points `risk_curve` yields if the plans begin to survive just once."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ def risk_curve(
 
 
 def survival(points: Iterable[SweepPoint]) -> Survival:
-    """A plan that failed or could not be judged does not count as surviving."""
+    """The lowest λ* whose plan survives, and the one from which all do. A failed or unjudged plan does not survive."""
     listed = list(points)
     last_failing = max((point.risk for point in listed if not point.stable), default=-1.0)
     surviving = [point.risk for point in listed if point.stable]

@@ -23,6 +23,8 @@ class Place:
 
 @dataclass(frozen=True)
 class Check:
+    """One line of a verdict: its worst value against its limit, both in `unit`."""
+
     name: str
     status: Status
     value: float | None = None  # where it is worst
@@ -60,10 +62,12 @@ class Verdict(Frozen):
         return not self.harm
 
     def check(self, name: str) -> Check:
+        """The check of this name, such as `thermal`."""
         return {each.name: each for each in self.checks}[name]
 
     @property
     def failed(self) -> tuple[Check, ...]:
+        """The checks that fail."""
         return tuple(each for each in self.checks if each.status is Status.FAIL)
 
     def units(self, *kinds: str) -> tuple[int, ...]:

@@ -17,6 +17,7 @@ from emberline.engine.formulation.problems import day_ahead_problem, settled_pro
 from emberline.engine.formulation.resources import constraint_nuclear_schedule
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
+from emberline.engine.responses.switch_off import opened_grid
 from emberline.engine.schedule.baseline import LEAST_START_PER_H, startable_units
 from emberline.engine.settings import Settings
 from emberline.engine.uncertainty.scenarios import NO_ERROR, Outcomes
@@ -60,7 +61,10 @@ class FireCommitment:
         self._cases, self._settings = cases, replace(settings, minimum_outputs=True, lead_time_min=None)
         self._switchable = np.unique(np.concatenate([startable_units(each) for each in cases]))
         self._demands, model = demands, Model()
-        self._periods = [self._period(model, case, demands.get(hour)) for hour, case in enumerate(cases)]
+        fixed_costs = _fixed_costs_per_h(cases)
+        self._periods = [
+            self._period(model, case, demands.get(hour), fixed_costs[hour]) for hour, case in enumerate(cases)
+        ]
         whole_day_problem(self._periods, before, np.maximum(budget_mwh, sum(each.output_mw for each in cases)))
         self._problem = UnitCommitment(self._periods, list(map(_outcomes, self._periods)), tick)
 
@@ -75,12 +79,12 @@ class FireCommitment:
             return None
         return self._read(self._with_few_units(choice) if settings.order_price else choice)
 
-    def _period(self, model: Model, case: Case, demand: Demand | None) -> Period:
+    def _period(self, model: Model, case: Case, demand: Demand | None, fixed_cost: Floats) -> Period:
         switchable, open_ = self._switchable, demand is not None and not demand.settled
         settings = self._settings if open_ else replace(self._settings, error_cap=0.0)
         base = BaseCase(Preparation(tuple(switchable.tolist())).applied(case), settings)
-        period = Period(base, demand.plan.margins if demand and open_ else (), model, coarse=True)
-        fixed_cost = np.maximum(case.units.no_load_cost_per_h, LEAST_START_PER_H) * ~case.units.online
+        margins, opened = (demand.plan.margins, demand.plan.switched_off) if demand else ((), ())
+        period = Period(base, margins if open_ else (), model, coarse=True, curtail=bool(opened))
         if demand and demand.settled:
             settled_problem(period, switchable, fixed_cost[switchable])
             model.low[period.on] = model.high[period.on] = case.units.online[switchable] | np.isin(
@@ -90,6 +94,8 @@ class FireCommitment:
             return period
         constraint_nuclear_schedule(day_ahead_problem(period, switchable, fixed_cost[switchable]))
         model.low[period.on] = case.units.online[switchable]
+        for constraint in opened_grid(base, opened):
+            constraint(period)
         if demand and (scheme := demand.plan.scheme):
             _hold(period, demand.plan, np.isin(period.controls.units, [unit for unit, _ in scheme.trips]))
         return period
@@ -117,8 +123,9 @@ class FireCommitment:
             group = groups.popleft()
             own = columns[free & np.isin(owners, group) & (moves_mw(best) > NOISE_MW)]
             problem.bound(own, 0.0, 0.0)
-            tried = problem.dispatch(on, on) if own.size else best
-            if tried and tried.cost_per_h <= best.cost_per_h + self._settings.order_price * own.size:
+            most_per_h = best.cost_per_h + self._settings.order_price * own.size
+            tried = problem.dispatch(on, on, most_per_h) if own.size else best
+            if tried and tried.cost_per_h <= most_per_h:
                 best = tried
             else:
                 problem.bound(own, model.low[own], model.high[own])
@@ -144,6 +151,20 @@ class FireCommitment:
             for each, moves in zip(self._periods, redispatch_mw, strict=True)
         ]
         return Changes(started, redispatch_mw, shed_mw, cost_per_h + self._settings.shed_price * shed_mw.sum(axis=1))
+
+
+def _fixed_costs_per_h(cases: Sequence[Case]) -> Floats:
+    """[hour, unit]: of running a unit that the schedule has off.
+
+    Running through a stop would save the next start. That is no reason to do it for a fire, so it never pays alone.
+    """
+    units, off = cases[0].units, ~np.array([each.units.online for each in cases])
+    stop_h = np.full(off.shape, np.inf)
+    for unit, column in enumerate(off.T):
+        edges = np.flatnonzero(np.diff(np.r_[False, column, False]))
+        for first, end in zip(edges[::2], edges[1::2], strict=True):
+            stop_h[first:end, unit] = end - first if end < len(cases) else np.inf
+    return np.asarray(np.maximum(units.no_load_cost_per_h, LEAST_START_PER_H + units.start_cost / stop_h) * off)
 
 
 def _hold(period: Period, plan: Plan, which: Bools) -> None:

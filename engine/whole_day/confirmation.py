@@ -1,5 +1,8 @@
 """The work on one threatened hour: its own secure plan, and the verdict on what the day makes of it."""
 
+from collections.abc import Sequence
+from emberline.engine.contingency.margin import Margin
+from emberline.engine.secure.search import SecureSearch
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,7 +12,7 @@ from emberline.engine.arrays import Floats
 from emberline.engine.assessment.assess import assess
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.dispatch.dispatcher import Dispatcher
+from emberline.engine.dispatch.dispatcher import Dispatcher, Terms
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.problems import Family
@@ -18,6 +21,7 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.planner import Planner
 from emberline.engine.progress import silent
+from emberline.engine.responses.switch_off import opened_grid
 from emberline.engine.responses.task import Task
 from emberline.engine.settings import DEFAULT_CONFIDENCE, Settings
 from emberline.engine.status import Status
@@ -32,6 +36,10 @@ class Threat:
     fire: Fire
     settings: Settings
     response: str
+
+    @property
+    def switches_off(self) -> bool:
+        return self.response == "switch-off"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +65,13 @@ def own_plan(threat: Threat, hour: tuple[Case, StabilityLimits | None]) -> tuple
     """The hour's margins, simulated unless they are given, and its secure plan with no regard for other hours."""
     assessment = assess(hour[0], threat.fire, threat.settings, limits=hour[1])
     planner = Planner(assessment)
+    if plan := _secure_plan(planner, threat):
+        return assessment.limits, plan
+    # A start may yet meet the rows that nothing else does.
     idle = planner.dispatcher.plan_of(np.zeros(len(planner.dispatcher.controls)), 1.0, DEFAULT_CONFIDENCE)
-    return assessment.limits, _secure_plan(
-        planner, threat
-    ) or idle  # a start may yet meet the rows that nothing else does
+    if threat.switches_off:
+        idle = replace(idle, margins=(), switched_off=threat.fire.branches)
+    return assessment.limits, replace(idle, response=threat.response)
 
 
 def simulated_limits(threat: Threat, case: Case) -> StabilityLimits:
@@ -73,6 +84,8 @@ def confirm(threat: Threat, trial: Trial) -> Finding:
     planner = Planner(assess(trial.case, threat.fire, threat.settings, preparation=preparation, limits=trial.limits))
     plan = _as_dispatched(planner, trial)
     verdict = planner.verdict(plan)
+    if verdict.survived and not verdict.secure and (retuned := _with_own_voltages(planner, plan)):
+        plan, verdict = retuned, planner.verdict(retuned)
     as_dispatched = Finding(Demand(plan, trial.started, settled=True), _failures(verdict))
     reliable = plan.reliability.out_of_sample >= DEFAULT_CONFIDENCE
     if trial.reach_mw is None or (verdict.secure and reliable and plan.shed_mw.sum() <= asked.shed_mw.sum() + 1):
@@ -97,12 +110,28 @@ def _secure_plan(planner: Planner, threat: Threat, *families: Family) -> Plan | 
 
 
 def _as_dispatched(planner: Planner, trial: Trial) -> Plan:
-    """The day's moves, with the voltage actions and the scheme of the hour's own plan."""
-    asked = trial.demand.plan
-    dispatcher = Dispatcher(planner.dispatcher.base, planner.assessment.fire.branches, asked.margins)
+    """The day's moves, with the voltage actions, the scheme and the switching of the hour's own plan."""
+    asked, base = trial.demand.plan, planner.dispatcher.base
+    terms = Terms(opened_grid(base, asked.switched_off), curtail=bool(asked.switched_off))
+    dispatcher = Dispatcher(base, planner.assessment.fire.branches, asked.margins, terms)
     x = np.r_[trial.redispatch_mw[dispatcher.controls.units], trial.shed_mw[dispatcher.controls.loads]]
-    kept = {name: getattr(asked, name) for name in ("response", "voltage_actions", "scheme", "accepted")}
+    kept = {
+        name: getattr(asked, name) for name in ("response", "voltage_actions", "scheme", "accepted", "switched_off")
+    }
     return replace(dispatcher.plan_of(x, 1.0, DEFAULT_CONFIDENCE), **kept)
+
+
+def _with_own_voltages(planner: Planner, plan: Plan) -> Plan | None:
+    """The same moves, if other voltage actions make them secure. Those that it has were sized for other moves."""
+
+    def same_moves(margins: Sequence[Margin]) -> Plan:
+        if margins:
+            raise SolveError("The hour's moves are fixed.")
+        return replace(plan, voltage_actions=(), accepted=())
+
+    search = SecureSearch(planner.dispatcher.base, planner.judge, planner.assessment.fire, same_moves, (), silent)
+    found = search.secure_plan(())
+    return None if found.uncured else found
 
 
 def _failures(verdict: Verdict) -> tuple[str, ...]:
@@ -112,6 +141,7 @@ def _failures(verdict: Verdict) -> tuple[str, ...]:
     return tuple(
         f"{each.name.replace('_', ' ').capitalize()} {'fails' if verdict.failed else 'is not judged'}"
         + f" at {each.where}" * bool(each.where)
-        + f". {each.detail}".rstrip()
+        + f". {each.detail}".rstrip(". ")
+        + "."
         for each in checks
     )

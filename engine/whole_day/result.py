@@ -29,7 +29,7 @@ class Hour(Frozen):
     corridor_mw: float
     scheduled_corridor_mw: float
     threatened: bool = False
-    limits: StabilityLimits | None = None  # only a threatened hour has this and the rest
+    limits: StabilityLimits | None = None  # this and the rest: only if it is threatened, or its lines are opened
     corridor_limit_mw: float | None = None  # None: no row of the fire bounds the corridor's flow
     plan: Plan | None = None
     secure: bool | None = None  # by the verdict on this very dispatch
@@ -42,7 +42,7 @@ class Action:
 
     at_h: float  # hours after midnight
     time: str
-    kind: Literal["schedule", "window", "start", "lower", "raise", "return", "trim", "voltage", "arm", "shed"]
+    kind: Literal["schedule", "window", "start", "lower", "raise", "return", "trim", "voltage", "arm", "shed", "switch"]
     what: str
     unit: int | None = None
 
@@ -56,7 +56,7 @@ class WholeDay:
     fire: Fire
     settings: Settings
     window: str
-    response: str
+    response: str  # the one that was used, so never `auto`
     hours: tuple[Hour, ...]
     actions: tuple[Action, ...]
     gap: float  # proven for the running cost with no fire, as a share of it
@@ -70,8 +70,8 @@ class WholeDay:
 
     @property
     def secure(self) -> bool:
-        """Every threatened hour passes its verdict."""
-        return all(each.secure for each in self.threatened)
+        """Every threatened hour passes its verdict, and so does any earlier one in which the lines are opened."""
+        return all(each.secure for each in self.hours if each.plan)
 
     @property
     def cost(self) -> float:

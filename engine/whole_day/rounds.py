@@ -30,17 +30,17 @@ class Rounds:
     """An hour that passes is settled: later rounds keep its dispatch, so its verdict stays true."""
 
     def __init__(self, cases: Sequence[Case], schedule: HourlySchedule, threat: Threat, scheduler: str | None) -> None:
-        self._cases, self._schedule, self._threat, self._scheduler = cases, schedule, threat, scheduler
+        self._cases, self._schedule, self.threat, self._scheduler = cases, schedule, threat, scheduler
         self.limits: dict[int, StabilityLimits] = {}
         self.findings: dict[int, Finding] = {}
         self.out_of_reach: list[int] = []  # hours whose rows no dispatch of the day can meet
         self.count = 0
 
-    def run(self, hours: Sequence[int], progress: Progress) -> Changes:
-        self._first_demands(hours, portion(progress, 0.0, 0.55))
+    def run(self, progress: Progress) -> Changes:
+        hours = list(self.findings)
         judged: set[int] = set()  # settled hours that the day has been solved around
         while True:
-            share, self.count = 1 - 0.45 / 2**self.count, self.count + 1
+            share, self.count = 1 - 1 / 2**self.count, self.count + 1
             changes = self._solved(judged, lambda at=share: progress(at, "Solving the day with the fire's rows"))  # type: ignore[misc]
             judged = {hour for hour in hours if self.findings[hour].demand.settled}
             trials = {hour: self._trial(hour, changes, judged) for hour in hours if hour not in judged}
@@ -50,21 +50,23 @@ class Rounds:
                 return changes
             judged |= same
 
-    def _first_demands(self, hours: Sequence[int], progress: Progress) -> None:
-        cases, fire = self._cases, self._threat.fire
+    def plan_each(self, hours: Sequence[int], progress: Progress) -> None:
+        """Each hour's own plan, whose rows `run` then asks of the day."""
+        limits = self._known_limits(hours, portion(progress, 0.0, 0.5))
+        given = {hour: (self._cases[hour], limits.get(hour)) for hour in hours}
+        for hour, (own, plan) in self._each(own_plan, given, "Planned", portion(progress, 0.5, 1.0)).items():
+            self.limits[hour], self.findings[hour] = own, Finding(Demand(plan))
+
+    def _known_limits(self, hours: Sequence[int], progress: Progress) -> Mapping[int, StabilityLimits | None]:
+        """Lines that are switched off cannot fault, so they need none."""
+        cases, fire = self._cases, self.threat.fire
+        if self.threat.switches_off:
+            return dict.fromkeys(hours, StabilityLimits())
         flow_mw = {hour: corridor_flow_mw(DcNetwork(cases[hour]), fire.branches) for hour in hours}
         anchors = {hour: cases[hour] for hour in hours_to_simulate(flow_mw)}
-        simulated = self._each(simulated_limits, anchors, "Simulated the margins of", portion(progress, 0.0, 0.5))
-        predicts = bool(cases[0].dynamics)
-        given = {
-            hour: (
-                cases[hour],
-                predicted_limits(hour, cases, flow_mw, simulated) if predicts and hour not in anchors else None,
-            )
-            for hour in hours
-        }
-        for hour, (limits, plan) in self._each(own_plan, given, "Planned", portion(progress, 0.5, 1.0)).items():
-            self.limits[hour], self.findings[hour] = limits, Finding(Demand(plan))
+        simulated = self._each(simulated_limits, anchors, "Simulated the margins of", progress)
+        others = [hour for hour in hours if hour not in anchors and cases[hour].dynamics]
+        return {hour: predicted_limits(hour, cases, flow_mw, simulated) for hour in others}
 
     def _solved(self, judged: set[int], tick: Callable[[], None]) -> Changes:
         """Where there is no solution, new plans give way to their rows, and then the earliest hour's rows go."""
@@ -73,7 +75,7 @@ class Rounds:
             demands = {hour: each.demand for hour, each in self.findings.items()}
             demands = {hour: each for hour, each in demands.items() if each.settled or hour not in self.out_of_reach}
             problem = FireCommitment(
-                self._cases, schedule.before, schedule.budget_mwh, demands, self._threat.settings, tick
+                self._cases, schedule.before, schedule.budget_mwh, demands, self.threat.settings, tick
             )
             if changes := problem.best():
                 return changes
@@ -115,7 +117,7 @@ class Rounds:
     ) -> dict[int, R]:
         hours, found = list(items), dict[int, R]()
         progress(0.0, f"{done} 0 of {len(hours)} hours")
-        with closing(run_batch(work, self._threat, items.values(), scheduler=self._scheduler)) as outcomes:
+        with closing(run_batch(work, self.threat, items.values(), scheduler=self._scheduler)) as outcomes:
             for outcome in outcomes:
                 if outcome.result is None:
                     raise SolveError(f"Hour {hours[outcome.index]} could not be planned. {outcome.failure}")

@@ -21,6 +21,7 @@ from emberline.engine.settings import DAY_RESPONSES, DEFAULT_CONFIDENCE, DEFAULT
 from emberline.engine.storage.cache import cached
 from emberline.engine.whole_day.commitment import Changes
 from emberline.engine.whole_day.confirmation import Threat
+from emberline.engine.whole_day.response import Answer, answered
 from emberline.engine.whole_day.result import Hour, WholeDay
 from emberline.engine.whole_day.rounds import Rounds
 from emberline.engine.whole_day.timetable import timetable
@@ -33,20 +34,20 @@ def plan_whole_day(
     window: str | None = None,
     settings: Settings | None = None,
     *,
-    response: str = "redispatch",
+    response: str = "auto",
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> WholeDay:
     """Plan every hour of a `day` that has a date or a profile, for a case as it was loaded.
 
-    The fire threatens in `window`, such as "14:00-20:00" on the Pacific clock. `response` is "redispatch" or "arm".
+    The fire threatens in `window`, such as "14:00-20:00" on the Pacific clock. `response` is one of `DAY_RESPONSES`.
     Each step is cached, so a second run takes up where the first ended. `scheduler` is a Dask address.
     """
     day, text = replace(spelled_out(case, day), at=None), window_text(window or DEFAULT_WINDOW)
     if not day.is_hourly:
         raise InputError("A whole day needs a date, such as 2020-08-18, or a profile.")
     if response not in DAY_RESPONSES:
-        raise InputError(f"The day's response must be {' or '.join(DAY_RESPONSES)}, not {response!r:.40}.")
+        raise InputError(f"The day's response must be one of {', '.join(DAY_RESPONSES)}, not {response!r:.40}.")
     threat = Threat(fire, replace(settings or Settings(), lead_time_min=None), response)
     Clock(day.date).hours_in(text)  # refuses a window that the clocks skip, before minutes of work
     found = cached(
@@ -64,14 +65,17 @@ def _planned(case: Case, day: Day, window: str, threat: Threat, scheduler: str |
     threatened = clock.hours_in(window) if fire.outages else ()
     if threatened and not scheduler:
         warm_up_workers(case)
-    schedule = hourly_schedule(case, day, portion(progress, 0.0, 0.6 if threatened else 1.0))
+    schedule = hourly_schedule(case, day, portion(progress, 0.0, 0.4 if threatened else 1.0))
     cases = [each.applied(case) for each in schedule.hours]
-    rounds = Rounds(cases, schedule, threat, scheduler)
-    changes = rounds.run(threatened, portion(progress, 0.6, 1.0)) if threatened else _no_changes(case, len(clock))
-    hours = tuple(_hours(cases, clock, schedule, changes, threat, rounds))
+    if threatened:
+        answer = answered(cases, schedule, threat, threatened, scheduler, portion(progress, 0.4, 1.0))
+    else:
+        answer = Answer(Rounds(cases, schedule, replace(threat, response="wait"), None), _no_changes(case, len(clock)))
+    rounds = answer.rounds
+    hours = tuple(_hours(cases, clock, schedule, answer.changes, threatened, rounds))
     actions = timetable(case, clock, schedule.before, hours, fire, threat.settings)
-    notes = (*_notes(case, hours, rounds), *schedule.notes)
-    facts = window, threat.response, hours, actions, schedule.dispatch.gap, rounds.count, notes
+    notes = (*_notes(case, hours, answer), *schedule.notes)
+    facts = window, rounds.threat.response, hours, actions, schedule.dispatch.gap, rounds.count, notes
     return WholeDay(case, day, fire, threat.settings, *facts)
 
 
@@ -81,9 +85,14 @@ def _no_changes(case: Case, hours: int) -> Changes:
 
 
 def _hours(
-    cases: Sequence[Case], clock: Clock, schedule: HourlySchedule, changes: Changes, threat: Threat, rounds: Rounds
+    cases: Sequence[Case],
+    clock: Clock,
+    schedule: HourlySchedule,
+    changes: Changes,
+    window: Sequence[int],
+    rounds: Rounds,
 ) -> Iterator[Hour]:
-    scheduled = schedule.dispatch
+    scheduled, threat = schedule.dispatch, rounds.threat
     dispatch = Dispatch(scheduled.online | changes.started, scheduled.output_mw + changes.redispatch_mw)
     cost_per_h = running_cost(cases[0], dispatch, schedule.before) + threat.settings.shed_price * changes.shed_mw.sum(
         axis=1
@@ -117,12 +126,19 @@ def _hours(
             limit_mw = min(
                 (before_mw + each.margin_mw for each in plan.margins if each.kind == "corridor"), default=None
             )
-            found = replace(found, threatened=True, limits=rounds.limits[hour], corridor_limit_mw=limit_mw, plan=plan)
+            found = replace(found, threatened=hour in window, corridor_limit_mw=limit_mw, plan=plan)
             found = replace(found, secure=not finding.failures, failures=finding.failures)
+            if not threat.switches_off:
+                found = replace(found, limits=rounds.limits[hour])
+            elif found.threatened:
+                found = replace(found, corridor_mw=0.0)
         yield found
 
 
-def _notes(case: Case, hours: Sequence[Hour], rounds: Rounds) -> Iterator[str]:
+def _notes(case: Case, hours: Sequence[Hour], answer: Answer) -> Iterator[str]:
+    rounds = answer.rounds
+    if times := ", ".join(hours[hour].time for hour in answer.passed_over):
+        yield f"No redispatch was found that is secure at {times}, so the lines are switched off instead."
     if rounds.findings and not case.dynamics:
         yield "Static security only: the case has no dynamic data, so stability and ride-through are not assessed."
     if late := ", ".join(hours[hour].time for hour in rounds.out_of_reach):
@@ -130,8 +146,9 @@ def _notes(case: Case, hours: Sequence[Hour], rounds: Rounds) -> Iterator[str]:
     for each in hours:
         if each.failures:
             yield f"The hour from {each.time} is not secure. {' '.join(each.failures)}"
-        if each.plan and (share := each.plan.reliability.out_of_sample) < DEFAULT_CONFIDENCE:
+        elif each.plan and (share := each.plan.reliability.out_of_sample) < DEFAULT_CONFIDENCE:
             yield f"In the hour from {each.time} the limits hold in only {share:.1%} of the wind and solar outcomes."
-    for unit in sorted({unit for each in hours if each.plan for unit in each.plan.accepted}):
-        times = ", ".join(each.time for each in hours if each.plan and unit in each.plan.accepted)
-        yield f"A strike trips {case.unit_label(unit)} in the hours from {times}. Their verdicts count it as lost."
+    if lost := sorted({unit for each in hours if each.plan for unit in each.plan.accepted}):
+        times = ", ".join(each.time for each in hours if each.plan and each.plan.accepted)
+        plants = ", ".join(map(case.unit_label, lost))
+        yield f"A strike in the hours from {times} can trip {plants}. The verdicts include that loss."

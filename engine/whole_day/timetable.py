@@ -21,7 +21,7 @@ from emberline.engine.whole_day.result import Action, Hour
 
 LEAST_MW = 0.5
 TRIM_SHARE = 0.25  # of the day's largest move: a smaller one is listed apart
-_ORDER = ("arm", "voltage", "shed", "start", "lower", "raise", "window", "return", "trim", "schedule")
+_ORDER = ("switch", "arm", "voltage", "shed", "start", "lower", "raise", "window", "return", "trim", "schedule")
 
 
 def timetable(
@@ -30,6 +30,7 @@ def timetable(
     writer = _Writer(case, clock, hours)
     actions = [*writer.window(fire), *writer.starts_and_stops(before), *writer.voltage(), *writer.shedding()]
     actions += writer.arming(fire, settings.arming_min / 60)
+    actions += writer.switching(settings.switching_min / 60)
     for unit in np.flatnonzero(np.abs(writer.moves_mw).max(axis=0) >= LEAST_MW).tolist():
         actions += writer.moves(unit, before.output_mw[unit])
     closes_h = max((each.hour + 1 for each in hours if each.threatened), default=None)
@@ -75,7 +76,7 @@ class _Writer:
                 continue
             hours = list(run)
             first, end = hours[0], hours[-1] + 1
-            held = [hour for hour in hours if self._hours[hour].threatened] or hours
+            held = [hour for hour in hours if self._hours[hour].plan] or hours
             step_mw = abs(output_mw[first + 1] - output_mw[first])
             begins_h = first - min(np.nan_to_num(step_mw / (60 * self._case.units.ramp_mw_per_min[unit] or 1.0)), 1.0)
             low, high = (f"{each(np.abs(moves_mw[held])):,.0f}" for each in (np.min, np.max))
@@ -114,6 +115,15 @@ class _Writer:
             elif wanted != armed:
                 yield self._at(hour, "arm", f"Change the scheme to: {wanted}." if wanted else "Disarm the scheme.")
             armed = wanted
+
+    def switching(self, switching_h: float) -> Iterator[Action]:
+        if opened := [(each.hour, each.plan.switched_off) for each in self._hours if each.threatened and each.plan]:
+            (first, lines), last = opened[0], opened[-1][0]
+            if names := ", ".join(map(self._case.branch_label, lines)):
+                yield self._at(first - switching_h, "switch", f"Open, one by one, {names}.")
+                yield self._at(
+                    last + 1, "switch", "Close those lines again, if they are clear, before any unit returns."
+                )
 
     def shedding(self) -> Iterator[Action]:
         case, shed = self._case, ""

@@ -9,6 +9,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
+from emberline.dashboard.records.advice import TITLES
 from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.records.whole_day import TIMETABLE_COLUMNS, timetable_rows
@@ -24,13 +25,15 @@ _NAME, _TAB = "whole-day", "day-ahead"
 _FIELDS = ("date", "window", "response")
 _ABOUT = (
     "Give a date from 2020 to 2024, or your own profile, to get every hour's dispatch and a timetable. "
-    "On the western grid that takes about three minutes."
+    "On the western grid that takes a few minutes."
 )
 Stored = dict[str, Any] | None
 
 
 def layout() -> html.Section:
-    responses: Any = [{"value": each, "label": each.capitalize()} for each in engine.DAY_RESPONSES]
+    responses: Any = [
+        {"value": each, "label": TITLES.get(each, "Redispatch, else switch off")} for each in engine.DAY_RESPONSES
+    ]
     fields = [
         labelled("Date", dbc.Input(id="whole-day-date", placeholder="2020-08-18")),
         labelled("The fire threatens", dbc.Input(id="whole-day-window", value=engine.DEFAULT_WINDOW)),

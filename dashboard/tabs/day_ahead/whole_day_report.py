@@ -17,7 +17,7 @@ from emberline.dashboard.ui.widgets import aria, folded, note
 from emberline.dashboard.ui.wiring import in_browser
 
 _COLUMNS = (Column("time", "Time"), Column("what", "Action"))
-_TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "window": "warn"}
+_TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "switch": "warn", "window": "warn"}
 
 
 def report(found: engine.WholeDay, palette: Palette, opened: int | None) -> list[Any]:

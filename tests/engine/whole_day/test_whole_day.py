@@ -78,6 +78,26 @@ def test_a_scheme_is_armed_before_the_window_and_disarmed_after_it():
     assert (arming[0].time, arming[-1].time, arming[-1].what) == ("13:55", "20:00", "Disarm the scheme.")
 
 
+def test_the_lines_are_opened_before_the_window_and_the_way_round_can_carry_the_rest():
+    found = planned(response="switch-off", settings=engine.Settings(emergency_rating=10))
+    assert (found.secure, broken_rules(found)) == (True, [])
+    assert [each.time for each in found.actions if each.kind == "switch"] == ["13:50", "20:00"]
+    assert [each.hour for each in found.hours if each.secure] == list(range(13, 20))
+    assert all(each.output_mw[0] <= 130 + 1e-3 for each in found.hours[13:20])  # the rating of 1-3
+    assert [each.corridor_mw for each in found.threatened] == [0] * 6
+
+
+def test_where_no_redispatch_survives_the_faults_the_lines_are_switched_off():
+    case = town()
+    case = replace(case, units=case.units.changed(min_output_mw=case.output_mw * [0, 0.95, 0][: len(case.units)]))
+    fire = engine.fire_on_lines(case, ["2-3-1"], engine.FireTiming(duration_s=0.6))
+    day = engine.Day(profile=engine.Profile("flat", (1.0,) * 24))
+    assert not engine.plan_whole_day(case, fire, day, "15:00-16:00", response="redispatch").secure
+    found = engine.plan_whole_day(case, fire, day, "15:00-16:00")
+    assert (found.response, found.secure) == ("switch-off", True)
+    assert "No redispatch was found that is secure at 15:00" in found.notes[0]
+
+
 @pytest.mark.parametrize(("date", "hours"), [("2021-03-14", 23), ("2020-11-01", 25), ("2020-02-29", 24)])
 def test_days_have_their_own_length_and_dark_nights(date, hours):
     case = with_sun(valley())
@@ -114,7 +134,7 @@ def test_a_dates_hour_has_the_demand_of_the_same_hour_in_utc():
         ({"day": shaped_day(date="2020-11-01")}, "has 24 hours, but 2020-11-01 has 25"),
         ({"window": "20:00-14:00"}, "must end after it begins"),
         ({"window": "2-8pm"}, "one end only"),
-        ({"response": "hedge"}, "redispatch or arm"),
+        ({"response": "hedge"}, "one of auto, redispatch, switch-off, arm"),
     ],
 )
 def test_what_cannot_be_planned_is_refused_with_its_cause(how, message):
@@ -127,7 +147,7 @@ def test_it_reports_rising_progress_and_can_be_cancelled():
 
     def cancel_late(share, _):
         shares.append(share)
-        if share > 0.8:
+        if share > 0.6:
             raise engine.Cancelled
 
     with pytest.raises(engine.Cancelled):
