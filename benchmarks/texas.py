@@ -12,6 +12,7 @@ from emberline import engine
 from emberline.engine.dynamics.catalogue import MODELS
 from emberline.engine.dynamics.run import LONGEST_STEP_S
 from emberline.engine.dynamics.stand_ins import typical_record
+from emberline.engine.grid.case import DynamicRecord
 from emberline.engine.studies.corridors import Corridor, find_corridors
 from tests.engine.dynamics.andes_peer import andes_system, angle_difference_deg
 from tests.reference import SHARED
@@ -59,11 +60,19 @@ def advice() -> Row:
     return row("Advice, most loaded 500 kV corridor", "5 min, 4 GB", [ready_s + drawing_s], met, detail)
 
 
+def with_room(record: DynamicRecord) -> DynamicRecord:
+    """Some ESST4B start above their ceiling. We would widen it, and ANDES would not start, so both get a high one."""
+    if record.model != "ESST4B":
+        return record
+    constants = vars(MODELS["ESST4B"].named(record.parameters)) | {"vrmax": 10.0, "vmmax": 10.0}
+    return replace(record, parameters=tuple(constants[name] for name in MODELS["ESST4B"].constants.split()))
+
+
 def simulation() -> Row:
     """Typical models take the place of those that ANDES lacks, in both simulators. Its step is our longest."""
     case = without_inverters(texas())
     records = [
-        each if each.model in IN_BOTH else typical_record(each.unit, _TYPICAL[MODELS[each.model].kind])
+        with_room(each) if each.model in IN_BOTH else typical_record(each.unit, _TYPICAL[MODELS[each.model].kind])
         for each in case.dynamics
         if case.units.online[each.unit]
     ]

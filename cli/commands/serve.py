@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from emberline import engine
-from emberline.commands import options
+from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
 from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.day_ahead import set_up_for
@@ -37,6 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
     start = inputs.whatif
     if ahead := inputs.day_ahead_in_use():
         start = set_up_for(start, ahead)
+    output.finish()
     token = arguments.token or os.environ.get("EMBERLINE_TOKEN")
     batch = BatchWork(arguments.scheduler, arguments.draws)
     serve(arguments.host, arguments.port, not arguments.no_browser, token, batch, arguments.session or start)

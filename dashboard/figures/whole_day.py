@@ -48,7 +48,7 @@ def _stack(found: engine.WholeDay, palette: Palette) -> list[Trace]:
         {
             "type": "bar",
             "name": fuel.capitalize(),
-            "y": [round(float(mw) / 1000, 3) for mw in output_mw[fuel]],
+            "y": [round(float(mw) / 1000, 6) for mw in output_mw[fuel]],
             "marker": {"color": colours[fuel]},
             "hovertemplate": f"<b>%{{customdata[2]}}</b> {fuel}: %{{y:,.2f}} GW<extra></extra>",
         }

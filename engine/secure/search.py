@@ -29,7 +29,7 @@ from emberline.engine.verdict.judge import Judge, verdict_on
 from emberline.engine.verdict.result import Verdict
 
 MOST_RUNS, MOST_POWER_FLOWS, MOST_CONTROL_STEPS = 12, 14, 4
-MOST_PLANT_ROUNDS = 3
+MOST_PLANT_ROUNDS = MOST_FUTILE_RUNS = 3
 MOST_NEW_ROWS = 5  # of each check in one round, since curing the worst often cures the rest
 SETTLED = ("voltage", "thermal")
 
@@ -79,7 +79,7 @@ class SecureSearch:
             if verdict.secure:
                 return plan
             tried.append((plan, found, verdict))
-            if not self._cure(found, verdict):
+            if _is_futile([each[2] for each in tried]) or not self._cure(found, verdict):
                 break
         plan, found, verdict = min(reversed(tried), key=lambda each: (*_shortfall(each[2]), round(each[0].cost_per_h)))
         accepted = verdict.units("inverter_trip")
@@ -92,7 +92,7 @@ class SecureSearch:
             return False
         failed = {each.name for each in verdict.failed}
         unsettled = found.settled is None
-        dynamic = failed - {*SETTLED, "ride_through"}
+        dynamic = _dynamic_failures(verdict)
         if not (dynamic or unsettled):
             self._steady = found
         if (dynamic or unsettled or self._plant_rounds >= MOST_PLANT_ROUNDS) and self._give_up_plants(found):
@@ -224,6 +224,20 @@ class SecureSearch:
         if not verdict.failed:
             check = next(each for each in verdict.checks if each.status is Status.NOT_JUDGED)
             yield Uncured(check.name, check.detail)
+
+
+def _is_futile(verdicts: Sequence[Verdict]) -> bool:
+    """A plan survives, and the latest steps of relief since then have all failed a dynamic check and gained nothing."""
+    earlier, latest = verdicts[:-MOST_FUTILE_RUNS], verdicts[-MOST_FUTILE_RUNS:]
+    best = min(earlier, key=_shortfall, default=None)
+    if best is None or not best.survived:
+        return False
+    return all(_dynamic_failures(each) and _shortfall(each) >= _shortfall(best) for each in latest)
+
+
+def _dynamic_failures(verdict: Verdict) -> set[str]:
+    """Those that only more relief can cure."""
+    return {each.name for each in verdict.failed} - {*SETTLED, "ride_through"}
 
 
 def _shortfall(verdict: Verdict) -> tuple[bool, int, float, float]:

@@ -1,8 +1,6 @@
 """The work on one threatened hour: its own secure plan, and the verdict on what the day makes of it."""
 
 from collections.abc import Sequence
-from emberline.engine.contingency.margin import Margin
-from emberline.engine.secure.search import SecureSearch
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,6 +10,7 @@ from emberline.engine.arrays import Floats
 from emberline.engine.assessment.assess import assess
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.margin import Margin
 from emberline.engine.dispatch.dispatcher import Dispatcher, Terms
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import SolveError
@@ -23,6 +22,7 @@ from emberline.engine.planner import Planner
 from emberline.engine.progress import silent
 from emberline.engine.responses.switch_off import opened_grid
 from emberline.engine.responses.task import Task
+from emberline.engine.secure.search import SecureSearch
 from emberline.engine.settings import DEFAULT_CONFIDENCE, Settings
 from emberline.engine.status import Status
 from emberline.engine.verdict.result import Verdict

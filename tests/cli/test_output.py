@@ -27,9 +27,10 @@ def narrow_colour_screen(monkeypatch):
 
 def test_a_piped_table_is_plain_whole_and_aligned(capsys):
     long = "word " * 60 + "end"
+    output.finish()
     output.print_table([{"mw": 1234.5, "name": NAME}, {"mw": None, "name": long}], NAME)
     output.print_fields({"変電所": True, "cost": 2.0})
-    table = ["", SHOWN, "     mw  name", f"1,234.5  {SHOWN}", f"      -  {long}"]
+    table = [SHOWN, "     mw  name", f"1,234.5  {SHOWN}", f"      -  {long}"]
     assert capsys.readouterr().out.splitlines() == [*table, "変電所  yes", "cost    2.000"]
 
 
@@ -51,6 +52,7 @@ def test_a_terminal_gets_one_line_that_is_erased_before_the_result(monkeypatch, 
     for done in range(10):
         output.show_progress(done / 10, NAME)
     output.print_notes(["done"])
+    output.finish()
     shown = screen.getvalue()
     assert SHOWN in shown and shown.count("\n") == 2 and shown.endswith("\x1b[2Knote: done\n")
     assert bool(re.search(r"\x1b\[3\d", shown)) == coloured
@@ -60,7 +62,8 @@ def test_start_up_and_piped_json_load_neither_rich_nor_loky():
     script = """
 import sys
 from emberline import cli
-cli.build_parser(), cli.output.show_progress(0, "a"), cli.output.print_json({})
+from emberline.commands import output
+cli.build_parser(), output.show_progress(0, "a"), output.print_json({})
 assert not {"rich", "loky"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

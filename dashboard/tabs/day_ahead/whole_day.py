@@ -31,9 +31,7 @@ Stored = dict[str, Any] | None
 
 
 def layout() -> html.Section:
-    responses: Any = [
-        {"value": each, "label": TITLES.get(each, "Redispatch, else switch off")} for each in engine.DAY_RESPONSES
-    ]
+    responses: Any = [{"value": each, "label": TITLES.get(each, "Automatic")} for each in engine.DAY_RESPONSES]
     fields = [
         labelled("Date", dbc.Input(id="whole-day-date", placeholder="2020-08-18")),
         labelled("The fire threatens", dbc.Input(id="whole-day-window", value=engine.DEFAULT_WINDOW)),
