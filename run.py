@@ -4,6 +4,7 @@ python3 run.py                     the dashboard
 python3 run.py solve --risk 0.8    any other command
 python3 run.py test                the tests; what follows goes to pytest
 python3 run.py lint                ruff, mypy and the import rules
+python3 run.py docs                the manual as a site, in build/site
 python3 run.py bench               the benchmarks; names may follow
 """
 
@@ -28,8 +29,10 @@ PIP_INSTALL = (
 TASKS = {
     "test": [["python", "-m", "pytest", "-n", "2", "--dist", "worksteal"]],
     "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
+    "docs": [["mkdocs", "build", "--strict"]],
     "bench": [["python", "-m", "benchmarks"]],
 }
+INCLUDED_IN = {"raster": ("test", "bench"), "test": ("bench",), "docs": ("lint",)}  # extras that need no second install
 
 
 def call(*words: str | Path, folder: Path | None = ROOT) -> None:
@@ -47,7 +50,8 @@ def call(*words: str | Path, folder: Path | None = ROOT) -> None:
 def install(extra: str) -> None:
     """The libraries once for each state of pyproject.toml, and the links again whenever a file comes or goes."""
     project = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
-    libraries, links = stamp(f"installed-{extra}", project), stamp("linked", project + source_listing())
+    enough = [stamp(f"installed-{each}", project) for each in (extra, *INCLUDED_IN.get(extra, ()))]
+    libraries, links = next(filter(Path.exists, enough), enough[0]), stamp("linked", project + source_listing())
     if not libraries.exists():
         print("Installing Emberline and its libraries into .venv. This takes a few minutes, once.", file=sys.stderr)
         if not (PROGRAMS / "pip").exists() and not (PROGRAMS / "pip.exe").exists():
@@ -90,7 +94,7 @@ def main(words: list[str]) -> None:
     if task is None:
         call(PYTHON, "-m", "emberline", *words, folder=None)
         return
-    if task != "lint":
+    if task in ("test", "bench"):
         install_chromium()
     for program, *arguments in TASKS[task]:
         call(PROGRAMS / program, *arguments, *words[1:])

@@ -22,7 +22,7 @@ TARGET_ANGLE_DEG = 1.0
 def measure() -> list[Row]:
     """Each simulator at its default step, timed from a solved power flow to the last sample, with its code loaded.
 
-    ANDES is given data that make its swing equation and stabiliser equal to ours; docs/simulator.md lists the changes.
+    ANDES is given data that make its swing equation and stabiliser equal to ours; docs/method/validation.md says how.
     """
     case = without_inverters(bundled_case())
     flow = solve_power_flow(case)

@@ -1,10 +1,20 @@
 """The most that Emberline accepts. Each limit sits well above real use; input past one is refused before any work."""
 
-MOST_UPLOAD_BYTES = 200_000_000  # one file as it is given
-MOST_UNPACKED_BYTES = 1_000_000_000  # the contents of a zip, xlsx or KMZ file, or a raster's cells
+MOST_UPLOAD_BYTES = 200_000_000
+"""Bytes in one file as it is given, in a gzip file's content, or in a packed session."""
+MOST_UNPACKED_BYTES = 1_000_000_000
+"""Bytes in the contents of a zip, xlsx, KMZ or session file, or in a raster's cells."""
 MOST_BUSES = 30_000
+"""Buses."""
 MOST_SCENARIOS = 20_000
-MOST_TABLE_CELLS = 10_000_000  # one table, or days times branches of fire risk
+"""Scenarios."""
+MOST_TABLE_CELLS = 10_000_000
+"""Cells in one table, or days times branches of fire risk."""
 MOST_HOTSPOTS = 200_000
+"""Hotspots."""
 MOST_DRAWS = 2000
-MOST_DAY_BUSES, MOST_DAY_UNITS = 2500, 600  # for a whole day, which holds every hour's problem at once
+"""Drawn fires."""
+MOST_DAY_BUSES = 2500
+"""Buses for a whole day, which holds every hour's problem at once."""
+MOST_DAY_UNITS = 600
+"""Units for a whole day."""

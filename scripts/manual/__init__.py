@@ -1,0 +1,1 @@
+"""What keeps the manual true: its generated reference, and its pictures."""
