@@ -61,10 +61,11 @@ def advice() -> Row:
 
 
 def with_room(record: DynamicRecord) -> DynamicRecord:
-    """Some ESST4B start above their ceiling. We would widen it, and ANDES would not start, so both get a high one."""
+    """ANDES cannot start an ESST4B at its ceiling, and winds its regulators up otherwise. So neither has its limits."""
     if record.model != "ESST4B":
         return record
-    constants = vars(MODELS["ESST4B"].named(record.parameters)) | {"vrmax": 10.0, "vmmax": 10.0}
+    unlimited = {"vbmax": 20.0, "vrmax": 99.0, "vrmin": -99.0, "vmmax": 99.0, "vmmin": -99.0}
+    constants = vars(MODELS["ESST4B"].named(record.parameters)) | unlimited
     return replace(record, parameters=tuple(constants[name] for name in MODELS["ESST4B"].constants.split()))
 
 

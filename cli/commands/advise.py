@@ -13,6 +13,8 @@ from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.records.verdict import threat
 from emberline.dashboard.state.resolver import worst_day
 
+_COSTS = {"cost_per_h": "standing, $/h", "strike_cost": "a strike, $", "expected_cost": "expected, $"}
+
 
 def register(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser, "sliders")
@@ -53,6 +55,10 @@ def run(arguments: argparse.Namespace) -> None:
             "Assumed": records.switch_text(advice),
         }
     )
-    title = f"Responses at λ* = {advice.risk:g}, over {assessment.settings.hours:g} h, in $"
-    output.print_table(records.response_rows(assessment, advice), title)
+    title = f"Responses at λ* = {advice.risk:g}, over {assessment.settings.hours:g} h"
+    rows = [
+        {_COSTS.get(key, key): output.Whole.of(value) if key in _COSTS else value for key, value in row.items()}
+        for row in records.response_rows(assessment, advice)
+    ]
+    output.print_table(rows, title)
     print_orders(assessment, plan)

@@ -18,6 +18,14 @@ _COLOURS = {"pass": "green", "fail": "red", "standing": "yellow", "accepted": "y
 _logged = set[tuple[int, str]]()
 
 
+class Whole(str):
+    """A quantity to the nearest whole, with its thousands marked. A plain integer may be a bus's number."""
+
+    @classmethod
+    def of(cls, value: float | None) -> "Whole | None":
+        return None if value is None or math.isnan(value) else cls(f"{round(value):,}")
+
+
 def show_progress(share: float, step: str) -> None:
     """A terminal gets one live line. A log gets each step once for each tenth, however often its count changes."""
     global _live
@@ -87,7 +95,7 @@ def print_table(rows: Sequence[Mapping[str, object]], title: str = "") -> None:
     if title:
         _print("\n" * _printed + _printable(title), sys.stdout)
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    numeric = [any(isinstance(row.get(key), int | float) for row in rows) for key in keys]
+    numeric = [any(isinstance(row.get(key), int | float | Whole) for row in rows) for key in keys]
     _print_grid([keys, *([row.get(key) for key in keys] for row in rows)], numeric, first_row_style="bold")
 
 

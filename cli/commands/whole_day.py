@@ -7,6 +7,7 @@ import argparse
 from emberline import engine
 from emberline.commands import output
 from emberline.commands.inputs import Inputs
+from emberline.commands.output import Whole
 from emberline.dashboard.records.plans import json_text
 from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.records.whole_day import (
@@ -55,12 +56,12 @@ def _print_tables(found: engine.WholeDay) -> None:
     hours = [
         {
             "hour": each.time,
-            "load, MW": each.load_mw,
-            "solar, MW": round(by_fuel_mw(found.case, each, "solar")),
-            "wind, MW": round(by_fuel_mw(found.case, each, "wind")),
-            "corridor, MW": round(each.corridor_mw),
-            "limit, MW": each.corridor_limit_mw and round(each.corridor_limit_mw),
-            "fire, $/h": round(each.fire_cost_per_h),
+            "load, MW": Whole.of(each.load_mw),
+            "solar, MW": Whole.of(by_fuel_mw(found.case, each, "solar")),
+            "wind, MW": Whole.of(by_fuel_mw(found.case, each, "wind")),
+            "corridor, MW": Whole.of(each.corridor_mw),
+            "limit, MW": Whole.of(each.corridor_limit_mw),
+            "fire, $/h": Whole.of(each.fire_cost_per_h),
             "secure": each.secure,
         }
         for each in found.hours

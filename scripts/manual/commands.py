@@ -57,7 +57,9 @@ def _groups(parser: argparse.ArgumentParser) -> Iterator[tuple[str, _Flags]]:
 def _flag(action: argparse.Action) -> tuple[str, str]:
     value = "" if action.nargs == 0 else f" {action.metavar or '/'.join(action.choices or ()) or action.dest.upper()}"
     meaning = (action.help or "") % vars(action)
-    return f"`{action.option_strings[-1]}{value}`", meaning[:1].upper() + meaning[1:] if meaning[:1].isascii() else meaning
+    return f"`{action.option_strings[-1]}{value}`", meaning[:1].upper() + meaning[1:] if meaning[
+        :1
+    ].isascii() else meaning
 
 
 def settings() -> str:
@@ -71,7 +73,10 @@ def settings() -> str:
 def _setting(setting: Field[Any]) -> tuple[str, ...]:
     about, default = setting.metadata, setting.default
     if about["kind"] in (int, float):
-        shown, allowed = "Empty" if default is None else f"{default:,g}", "{:,.10g} to {:,.10g}".format(*about["allowed"])
+        shown, allowed = (
+            "Empty" if default is None else f"{default:,g}",
+            "{:,.10g} to {:,.10g}".format(*about["allowed"]),
+        )
     elif about["kind"] is bool:
         shown, allowed = "On" if default else "Off", ""
     else:

@@ -5,13 +5,13 @@ import importlib
 import inspect
 from pathlib import Path
 from typing import get_args
-from emberline.engine.dynamics.model import Kind
 
 from emberline.dashboard.exports import session_schema
 from emberline.dashboard.records import advice, plans, whole_day
 from emberline.engine import limits as input_limits
 from emberline.engine.day_ahead import file as one_hour
 from emberline.engine.dynamics.catalogue import MODELS
+from emberline.engine.dynamics.model import Kind
 from emberline.engine.readers.tables.header import TableKind
 from scripts.manual.markdown import blocks, names, table
 
@@ -60,7 +60,10 @@ def headings() -> str:
 
 def limits() -> str:
     body = ast.parse(inspect.getsource(input_limits)).body[1:]
-    pairs = [(ast.unparse(name).split()[0], ast.literal_eval(ast.unparse(doc))) for name, doc in zip(body[::2], body[1::2], strict=True)]
+    pairs = [
+        (ast.unparse(name).split()[0], ast.literal_eval(ast.unparse(doc)))
+        for name, doc in zip(body[::2], body[1::2], strict=True)
+    ]
     return table(("What", "At most"), ((doc.rstrip("."), f"{getattr(input_limits, name):,}") for name, doc in pairs))
 
 

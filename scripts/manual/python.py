@@ -80,7 +80,11 @@ def _members(found: Name) -> Iterator[tuple[str, str]]:
             yield f"`{_without_bars(text.partition(' = ')[0])}`", "" if comment.startswith("noqa") else comment
     for each in methods(found.node):
         is_value = any("property" in ast.unparse(decorator) for decorator in each.decorator_list)
-        shown = f"{each.name}: {ast.unparse(each.returns or ast.Constant(None))}" if is_value else _signature(each, each.name)
+        shown = (
+            f"{each.name}: {ast.unparse(each.returns or ast.Constant(None))}"
+            if is_value
+            else _signature(each, each.name)
+        )
         yield f"`{_without_bars(shown)}`", ast.get_docstring(each) or ""
 
 

@@ -1,0 +1,105 @@
+"""Follow the tutorial in Chromium, and remake the manual's pictures. It takes some minutes.
+
+python -m scripts.manual.pictures
+"""
+
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import sync_playwright
+
+from tests.dashboard.driver import SLOW_MS, Dashboard, launch_chromium, running_server
+
+IMAGES = Path(__file__).parents[2] / "docs/images"
+
+
+def picture(page: Any, name: str) -> None:
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(1500)  # for the figures to be drawn
+    page.screenshot(path=IMAGES / f"{name}.png")
+
+
+def set_lead_time(visitor: Dashboard, minutes: int) -> None:
+    field = visitor.page.get_by_label("Lead time, min")
+    field.fill(str(minutes))
+    field.press("Enter")
+    visitor.page.wait_for_url(f"**lead_time_min={minutes}**")
+
+
+def plan_for_the_draft(visitor: Dashboard) -> None:
+    before = visitor.page.url
+    visitor.page.get_by_role("button", name="Plan for this fire").click()
+    visitor.page.wait_for_url(lambda url: url != before)
+
+
+def advised(visitor: Dashboard) -> None:
+    visitor.page.wait_for_timeout(1500)  # for the last advice to be marked as out of date
+    visitor.settle().advised()
+
+
+def the_papers_fire(visitor: Dashboard) -> None:
+    page = visitor.open().page
+    visitor.slide("risk", 1).tab("Security").settle()
+    advised(visitor)
+    page.locator("#panel-stability .js-plotly-plot").first.scroll_into_view_if_needed()
+    picture(page, "hedge")
+    visitor.slide("risk", 0.5).tab("Orders")
+    set_lead_time(visitor, 30)
+    advised(visitor)
+    page.click("[data-response=arm]")
+    visitor.settle()
+    picture(page, "dashboard")
+
+
+def a_real_fire(visitor: Dashboard) -> None:
+    page = visitor.page
+    page.click("#fire-open")
+    page.locator("#fire-mode").get_by_text("File").click()
+    page.get_by_role("button", name="The recorded fire Post 2024").click()
+    page.wait_for_selector("#fire-lines :text('3894-3895-1')")
+    picture(page, "post")
+    plan_for_the_draft(visitor)
+    advised(visitor)
+    print(page.inner_text("#threat"), page.inner_text("#recommendation"))
+
+    page.click("#fire-open")
+    page.locator("#fire-mode").get_by_text("Lines").click()
+    page.fill("#fire-search", "3896-3897")
+    page.locator("#fire-matches button").first.click()
+    page.wait_for_selector("#fire-lines :text('3896-3897-1')")
+    plan_for_the_draft(visitor)
+    set_lead_time(visitor, 60)
+    advised(visitor)
+    picture(page, "third-circuit")
+
+
+def the_briefing(visitor: Dashboard) -> None:
+    visitor.page.click("#export-open")
+    with visitor.page.expect_download() as download:
+        visitor.page.click("#export-briefing")
+    page = visitor.context.new_page()
+    page.set_viewport_size({"width": 1000, "height": 900})
+    page.set_content(Path(download.value.path()).read_text(encoding="utf-8"))
+    picture(page, "briefing")
+
+
+def the_day(visitor: Dashboard) -> None:
+    page = visitor.open().tab("The day").page
+    page.fill("#whole-day-date", "2020-08-18")
+    page.click("#whole-day-plan")
+    page.wait_for_selector("#whole-day-graph .barlayer .point", timeout=2 * SLOW_MS)
+    page.set_viewport_size({"width": 1440, "height": 1400})
+    page.wait_for_timeout(1500)
+    page.locator("#panel-day-ahead").screenshot(path=IMAGES / "day.png")
+
+
+def main() -> None:
+    with running_server() as server, sync_playwright() as playwright, launch_chromium(playwright) as browser:
+        visitor = Dashboard(browser, server.url, advice=True)
+        for step in (the_papers_fire, a_real_fire, the_briefing):
+            step(visitor)
+        the_day(Dashboard(browser, server.url))
+
+
+if __name__ == "__main__":
+    main()
