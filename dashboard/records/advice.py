@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import asdict, fields
 
+import numpy as np
+
 from emberline import engine
 from emberline.dashboard import words
 from emberline.dashboard.records import checks
@@ -88,11 +90,15 @@ def reason(assessment: engine.Assessment, advice: engine.Advice) -> str:
     return f"No other {kind}{in_time} has a lower expected cost: {cost}, {against}{close}."
 
 
+def _risk(risk: float) -> str:
+    return np.format_float_positional(risk, precision=2, fractional=False, trim="-")
+
+
 def changes_text(advice: engine.Advice) -> str:
     at = next(row for row, each in enumerate(advice.stretches) if advice.risk < each.high or each.high == 1)
     below, above = advice.stretches[at - 1 : at], advice.stretches[at + 1 : at + 2]
-    sides = [f"to '{each.name}' below λ* = {each.high:.2g}" for each in below]
-    sides += [f"to '{each.name}' from λ* = {each.low:.2g}" for each in above]
+    sides = [f"to '{each.name}' below λ* = {_risk(each.high)}" for each in below]
+    sides += [f"to '{each.name}' from λ* = {_risk(each.low)}" for each in above]
     return f"The choice changes {', and '.join(sides)}." if sides else "The choice is the same at every λ*."
 
 

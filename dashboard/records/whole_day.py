@@ -60,8 +60,11 @@ def headline(found: engine.WholeDay) -> str:
         return "No line burns, so this is the day's ordinary commitment."
     if failing := [each.time for each in found.hours if each.secure is False]:
         return f"Not secure at {words.listed(failing, 6)}, if the fire strikes {found.fire.name} then."
-    first = next((each.time for each in found.actions if each.kind not in ("window", "schedule")), None)
-    begins = f"The first action is at {first}." if first else "Nothing needs to be done."
+    actions = [each for each in found.actions if each.kind not in ("window", "schedule")]
+    first = next((each for each in actions if each.kind != "trim"), None)
+    begins = "Nothing needs to be done."
+    if first:
+        begins = f"The first action is at {first.time}{', apart from smaller moves' * (first is not actions[0])}."
     how = "with {} switched off" if found.response == "switch-off" else "if the fire strikes {}"
     return f"Secure in every hour of {found.window}, {how.format(found.fire.name)}. {begins}"
 

@@ -24,6 +24,7 @@ from emberline.engine.uncertainty.scenarios import NO_ERROR, Outcomes
 
 FURTHER_SAMPLES = 500  # beside the scenarios, so that the confidence holds on fresh outcomes too
 NOISE_MW = 1e-4
+LEAST_SHED_MW = 0.01  # less is what the noise of all the units that are held adds up to
 MOST_TRIALS = 30
 
 
@@ -137,6 +138,7 @@ class FireCommitment:
         redispatch_mw, shed_mw = map(
             np.array, zip(*(each.controls.split(x) for each, x in zip(self._periods, xs, strict=True)), strict=True)
         )
+        shed_mw[shed_mw < LEAST_SHED_MW] = 0.0
         for hour, demand in self._demands.items():
             if demand.settled:
                 redispatch_mw[hour], shed_mw[hour] = demand.plan.redispatch_mw, demand.plan.shed_mw

@@ -54,7 +54,7 @@ def the_papers_fire(visitor: Dashboard) -> None:
 def a_real_fire(visitor: Dashboard) -> None:
     page = visitor.page
     page.click("#fire-open")
-    page.locator("#fire-mode").get_by_text("File").click()
+    page.get_by_role("radio", name="File", exact=True).check()
     page.get_by_role("button", name="The recorded fire Post 2024").click()
     page.wait_for_selector("#fire-lines :text('3894-3895-1')")
     picture(page, "post")
@@ -63,7 +63,7 @@ def a_real_fire(visitor: Dashboard) -> None:
     print(page.inner_text("#threat"), page.inner_text("#recommendation"))
 
     page.click("#fire-open")
-    page.locator("#fire-mode").get_by_text("Lines").click()
+    page.get_by_role("radio", name="Lines", exact=True).check()
     page.fill("#fire-search", "3896-3897")
     page.locator("#fire-matches button").first.click()
     page.wait_for_selector("#fire-lines :text('3896-3897-1')")

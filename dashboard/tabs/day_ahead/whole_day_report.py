@@ -22,7 +22,7 @@ _TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "switch"
 
 def report(found: engine.WholeDay, palette: Palette, opened: int | None) -> list[Any]:
     label = "Generation by fuel, and the corridor's flow against its limit, for each hour"
-    picture = graph("whole-day-graph", label, 380, day_figure(found, palette, opened), displayModeBar=False)
+    picture = graph("whole-day-graph", label, 430, day_figure(found, palette, opened), displayModeBar=False)
     for_fire = [each for each in found.actions if each.kind not in ("schedule", "trim")]
     trims = [each for each in found.actions if each.kind == "trim"]
     ordinary = [each for each in found.actions if each.kind == "schedule"]

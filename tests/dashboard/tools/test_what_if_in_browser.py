@@ -329,3 +329,10 @@ def test_the_command_line_writes_the_briefing(page, tmp_path):
     page.goto(briefing.as_uri())
     expect(page.locator(".stats b").first).to_have_text(f"{json.loads(printed.stdout)['cost_per_h']:,.0f}")
     expect(page.locator("#map")).to_contain_text("MW")
+
+
+def test_the_ground_stays_under_the_grid_while_the_editor_is_open(dashboard, page):
+    dashboard.open()
+    page.click("#fire-open")
+    page.wait_for_selector("#fire-editor:not([hidden])")
+    assert page.locator("#map-base").bounding_box() == page.locator("#map").bounding_box()
