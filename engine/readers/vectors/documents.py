@@ -31,9 +31,9 @@ class _Slivers:
         outer, holes = self.without(rings[:1], 3), self.without(rings[1:], 3)
         return shapely.Polygon(outer[0], holes) if outer else shapely.Polygon()
 
-    def noted(self, layer: GeoDataFrame, name: str) -> GeoDataFrame:
+    def noted(self, layer: GeoDataFrame, name: str, part: str = "feature") -> GeoDataFrame:
         if self.count and layer.empty:
-            raise InputError(f"{name}: feature 1 has no valid geometry, and nor has any other. Points are missing.")
+            raise InputError(f"{name}: {part} 1 has no valid geometry, and nor has any other. Points are missing.")
         if self.count:
             note = f"{counted(self.count, 'ring')} with too few points dropped"
             layer["remark"] = [", ".join(filter(None, [each, note])) for each in layer["remark"]]
@@ -115,7 +115,7 @@ def read_kml(text: str, name: str) -> GeoDataFrame:
         fields = {each.get("name"): each.text for each in placemark.iterfind(".//{*}SimpleData")}
         fields |= {each.get("name"): each.findtext("{*}value") for each in placemark.iterfind(".//{*}Data")}
         attributes.append({"title": placemark.findtext("{*}name")} | fields)
-    return slivers.noted(located(shapes, attributes, WGS84, name), name)
+    return slivers.noted(located(shapes, attributes, WGS84, name), name, "placemark")
 
 
 def _kml_shapes(placemark: ElementTree.Element, slivers: _Slivers) -> list[Any]:

@@ -109,7 +109,8 @@ def test_a_crossed_outline_and_a_closed_line_are_areas(tmp_path):
     [
         ('{"type": "FeatureCollection", "features": []}', "holds no fire"),
         ('{"type": "FeatureCollection", "features": [{"geome', "not valid GeoJSON"),
-        ('{"features": [{"geometry": {"rings": []}}]}', "feature 1 has no valid"),
+        ('{"features": [{"geometry": {"rings": []}}]}', "no shapes"),
+        ('{"features": [{"geometry": {"circles": []}}]}', "feature 1 has no valid"),
         ('{"features": [], "properties": {"exceededTransferLimit": true}}', "cut it short"),
         ('{"type": "Point", "coordinates": [NaN, 3]}', "not numbers"),
         ('{"type": "Point", "coordinates": [1, 3], "crs": {"type": "link"}}', "no EPSG code"),
