@@ -57,7 +57,7 @@ def _unknown_routes(case: Case, fire: Fire) -> Iterator[str]:
 
 
 def assessment_settings(settings: Settings) -> Settings:
-    return replace(settings, **{name: getattr(Settings(), name) for name in _NOT_IN_ASSESSMENT})
+    return replace(settings, **{name: getattr(Settings, name) for name in _NOT_IN_ASSESSMENT})
 
 
 def _assess(
