@@ -9,7 +9,9 @@ theme:
   palette:
     - { media: "(prefers-color-scheme: light)", scheme: default, primary: deep orange }
     - { media: "(prefers-color-scheme: dark)", scheme: slate, primary: deep orange }
+extra_css: [site.css]
 markdown_extensions:
+  - pymdownx.betterem # the star of λ* is no emphasis
   - pymdownx.highlight
   - pymdownx.superfences
   - toc:

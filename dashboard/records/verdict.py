@@ -47,7 +47,7 @@ def threat(assessment: engine.Assessment) -> str:
         return "No fire is set." if assessment.fire.name == "No fire" else f"{assessment.fire.name} is harmless."
     if replace(assessment, fire=replace(assessment.fire, near=())).harmless:
         checked = "the grid stays in step and " if outcome.stable else ""
-        return f"This fire needs no relief: {checked}no cut-set saturates."
+        return f"Without action, {checked}no cut-set saturates."
     harms = [_slip(case, outcome.critical_machines, outcome.slip_time_s)] if outcome.stable is False else []
     if outcome.failure:
         harms.append("the simulation of the fire breaks down")
