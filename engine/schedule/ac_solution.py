@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csgraph
 
-from emberline.engine.arrays import Ints
+from emberline.engine.arrays import Floats, Ints
 from emberline.engine.assessment.replay import balanced_power_flow
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
@@ -42,9 +42,14 @@ def solved_in_ac(draft: Case) -> Case:
             return case
 
 
+def sag_limit_pu(own_pu: Floats | float) -> Floats:
+    """A voltage below this has sagged, where the case's own is `own_pu`."""
+    return np.minimum(LOW_VOLTAGE_PU, own_pu - 0.01)
+
+
 def nearest_to_sag(original: Case, solved: Case, stopped: Ints) -> Ints:
     """Those of the stopped units that are fewest branches from the deepest sag. None if no voltage sags."""
-    sag_pu = np.minimum(LOW_VOLTAGE_PU, original.buses.vm_pu - 0.01) - solved.buses.vm_pu
+    sag_pu = sag_limit_pu(original.buses.vm_pu) - solved.buses.vm_pu
     if sag_pu.max() <= 0 or not stopped.size:
         return stopped[:0]
     links = adjacency(original, original.branches.in_service)

@@ -13,7 +13,7 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.limits import MOST_DAY_BUSES, MOST_DAY_UNITS
 from emberline.engine.progress import Progress, silent
-from emberline.engine.schedule.ac_solution import LOW_VOLTAGE_PU, nearest_to_sag, solved_in_ac, with_dc_angles
+from emberline.engine.schedule.ac_solution import nearest_to_sag, sag_limit_pu, solved_in_ac, with_dc_angles
 from emberline.engine.schedule.clock import Clock
 from emberline.engine.schedule.day import Day
 from emberline.engine.schedule.forecast import Forecast, day_forecast
@@ -121,5 +121,5 @@ def _notes(case: Case, clock: Clock, dispatch: Dispatch, solved: list[Case | Non
     if diverging := [clock.label(hour) for hour, each in enumerate(solved) if each is None]:
         yield f"The AC power flow diverges at {', '.join(diverging)}, so those hours are scheduled in DC only."
     lowest_pu, hour = min(((each.buses.vm_pu.min(), hour) for hour, each in enumerate(solved) if each), default=(9, 0))
-    if lowest_pu < min(LOW_VOLTAGE_PU, case.buses.vm_pu.min() - 0.01):
+    if lowest_pu < sag_limit_pu(case.buses.vm_pu.min()):
         yield f"With no fire, the day's lowest voltage is {lowest_pu:.3f} pu, at {clock.label(hour)}."

@@ -7,7 +7,7 @@ import numpy as np
 from emberline.engine.contingency.overloads import monitored_branches
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork
-from emberline.engine.schedule.ac_solution import LOW_VOLTAGE_PU
+from emberline.engine.schedule.ac_solution import sag_limit_pu
 
 NOTABLE_OVERLOAD_MW = 10.0
 
@@ -20,5 +20,5 @@ def standing_notes(before: Case, after: Case) -> Iterator[str]:
             f"This day's schedule overloads {(excess_mw > NOTABLE_OVERLOAD_MW).sum()} branches before any fire, "
             f"most of all {before.branch_label(int(excess_mw.argmax()))}, by {excess_mw.max():,.0f} MW."
         )
-    if (lowest_pu := after.buses.vm_pu.min()) < min(LOW_VOLTAGE_PU, before.buses.vm_pu.min() - 0.01):
+    if (lowest_pu := after.buses.vm_pu.min()) < sag_limit_pu(before.buses.vm_pu.min()):
         yield f"On this day the voltage at {after.bus_label(int(after.buses.vm_pu.argmin()))} is {lowest_pu:.3f} pu."

@@ -29,7 +29,8 @@ from emberline.engine.verdict.judge import Judge, verdict_on
 from emberline.engine.verdict.result import Verdict
 
 MOST_RUNS, MOST_POWER_FLOWS, MOST_CONTROL_STEPS = 12, 14, 4
-MOST_PLANT_ROUNDS = MOST_FUTILE_RUNS = 3
+MOST_PLANT_ROUNDS = 3
+MOST_FUTILE_RUNS = 3
 MOST_NEW_ROWS = 5  # of each check in one round, since curing the worst often cures the rest
 SETTLED = ("voltage", "thermal")
 

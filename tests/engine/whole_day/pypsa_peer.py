@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from emberline.engine.contingency.overloads import monitored_branches
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
 from emberline.engine.schedule.baseline import CURTAILMENT_PRICE, startable_units, stoppable_units
 from emberline.engine.schedule.hourly_commitment import OWN_COSTS, Dispatch, energy_budget_mwh, losses_mw, running_cost
+from tests.pypsa_grid import pypsa_grid
 
 INTACT = replace(OWN_COSTS, emergency_rating=10.0)  # no outage can bind
 
@@ -29,20 +29,8 @@ def objective(case, dispatch, before):
 
 
 def pypsa_day(case, forecast, before):
-    import pypsa
-
-    network, branches = pypsa.Network(), case.branches
+    network, buses = pypsa_grid(case)
     network.set_snapshots(range(len(forecast)))
-    buses, live = np.array([f"bus {each}" for each in range(len(case.buses))]), np.flatnonzero(branches.in_service)
-    network.add("Bus", buses)
-    network.add(
-        "Line",
-        [f"line {each}" for each in live],
-        bus0=buses[branches.from_bus[live]],
-        bus1=buses[branches.to_bus[live]],
-        x=(branches.x_pu * branches.tap)[live],
-        s_nom=np.where(monitored_branches(case), branches.rating_mw, 1e6)[live],
-    )
     network.add("Load", buses, bus=buses, p_set=pd.DataFrame(_drawn_mw(case, forecast), columns=buses))
     idle, budget_mwh = startable_units(case), energy_budget_mwh(case, forecast)
     for unit in np.union1d(np.flatnonzero(case.units.online & (case.units.p_max_mw > 0)), idle):
