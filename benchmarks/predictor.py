@@ -65,7 +65,7 @@ def measure() -> list[Row]:
 def held_out(both: Any) -> Row:
     from emberline import engine
     from emberline.engine.batch import run_batch
-    from emberline.engine.day_ahead.training import Study
+    from emberline.engine.day_ahead.training import TrainingGrid
     from emberline.engine.schedule.demand import sample_load_errors
 
     case = engine.load_case()
@@ -77,7 +77,7 @@ def held_out(both: Any) -> Row:
     machines, training = predictor.critical_machines, [predictor.changes, predictor.simulated_mw, predictor.held_out]
     asked = [version.call(asked_mw, machines, training, changes) for version in both]
     items = [(change, machines, *each) for change, *each in zip(changes, *asked, strict=True)]
-    study = Study(found.case, found.fire, found.settings, found.preparation)
+    study = TrainingGrid(found.case, found.fire, found.settings, found.preparation)
     outcomes = sorted(run_batch(tested, study, items), key=lambda each: each.index)
     needed_mw, survives = map(np.array, zip(*(each.result for each in outcomes), strict=True))
     short = (~survives).mean(axis=0)

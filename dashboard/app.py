@@ -8,10 +8,10 @@ from werkzeug import Response
 
 from emberline.dashboard.hosting import vendor
 from emberline.dashboard.page.layout import layout
-from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.jobs import message_for
 from emberline.dashboard.ui import theme
 from emberline.dashboard.ui.wiring import notify
+from emberline.engine.inputs.batch_work import BatchWork
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">

@@ -17,13 +17,13 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from emberline import engine
-from emberline.dashboard.exports.session import open_session
 from emberline.dashboard.hosting.access import Gate, is_loopback
 from emberline.dashboard.state import pins, uploads
-from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.jobs import JOBS
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import WhatIf
+from emberline.engine.inputs.batch_work import BatchWork
+from emberline.engine.inputs.session import open_session
+from emberline.engine.inputs.whatif import WhatIf
 
 REQUEST_THREADS = 48  # most of them only wait for a job
 MOST_REQUEST_BYTES = 300_000_000  # the largest upload, in base64

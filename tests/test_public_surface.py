@@ -12,8 +12,8 @@ import pytest
 from emberline import engine
 from emberline.cli import build_parser, main
 from emberline.dashboard.page.registry import SECTIONS, TABS
-from emberline.dashboard.records.day_ahead import day_ahead_record
-from emberline.dashboard.state.whatif import WhatIf
+from emberline.engine.inputs.whatif import WhatIf
+from emberline.engine.records.day_ahead import day_ahead_record
 from tests import grid_files
 from tests.engine.day_ahead.samples import GAS_OFF
 from tests.engine.whole_day import files

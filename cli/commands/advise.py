@@ -5,13 +5,13 @@ from pathlib import Path
 
 from emberline import engine
 from emberline.commands import batches, options, output
+from emberline.commands.briefing import write_briefing
 from emberline.commands.inputs import Inputs
 from emberline.commands.outcome import print_orders
-from emberline.dashboard.records import advice as records
-from emberline.dashboard.records.orders import ORDER_COLUMNS, order_rows
-from emberline.dashboard.records.spreadsheet import csv_text
-from emberline.dashboard.records.verdict import threat
-from emberline.dashboard.state.resolver import worst_day
+from emberline.engine.records import advice as records
+from emberline.engine.records.orders import ORDER_COLUMNS, order_rows
+from emberline.engine.records.spreadsheet import csv_text
+from emberline.engine.records.verdict import threat
 
 _COSTS = {"cost_per_h": "standing, $/h", "strike_cost": "a strike, $", "expected_cost": "expected, $"}
 
@@ -37,11 +37,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.csv:
         output.write_file(arguments.csv, csv_text(order_rows(assessment, plan, with_voltage=True), ORDER_COLUMNS))
     if arguments.briefing:
-        from emberline.dashboard.exports.briefing import briefing_html
-
-        day = worst_day(assessment.case, assessment.fire.branches)
-        page = briefing_html(planner, plan, planner.verdict(plan), day, inputs.area(), advice=advice)
-        output.write_file(arguments.briefing, page)
+        write_briefing(arguments.briefing, planner, plan, planner.verdict(plan), inputs.area(), advice=advice)
     output.print_notes(filter(None, [*plan.notes, records.arming_note(assessment)]))
     if arguments.json:
         output.print_json(records.advice_record(assessment, advice))

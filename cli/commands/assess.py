@@ -5,8 +5,8 @@ import argparse
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
 from emberline.commands.outcome import print_damage, stability_text
-from emberline.dashboard.records.plans import assessment_record
-from emberline.dashboard.records.verdict import threat
+from emberline.engine.records.plans import assessment_record
+from emberline.engine.records.verdict import threat
 
 
 def register(parser: argparse.ArgumentParser) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Generator, Sequence
 from typing import TypeVar
 
 from emberline.commands import output
-from emberline.dashboard.records import studies
-from emberline.dashboard.records.plans import Record
-from emberline.dashboard.records.spreadsheet import csv_text
+from emberline.engine.records import studies
+from emberline.engine.records.plans import Record
+from emberline.engine.records.spreadsheet import csv_text
 
 T = TypeVar("T")
 

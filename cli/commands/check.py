@@ -10,8 +10,8 @@ import numpy as np
 from emberline import engine
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
-from emberline.dashboard.records.plans import case_record, near_rows
-from emberline.dashboard.state.whatif import TIMING_KEYS
+from emberline.engine.inputs.whatif import TIMING_KEYS
+from emberline.engine.records.plans import case_record, near_rows
 
 
 def register(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,8 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import batches, options, output, whole_day
 from emberline.commands.inputs import Inputs
-from emberline.dashboard import words
-from emberline.dashboard.records.day_ahead import day_ahead_record, violation_rows
+from emberline.engine.records import words
+from emberline.engine.records.day_ahead import day_ahead_record, violation_rows
 
 
 def register(parser: argparse.ArgumentParser) -> None:

@@ -10,9 +10,9 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import output
 from emberline.commands.options import flag
-from emberline.dashboard.state.left_out import idle_keys, left_out
-from emberline.dashboard.state.resolver import Resolver
-from emberline.dashboard.state.whatif import FILE_KEYS, WhatIf
+from emberline.engine.inputs.left_out import idle_keys, left_out
+from emberline.engine.inputs.resolver import Resolver
+from emberline.engine.inputs.whatif import FILE_KEYS, WhatIf
 
 
 class Inputs(Resolver):

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from emberline import engine
-from emberline.dashboard.state.whatif import KEYS, WhatIf
+from emberline.engine.inputs.whatif import KEYS, WhatIf
 
 HOURS = "an hour of a whole day"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from emberline import engine
 from emberline.commands import output
-from emberline.dashboard.records.orders import few_orders_text, order_rows
+from emberline.engine.records.orders import few_orders_text, order_rows
 
 
 def stability_text(case: engine.Case, replay: engine.Replay) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from emberline import engine
-from emberline.dashboard.records.plans import json_text
+from emberline.engine.records.plans import json_text
 
 _live: Any = None
 _printed = False  # a title that opens the result needs no empty line above it

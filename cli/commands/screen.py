@@ -8,8 +8,8 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import batches, options, output
 from emberline.commands.inputs import Inputs
-from emberline.dashboard.records import studies as records
-from emberline.dashboard.state.resolver import worst_day
+from emberline.engine.inputs.resolver import worst_day
+from emberline.engine.records import studies as records
 
 _COLUMNS = "rank name fire_index at_stake_mw flow_mw margin_mw overloads load_cut_off_mw"
 

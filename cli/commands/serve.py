@@ -7,9 +7,9 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
-from emberline.dashboard.state.batch_work import BatchWork
-from emberline.dashboard.state.day_ahead import set_up_for
-from emberline.dashboard.state.whatif import KEYS
+from emberline.engine.inputs.batch_work import BatchWork
+from emberline.engine.inputs.day_ahead import set_up_for
+from emberline.engine.inputs.whatif import KEYS
 
 
 def register(parser: argparse.ArgumentParser) -> None:

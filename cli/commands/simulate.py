@@ -13,9 +13,9 @@ import numpy as np
 from emberline import engine
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
-from emberline.dashboard.records.checks import event_rows
-from emberline.dashboard.records.spreadsheet import csv_text
-from emberline.dashboard.state.whatif import FIRE_KEYS, TIMING_KEYS
+from emberline.engine.inputs.whatif import FIRE_KEYS, TIMING_KEYS
+from emberline.engine.records.checks import event_rows
+from emberline.engine.records.spreadsheet import csv_text
 
 SAMPLE_S = 0.01
 USUAL_S, AFTER_EVENTS_S, LONGEST_S = 20.0, 15.0, 300.0

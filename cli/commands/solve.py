@@ -7,15 +7,16 @@ from pathlib import Path
 
 from emberline import engine
 from emberline.commands import options, output
+from emberline.commands.briefing import write_briefing
 from emberline.commands.inputs import Inputs
 from emberline.commands.outcome import print_orders, stability_text
-from emberline.dashboard.records.advice import time_text
-from emberline.dashboard.records.checks import check_rows, event_rows
-from emberline.dashboard.records.orders import ORDER_COLUMNS, order_rows
-from emberline.dashboard.records.plans import plan_record
-from emberline.dashboard.records.spreadsheet import csv_text
-from emberline.dashboard.records.verdict import wording
-from emberline.dashboard.state.resolver import worst_day
+from emberline.engine.inputs.resolver import worst_day
+from emberline.engine.records.advice import time_text
+from emberline.engine.records.checks import check_rows, event_rows
+from emberline.engine.records.orders import ORDER_COLUMNS, order_rows
+from emberline.engine.records.plans import plan_record
+from emberline.engine.records.spreadsheet import csv_text
+from emberline.engine.records.verdict import wording
 
 
 def register(parser: argparse.ArgumentParser) -> None:
@@ -41,12 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.csv:
         output.write_file(arguments.csv, csv_text(orders, ORDER_COLUMNS))
     if arguments.briefing:
-        from emberline.dashboard.exports.briefing import briefing_html
-
-        day, area = worst_day(assessment.case, assessment.fire.branches), inputs.area()
-        output.write_file(
-            arguments.briefing, briefing_html(planner, plan, verdict, day, area, arguments.replay_scenario)
-        )
+        write_briefing(arguments.briefing, planner, plan, verdict, inputs.area(), scenario=arguments.replay_scenario)
     output.print_notes([*plan.notes, *verdict.notes, *filter(None, [verdict.failure])])
     if arguments.json:
         output.print_json(record)

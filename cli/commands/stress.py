@@ -6,8 +6,8 @@ from pathlib import Path
 from emberline import engine
 from emberline.commands import batches, options, output
 from emberline.commands.inputs import Inputs
-from emberline.dashboard.records import stress as records
-from emberline.dashboard.records.spreadsheet import csv_text
+from emberline.engine.records import stress as records
+from emberline.engine.records.spreadsheet import csv_text
 
 _SHOWN = 10
 

@@ -11,8 +11,8 @@ from emberline.commands import batches, options, output
 from emberline.commands.catalogue import STUDIES
 from emberline.commands.inputs import Inputs
 from emberline.commands.parser import add_command
-from emberline.dashboard.records import studies as records
-from emberline.dashboard.state.whatif import WhatIf
+from emberline.engine.inputs.whatif import WhatIf
+from emberline.engine.records import studies as records
 
 MOST_VALUES = 101
 

@@ -8,9 +8,9 @@ from emberline import engine
 from emberline.commands import output
 from emberline.commands.inputs import Inputs
 from emberline.commands.output import Whole
-from emberline.dashboard.records.plans import json_text
-from emberline.dashboard.records.spreadsheet import csv_text
-from emberline.dashboard.records.whole_day import (
+from emberline.engine.records.plans import json_text
+from emberline.engine.records.spreadsheet import csv_text
+from emberline.engine.records.whole_day import (
     TIMETABLE_COLUMNS,
     by_fuel_mw,
     confidence_text,

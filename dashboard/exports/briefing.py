@@ -10,20 +10,19 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures import grid_map
 from emberline.dashboard.figures.fire_areas import area_traces, fire_frame
 from emberline.dashboard.figures.plan_map import map_figure
 from emberline.dashboard.figures.summary import plan_stats
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
 from emberline.dashboard.figures.whole_day import day_figure
-from emberline.dashboard.records import advice as advised
-from emberline.dashboard.records import checks
-from emberline.dashboard.records.orders import few_orders_text, order_rows
-from emberline.dashboard.records.verdict import wording
-from emberline.dashboard.records.whole_day import confidence_text, headline
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import LIGHT, css_variables
+from emberline.engine.records import advice as advised
+from emberline.engine.records import checks, words
+from emberline.engine.records.orders import few_orders_text, order_rows
+from emberline.engine.records.verdict import wording
+from emberline.engine.records.whole_day import confidence_text, headline
 
 
 def briefing_html(

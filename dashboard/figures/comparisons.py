@@ -7,9 +7,9 @@ from typing import Any
 
 from emberline import engine
 from emberline.dashboard.figures.panels import axis, on, percent, stacked
-from emberline.dashboard.records.plans import Record
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette
+from emberline.engine.records.plans import Record
 
 
 def methods_figure(rows: Sequence[Record], palette: Palette) -> Figure:

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.panels import Mark, axis, marked, wrapped
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette, translucent
+from emberline.engine.records import words
 
 _AXES = {
     "solar": "Error, share of the schedule",

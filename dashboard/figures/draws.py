@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.panels import axis, wrapped
-from emberline.dashboard.records import checks
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette
+from emberline.engine.records import checks, words
 
 
 def draws_figure(stress: engine.Stress, palette: Palette) -> Figure:

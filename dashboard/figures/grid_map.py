@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.geometry import LARGE_GRID, Array, branch_paths, geometry, xy
 from emberline.dashboard.ui.graphs import Figure, Trace, figure, plain
 from emberline.dashboard.ui.theme import Palette
+from emberline.engine.records import words
 
 _KV_EDGES, _WIDTHS = (200, 300, 450), (0.8, 0.9, 1.4, 2.0)
 APPROXIMATE_DASH = "7px,2px"

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.grid_map import fire_shading, grid_layer, map_frame
 from emberline.dashboard.figures.map_marks import halo, markers
 from emberline.dashboard.figures.verdict_map import failure_layer
 from emberline.dashboard.ui.graphs import Figure, Trace, plain
 from emberline.dashboard.ui.theme import Palette, translucent
+from emberline.engine.records import words
 
 _LEAST_SIZE, _MOST_SIZE = 7.0, 28.0
 _MOST_LABELS = 4

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.panels import axis, wrapped
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette
+from emberline.engine.records import words
 
 
 def screening_figure(ranked: Sequence[engine.Screened], palette: Palette) -> Figure:

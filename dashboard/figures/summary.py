@@ -6,10 +6,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from emberline import engine
-from emberline.dashboard.records.advice import TITLES
-from emberline.dashboard.records.verdict import Wording
 from emberline.dashboard.ui.components import Stat, stats
-from emberline.dashboard.words import count, whole
+from emberline.engine.records.advice import TITLES
+from emberline.engine.records.verdict import Wording
+from emberline.engine.records.words import count, whole
 
 SYMBOLS = {
     "good": "shield-check",

@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.geometry import Array
 from emberline.dashboard.figures.panels import wrapped
 from emberline.dashboard.figures.verdict_map import event_style
 from emberline.dashboard.ui.graphs import Figure, Trace, empty_figure, figure, plain
 from emberline.dashboard.ui.theme import Palette, translucent
+from emberline.engine.records import words
 
 MOST_TRACES = 150  # on a larger grid, those that move most
 _MOST_NAMED = 3

@@ -10,10 +10,10 @@ from itertools import product
 from typing import Any
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.panels import Mark, axis, marked, on, percent, stacked, wrapped
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette
+from emberline.engine.records import words
 
 Setting = tuple[float, float]
 _RISK, _CONFIDENCE, _COST = "Fire risk λ*", "Confidence ε", "Added cost, $/h"

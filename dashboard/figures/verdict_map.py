@@ -8,9 +8,9 @@ from emberline import engine
 from emberline.dashboard.figures.geometry import geometry
 from emberline.dashboard.figures.map_marks import halo, markers
 from emberline.dashboard.figures.panels import wrapped
-from emberline.dashboard.records import checks
 from emberline.dashboard.ui.graphs import Trace, plain
 from emberline.dashboard.ui.theme import Palette, translucent
+from emberline.engine.records import checks
 
 _MOST_PLACES, _MOST_LINES = 30, 6
 

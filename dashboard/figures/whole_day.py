@@ -6,9 +6,9 @@ from typing import Any
 
 from emberline import engine
 from emberline.dashboard.figures.panels import axis, on, stacked
-from emberline.dashboard.records.whole_day import by_fuel_mw
 from emberline.dashboard.ui.graphs import Figure, Trace, figure
 from emberline.dashboard.ui.theme import Palette, translucent
+from emberline.engine.records.whole_day import by_fuel_mw
 
 _FUELS = ("nuclear", "coal", "other", "hydro", "gas", "wind", "solar")  # from the bottom up
 

@@ -8,13 +8,9 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
 from emberline import engine
-from emberline.dashboard import words
-from emberline.dashboard.records import advice as records
-from emberline.dashboard.records.verdict import threat
 from emberline.dashboard.state import advice as state
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import PLAN
 from emberline.dashboard.ui.components import advice_band
 from emberline.dashboard.ui.job_panel import (
     WAIT_S,
@@ -27,6 +23,10 @@ from emberline.dashboard.ui.job_panel import (
     status,
 )
 from emberline.dashboard.ui.wiring import Signal, batch_work, view_of
+from emberline.engine.inputs.whatif import PLAN
+from emberline.engine.records import advice as records
+from emberline.engine.records import words
+from emberline.engine.records.verdict import threat
 
 REQUEST = "advice-request"
 _FIRST_WAIT_S = 0.15

@@ -17,11 +17,8 @@ from emberline.dashboard.figures import summary
 from emberline.dashboard.figures.plan_map import plan_layer
 from emberline.dashboard.figures.verdict_map import failure_layer
 from emberline.dashboard.page import advice
-from emberline.dashboard.records.verdict import threat, wording
 from emberline.dashboard.state.jobs import Job, Pool
-from emberline.dashboard.state.left_out import idle_keys, left_out
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID, PARSERS, PLAN, PROBLEM, WhatIf
 from emberline.dashboard.ui.job_panel import WAIT_S, Poll, drop_job, job_input, job_output, run_job, status
 from emberline.dashboard.ui.widgets import note
 from emberline.dashboard.ui.wiring import (
@@ -35,6 +32,9 @@ from emberline.dashboard.ui.wiring import (
     palette_of,
     view_of,
 )
+from emberline.engine.inputs.left_out import idle_keys, left_out
+from emberline.engine.inputs.whatif import GRID, PARSERS, PLAN, PROBLEM, WhatIf
+from emberline.engine.records.verdict import threat, wording
 
 REPLAYED = "replayed"
 """The browser passes this store on to the replay's signal and map layer. Were those outputs of `show_replay`, Dash

@@ -7,7 +7,6 @@ from dash import ALL, Input, Output, State, dcc, html
 
 from emberline.dashboard.figures import summary
 from emberline.dashboard.page import advice, controls, flow, map_pane, registry
-from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui import wiring
 from emberline.dashboard.ui.components import once_opened
 from emberline.dashboard.ui.job_panel import job_panel
@@ -25,6 +24,7 @@ from emberline.dashboard.ui.wiring import (
     Tab,
     in_browser,
 )
+from emberline.engine.inputs.whatif import WhatIf
 
 
 def layout() -> html.Div:

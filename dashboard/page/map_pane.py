@@ -8,13 +8,11 @@ import numpy as np
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures import grid_map
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.plan_map import fire_layer
 from emberline.dashboard.page import playback
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID
 from emberline.dashboard.ui.components import slider
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
@@ -28,6 +26,8 @@ from emberline.dashboard.ui.wiring import (
     palette_of,
     view_of,
 )
+from emberline.engine.inputs.whatif import GRID
+from emberline.engine.records import words
 
 _COLOURINGS = {"fire": "Fire index", "before": "Loading", "after": "After the fire"}
 _SYMBOLS = (

@@ -8,11 +8,11 @@ import numpy as np
 from dash import Input, Output, callback, dcc, html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.traces import MOST_TRACES, packed, shown_samples
 from emberline.dashboard.ui.components import player
 from emberline.dashboard.ui.wiring import in_browser, view_of
+from emberline.engine.records import words
 
 _MOST_PLACES = 600  # on a larger grid, those whose voltage moves most
 

@@ -1,1 +1,1 @@
-"""What a page is about, and the work and caches behind it. Nothing here draws."""
+"""The work and the caches behind a page. Nothing here draws."""

@@ -6,8 +6,8 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from emberline import engine
-from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.view import View
+from emberline.engine.inputs.batch_work import BatchWork
 
 STEADY = ("arm", "redispatch", "switch-off", "wait")
 """These do not depend on λ*. Waiting comes last, since its cascades are the slowest to simulate."""

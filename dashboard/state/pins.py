@@ -1,19 +1,12 @@
-"""Plans that a visitor has set aside to compare. A pin holds inputs only, so what it shows is always computed."""
+"""A visitor's pins, which the browser keeps."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 from emberline import engine
-from emberline.dashboard.state.whatif import PLAN, WhatIf
+from emberline.engine.inputs.session import Pin
+from emberline.engine.inputs.whatif import MOST_PINS, PLAN, WhatIf
 
-MOST_PINS = 6
 StoredPins = list[dict[str, str]]
-
-
-@dataclass(frozen=True)
-class Pin:
-    name: str
-    whatif: WhatIf
 
 
 OPENING: list[Pin] = []

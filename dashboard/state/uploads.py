@@ -9,6 +9,7 @@ from collections import OrderedDict
 from pathlib import Path
 
 from emberline import engine
+from emberline.engine.inputs.session import name_of
 
 MOST_BYTES_KEPT = 2_000_000_000
 MOST_FILES_KEPT = 2_000
@@ -62,10 +63,6 @@ def path(visitor: str, reference: str) -> Path:
             )
         _uploaded.move_to_end((visitor, reference))
         return _uploaded[visitor, reference][0]
-
-
-def name_of(reference: str) -> str:
-    return reference.partition("-")[2] or reference
 
 
 def delete_all() -> None:

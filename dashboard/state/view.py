@@ -9,10 +9,10 @@ from typing import Any
 
 from emberline import engine
 from emberline.dashboard.state import uploads
-from emberline.dashboard.state.batch_work import BatchWork
-from emberline.dashboard.state.memo import Memo
-from emberline.dashboard.state.resolver import Resolver
-from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
+from emberline.engine.inputs.batch_work import BatchWork
+from emberline.engine.inputs.memo import Memo
+from emberline.engine.inputs.resolver import Resolver
+from emberline.engine.inputs.whatif import GRID, PLAN, PROBLEM, WhatIf
 
 _REST_S = 1.5  # the hedge's drawn fires take every core, so they wait to see whether a slider moves again
 _CACHES: dict[str, Memo[Any]] = {

@@ -10,16 +10,10 @@ from dash import Input, Output, State, callback, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures import summary
-from emberline.dashboard.records.advice import TITLES, time_text
-from emberline.dashboard.records.orders import order_rows
-from emberline.dashboard.records.verdict import Wording, wording
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import Job
-from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import AREA_KEYS, PLAN, WhatIf
 from emberline.dashboard.tools.pinning import PINS
 from emberline.dashboard.ui.actions import Action, action_button
 from emberline.dashboard.ui.components import Column, Stat, table
@@ -27,6 +21,12 @@ from emberline.dashboard.ui.job_panel import Poll, Status, job_input, job_output
 from emberline.dashboard.ui.widgets import aria, empty_state, icon, section
 from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
 from emberline.dashboard.ui.wiring import Signal, Tab, go_to, tab_input, visitor
+from emberline.engine.inputs.memo import Memo
+from emberline.engine.inputs.whatif import AREA_KEYS, PLAN, WhatIf
+from emberline.engine.records import words
+from emberline.engine.records.advice import TITLES, time_text
+from emberline.engine.records.orders import order_rows
+from emberline.engine.records.verdict import Wording, wording
 
 _ACTION = "compare-action"
 _PREFIXES = {"shed": "Shed at ", "arm trip": "Armed: ", "arm drop": "Armed: load at "}

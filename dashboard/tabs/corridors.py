@@ -9,18 +9,18 @@ from typing import Any
 from dash import Input, State, callback, dcc, html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.screening import screening_figure
-from emberline.dashboard.records import studies as records
-from emberline.dashboard.records.checks import titles
-from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID, WhatIf
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, study_tab
 from emberline.dashboard.ui.widgets import empty_state, note
 from emberline.dashboard.ui.wiring import SIGNALS, Signal, go_to, in_browser, view_of
+from emberline.engine.inputs.memo import Memo
+from emberline.engine.inputs.whatif import GRID, WhatIf
+from emberline.engine.records import studies as records
+from emberline.engine.records import words
+from emberline.engine.records.checks import titles
 
 Corridors = tuple["engine.Screened", ...]
 _PICKED = "corridor-picked"

@@ -7,14 +7,14 @@ from typing import Any
 from dash import Output, callback, html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.summary import solver_figures
-from emberline.dashboard.records import orders as records
-from emberline.dashboard.records.advice import arming_note
 from emberline.dashboard.tabs.load_shed import load_shed_section
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import empty_state, folded, note, section
 from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
+from emberline.engine.records import orders as records
+from emberline.engine.records import words
+from emberline.engine.records.advice import arming_note
 
 _ORDERS = (
     Column("name", "Unit"),

@@ -9,16 +9,16 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.distributions import histogram_figure, risk_figure, scenarios_figure
-from emberline.dashboard.records.studies import histogram_rows
-from emberline.dashboard.state.whatif import PROBLEM
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import Figure, graph
 from emberline.dashboard.ui.study_panel import csv_download
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, empty_state, folded, note
 from emberline.dashboard.ui.wiring import Signal, Tab, in_browser, palette_of, tab_input, tab_store, view_of
+from emberline.engine.inputs.whatif import PROBLEM
+from emberline.engine.records import words
+from emberline.engine.records.studies import histogram_rows
 
 _TITLES = {"solar": "Solar forecast error", "wind": "Wind forecast error", "index": "The corridor's fire index"}
 _KS_AT_5_PERCENT = 1.36  # over the root of the sample's size

@@ -10,15 +10,15 @@ from dash.exceptions import PreventUpdate
 
 from emberline import engine
 from emberline.dashboard.exports.briefing import briefing_html
-from emberline.dashboard.records.advice import TITLES, advice_record
-from emberline.dashboard.records.file_names import download_name
-from emberline.dashboard.records.orders import ORDER_COLUMNS, order_rows
-from emberline.dashboard.records.plans import json_text, plan_record
-from emberline.dashboard.records.spreadsheet import csv_text
 from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import button, dialog, note
 from emberline.dashboard.ui.wiring import QUERY, SIGNALS, Signal, batch_work, in_browser, view_of
+from emberline.engine.records.advice import TITLES, advice_record
+from emberline.engine.records.file_names import download_name
+from emberline.engine.records.orders import ORDER_COLUMNS, order_rows
+from emberline.engine.records.plans import json_text, plan_record
+from emberline.engine.records.spreadsheet import csv_text
 
 
 def _briefing(view: View) -> str:

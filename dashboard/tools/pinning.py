@@ -6,10 +6,10 @@ from typing import Any
 
 from dash import Input, Output, State, callback, dcc
 
-from emberline.dashboard import words
 from emberline.dashboard.state import pins
 from emberline.dashboard.ui.widgets import button
 from emberline.dashboard.ui.wiring import SIGNALS, Signal, notify, view_of
+from emberline.engine.records import words
 
 PINS = "pins"
 

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html, set_props
 
 from emberline import engine
-from emberline.dashboard import words
-from emberline.dashboard.exports.session import SUFFIX, Session, open_session, pack_session
-from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.tools.pinning import PINS
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, section
 from emberline.dashboard.ui.wiring import QUERY, go_to, in_browser, notify, visitor
+from emberline.engine.inputs.session import SUFFIX, Session, open_session, pack_session
+from emberline.engine.inputs.whatif import WhatIf
+from emberline.engine.records import words
+from emberline.engine.records.file_names import download_name
 
 
 def tool() -> list[Any]:
@@ -57,7 +58,9 @@ def save(_: int, query: str, kept: pins.StoredPins) -> Any:
 
     held = tuple(pins.Pin(pin.name, in_use(pin.whatif)) for pin in pins.restored(kept))
     session = Session(in_use(WhatIf.from_query(query)), held)
-    return dcc.send_bytes(pack_session(session, visitor()), download_name("session", session.whatif.fire, SUFFIX))
+    return dcc.send_bytes(
+        pack_session(session, partial(uploads.path, visitor())), download_name("session", session.whatif.fire, SUFFIX)
+    )
 
 
 @callback(picked_input("session-file"), prevent_initial_call=True)

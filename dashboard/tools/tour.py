@@ -8,13 +8,13 @@ from typing import Any
 from dash import Input, Output, callback, dcc, html
 
 from emberline import engine
-from emberline.dashboard.records.advice import recommendation
-from emberline.dashboard.records.verdict import threat, wording
 from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import aria, button
 from emberline.dashboard.ui.wiring import batch_work, view_of
-from emberline.dashboard.words import count, day, duration, name_only, whole
+from emberline.engine.records.advice import recommendation
+from emberline.engine.records.verdict import threat, wording
+from emberline.engine.records.words import count, day, duration, name_only, whole
 
 _WAITING = "Working it out…"
 

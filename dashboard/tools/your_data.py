@@ -13,11 +13,11 @@ from dash.exceptions import PreventUpdate
 from emberline import engine
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.view import View, scheduled
-from emberline.dashboard.state.whatif import AREA_KEYS, GRID, WhatIf
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, note, section
 from emberline.dashboard.ui.wiring import QUERY, SETUP, SIGNALS, Signal, go_to, in_browser, view_of
+from emberline.engine.inputs.whatif import AREA_KEYS, GRID, WhatIf
 
 ROLES = {
     "case": ("Grid", "PSS/E RAW (with its DYR, if you like), MATPOWER, PSLF, PowerWorld or pandapower JSON"),

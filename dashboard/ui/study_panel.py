@@ -9,19 +9,19 @@ from typing import Any, Generic, TypeVar
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
-from emberline.dashboard.records.file_names import download_name
-from emberline.dashboard.records.plans import Record
-from emberline.dashboard.records.spreadsheet import csv_text
-from emberline.dashboard.records.studies import gather
-from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.jobs import Job, Pool
-from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import PROBLEM
 from emberline.dashboard.ui import wiring
 from emberline.dashboard.ui.job_panel import WAIT_S, Poll, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, choice, note
+from emberline.engine.inputs.batch_work import BatchWork
+from emberline.engine.inputs.memo import Memo
+from emberline.engine.inputs.whatif import PROBLEM
+from emberline.engine.records.file_names import download_name
+from emberline.engine.records.plans import Record
+from emberline.engine.records.spreadsheet import csv_text
+from emberline.engine.records.studies import gather
 
 T = TypeVar("T")
 _SHORT_WAIT_S = 0.1  # the first answer comes at once, so that an earlier result is never left standing

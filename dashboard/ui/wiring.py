@@ -13,10 +13,10 @@ import flask
 from dash import ClientsideFunction, Input, clientside_callback, dcc, set_props
 from dash.exceptions import PreventUpdate
 
-from emberline.dashboard.state.batch_work import BatchWork
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui.theme import PALETTES, Palette
+from emberline.engine.inputs.batch_work import BatchWork
+from emberline.engine.inputs.whatif import WhatIf
 
 Signal = dict[str, str]
 Stage = Literal["case", "plan", "replay"]

@@ -7,12 +7,12 @@ from functools import cached_property
 
 from emberline.engine.advice.choice import Advice, recommend
 from emberline.engine.advice.response import Response, judged, respond
+from emberline.engine.advice.stress import Stress, check_draws, stress_test
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.batch import run_batch
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, portion, silent
 from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_DRAWS, DEFAULT_RISK, RESPONSES, check_sliders
-from emberline.engine.stress.stress import Stress, check_draws, stress_test
 
 
 def advise(

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from emberline.engine.advice.response import Response
-from emberline.engine.advice.sensitivity import Switch, least_switch
+from emberline.engine.advice.sensitivity import BreakEven, least_switch
 from emberline.engine.arrays import Frozen
 from emberline.engine.errors import SolveError
 from emberline.engine.settings import Settings
@@ -18,7 +18,7 @@ TIE = 0.5  # $. Of two that are this close, the simpler is chosen
 
 
 @dataclass(frozen=True)
-class Stretch:
+class RiskRange:
     """The response that is recommended for λ* from `low` to `high`, with every plan as it is now."""
 
     low: float
@@ -37,8 +37,8 @@ class Advice(Frozen):
     basis: Basis
     runner_up: str | None  # among those that could have been recommended
     too_close: bool  # the drawn fires cannot tell the two apart
-    stretches: tuple[Stretch, ...]
-    switch: Switch | None  # the assumption that would have to move least to change the choice
+    stretches: tuple[RiskRange, ...]
+    switch: BreakEven | None  # the assumption that would have to move least to change the choice
 
     def response(self, name: str) -> Response:
         """The response of this name, which is one of `RESPONSES`."""
@@ -66,10 +66,12 @@ def recommend(responses: Sequence[Response], risk: float, settings: Settings) ->
         return next(each for each in allowed if cost[each.name] <= least + TIE)
 
     crossings = [(b[0] - a[0]) / (a[1] - b[1]) for a, b in combinations(lines.values(), 2) if a[1] != b[1]]
-    stretches: list[Stretch] = []
+    stretches: list[RiskRange] = []
     for low, high in pairwise(np.unique(np.clip([0, 1, settings.credible_risk, *crossings], 0, 1)).tolist()):
         name = choice((low + high) / 2).name
-        stretches.append(Stretch(stretches.pop().low if stretches and stretches[-1].name == name else low, high, name))
+        stretches.append(
+            RiskRange(stretches.pop().low if stretches and stretches[-1].name == name else low, high, name)
+        )
     best, (allowed, basis), expected = choice(risk), _allowed(responses, risk, settings), costs(risk)
     rivals = [each for each in allowed if each.plan and best.plan and each.plan.actions != best.plan.actions]
     second = min(rivals, key=lambda each: expected[each.name], default=None)

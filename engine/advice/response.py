@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from emberline.engine.advice.stress import Stress
 from emberline.engine.arrays import Frozen
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import SolveError
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, silent
-from emberline.engine.stress.stress import Stress
-from emberline.engine.strike.cost import Strike, strike_cost
 from emberline.engine.verdict.result import Verdict
+from emberline.engine.verdict.strike import Strike, strike_cost
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ FURTHEST = 1000.0  # a factor beyond this is no doubt about an assumption
 
 
 @dataclass(frozen=True)
-class Switch:
+class BreakEven:
     """If the setting were `to` instead of `value`, the response `name` would be recommended."""
 
     setting: str
@@ -20,7 +20,7 @@ class Switch:
     name: str
 
 
-def least_switch(best: Response, rivals: Sequence[Response], risk: float, settings: Settings) -> Switch | None:
+def least_switch(best: Response, rivals: Sequence[Response], risk: float, settings: Settings) -> BreakEven | None:
     """An expected cost is linear in each assumption, so each crossing has a closed form."""
     ours, total = _proportional_parts(best, risk, settings)
     found = []
@@ -30,7 +30,7 @@ def least_switch(best: Response, rivals: Sequence[Response], risk: float, settin
             factor = 1 + (their_total - total) / (ours[setting] - theirs[setting])
             if 1 / FURTHEST < factor < FURTHEST:
                 value = getattr(settings, setting)
-                found.append(Switch(setting, value, value * factor, rival.name))
+                found.append(BreakEven(setting, value, value * factor, rival.name))
     return min(found, key=lambda each: abs(math.log(each.to / each.value)), default=None)
 
 

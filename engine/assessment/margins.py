@@ -10,7 +10,7 @@ from emberline.engine.contingency.corridor import corridor_margin
 from emberline.engine.contingency.cut_sets import CutSet, FeasibilityTest, saturated_cut_sets
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.islands import find_islands
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.contingency.overloads import overload_margins
 from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.dispatch.plan import Plan
@@ -22,11 +22,11 @@ from emberline.engine.grid.case import Case
 MOST_ROUNDS = 8
 
 
-def machines_margin(case: Case, machines: tuple[int, ...], shift_mw: float) -> Margin:
+def machines_margin(case: Case, machines: tuple[int, ...], shift_mw: float) -> TransferMargin:
     """Eq. 22."""
     largest = case.unit_label(max(machines, key=lambda unit: case.output_mw[unit]))
     others = f" and {len(machines) - 1} more" if len(machines) > 1 else ""
-    return Margin("machines", f"Output of {largest}{others}", -shift_mw, np.zeros(len(case.buses)), machines)
+    return TransferMargin("machines", f"Output of {largest}{others}", -shift_mw, np.zeros(len(case.buses)), machines)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class ConvergedMargins:
     """Margins whose own λ = 1 plan saturates no further cut. `plan` is None if they leave no plan."""
 
     cut_sets: tuple[CutSet, ...]
-    margins: tuple[Margin, ...]
+    margins: tuple[TransferMargin, ...]
     notes: tuple[str, ...]
     plan: Plan | None
     dispatcher: Dispatcher
@@ -73,15 +73,15 @@ class FireMargins:
         )
         return replace(converged, notes=(*notes, unfinished))
 
-    def _overloads(self, change_mw: Floats) -> list[Margin]:
+    def _overloads(self, change_mw: Floats) -> list[TransferMargin]:
         settings = self._base.settings
         if not (settings.post_fire_limits and self._fire.outages):
             return []
         return overload_margins(self._case, self._fire.surviving(self._case), change_mw, settings.emergency_rating)
 
     def _within_reach(
-        self, network_margins: list[Margin], limits: StabilityLimits
-    ) -> tuple[tuple[Margin, ...], tuple[str, ...]]:
+        self, network_margins: list[TransferMargin], limits: StabilityLimits
+    ) -> tuple[tuple[TransferMargin, ...], tuple[str, ...]]:
         """All the margins, each cut back to what the units and loads can give at all, with a note for each that was."""
         margins = network_margins + [each.margin(self._case) for each in self.islands]
         if limits.shift_mw > 0:

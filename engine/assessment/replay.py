@@ -17,7 +17,7 @@ from emberline.engine.dynamics.stability import judge_stability
 from emberline.engine.dynamics.traces import Traces
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.events import Action, UnitTrip
+from emberline.engine.grid.events import RemedialAction, UnitTrip
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
 from emberline.engine.grid.power_flow import PowerFlow, solve_power_flow
 from emberline.engine.grid.preparation import Preparation
@@ -78,7 +78,7 @@ def simulate_fire(
     fire: Fire,
     horizon_s: float,
     flow: PowerFlow | None = None,
-    actions: Sequence[Action] = (),
+    actions: Sequence[RemedialAction] = (),
     quick: bool = False,
 ) -> Traces:
     """Until just after synchronism is lost, or to the horizon, which is stretched past a long fire.
@@ -93,7 +93,7 @@ def simulate_fire(
     return simulate_until(case, flow, events, until_s, stop_after_slip, None, coarse_from_s=coarse_from_s)
 
 
-def static_outcome(case: Case, fire: Fire, actions: Sequence[Action] = ()) -> Replay:
+def static_outcome(case: Case, fire: Fire, actions: Sequence[RemedialAction] = ()) -> Replay:
     injection_mw, load_mw = scheduled_injection_mw(case), case.per_bus(case.loads.bus, case.load_mw.clip(0))
     for each in actions:
         if isinstance(each, UnitTrip):
@@ -104,7 +104,7 @@ def static_outcome(case: Case, fire: Fire, actions: Sequence[Action] = ()) -> Re
     return Replay(flow_mw, find_overloads(case, flow_mw, DcNetwork(case).scheduled_flow_mw, monitored_branches(case)))
 
 
-def replay_fire(case: Case, fire: Fire, horizon_s: float, actions: Sequence[Action] = ()) -> Replay:
+def replay_fire(case: Case, fire: Fire, horizon_s: float, actions: Sequence[RemedialAction] = ()) -> Replay:
     """A power flow or simulation that breaks down is part of the result, not an error."""
     outcome = static_outcome(case, fire, actions)
     try:

@@ -10,7 +10,7 @@ from emberline.engine.arrays import Floats, Frozen, Ints
 from emberline.engine.contingency.cut_sets import CutSet
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.islands import Island
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.contingency.overloads import Overload
 from emberline.engine.dynamics.ride_through import RideThroughViolation
 from emberline.engine.grid.case import Case
@@ -75,7 +75,7 @@ class Assessment(Frozen):
     islands: tuple[Island, ...]
     no_action: Replay
     limits: StabilityLimits
-    margins: tuple[Margin, ...]  # the rows that the three above put on the plan
+    margins: tuple[TransferMargin, ...]  # the rows that the three above put on the plan
     notes: tuple[str, ...]
 
     @property

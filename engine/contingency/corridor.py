@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emberline.engine.arrays import Floats
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.grid.linear import DcNetwork
 
 
@@ -20,7 +20,7 @@ def corridor_flow_mw(network: DcNetwork, branches: Sequence[int]) -> float:
     return float(np.abs(network.scheduled_flow_mw[list(branches)]).sum())
 
 
-def corridor_margin(network: DcNetwork, branches: Sequence[int], relief_mw: float) -> Margin:
+def corridor_margin(network: DcNetwork, branches: Sequence[int], relief_mw: float) -> TransferMargin:
     """A limit on the corridor's flow: the less it carries, the less the grid is jolted when it is lost."""
     weights = corridor_signs(network, branches)[list(branches)] @ network.ptdf(np.array(branches))
-    return Margin("corridor", "Flow on the corridor before the fire", -relief_mw, weights)
+    return TransferMargin("corridor", "Flow on the corridor before the fire", -relief_mw, weights)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from emberline.engine.arrays import Bools, Floats, Frozen
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.contingency.max_flow import reroute
 from emberline.engine.contingency.overloads import TOLERANCE_MW, monitored_branches
 from emberline.engine.grid.case import Case
@@ -26,10 +26,10 @@ class CutSet(Frozen):
     margin_mw: float  # Tc: spare capacity of the survivors less the flow of the burnt; negative is saturated
     stage: int  # how many of the fire's lines are out
 
-    def margin(self, case: Case) -> Margin:
+    def margin(self, case: Case) -> TransferMargin:
         """Eq. 21. The oriented sum of PTDFs over a cut is 1 on its sending side and 0 on the other."""
         label = f"Cut-set of {len(self.branches)} branches through {case.branch_label(self.burnt[0])}"
-        return Margin("cut", label, self.margin_mw, self.sending.astype(float))
+        return TransferMargin("cut", label, self.margin_mw, self.sending.astype(float))
 
 
 class FeasibilityTest:

@@ -10,7 +10,7 @@ from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.events import Fault, Outage
 from emberline.engine.grid.linear import DcNetwork
-from emberline.engine.grid.lookup import find_branch, find_bus
+from emberline.engine.grid.lookup import find_branch
 from emberline.engine.grid.topology import series_capacitor_at
 from emberline.engine.settings import checked_number
 
@@ -102,30 +102,10 @@ def fire_on_lines(case: Case, lines: Sequence[str | int], timing: FireTiming | N
         raise InputError(f"A fire can take out at most {MOST_FAULTS} lines, not {len(branches)}.")
     if already_out := [case.branch_label(each) for each in branches if not case.branches.in_service[each]]:
         raise InputError("A fire cannot take out a line that is already out of service", already_out)
-    return _sequence(name or _default_name(case, branches), branches, _sending_substations(case, branches), timing)
+    return fault_sequence(name or _default_name(case, branches), branches, _sending_substations(case, branches), timing)
 
 
-def named_fire(case: Case, name: str, timing: FireTiming | None = None) -> Fire:
-    """`path26`, the paper's fire on the bundled case, one of `RECORDED_FIRES`, or `none`.
-
-    The paper gives no timings. Ours are an assumption, chosen to give its outcome: Diablo Canyon slips.
-    """
-    key = "".join(name.lower().split()).replace("-", "").replace("_", "")
-    if key == "none":
-        return Fire("No fire")
-    if key != "path26":
-        from emberline.engine.contingency.recorded import recorded_fire
-
-        return recorded_fire(case, name, timing)
-    try:
-        branches = [find_branch(case, line) for line in ("3896-3897", "3894-3895", "3892-3893")]
-        midway = find_bus(case, 3803)
-    except InputError:
-        raise InputError(f"The fire path26 is on the WECC 240 case. Name the lines that burn in {case.name}.") from None
-    return _sequence("Path 26", branches, [midway] * 3, timing or FireTiming(3, 0.25, 0.0005, 0.3))
-
-
-def _sequence(name: str, branches: list[int], fault_buses: list[int], timing: FireTiming) -> Fire:
+def fault_sequence(name: str, branches: list[int], fault_buses: list[int], timing: FireTiming) -> Fire:
     count = len(branches) if timing.faults is None else int(timing.faults)
     steps = count or len(branches)
     starts = [round(FIRST_FAULT_S + step * timing.interval_s, 6) for step in range(steps)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emberline.engine.arrays import Bools
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.topology import island_labels
 
@@ -17,12 +17,12 @@ class Island:
     load_mw: float
     generation_mw: float  # with any HVDC infeed
 
-    def margin(self, case: Case) -> Margin:
+    def margin(self, case: Case) -> TransferMargin:
         """Bring the island's exchange to zero, so that the main grid does not feel its loss."""
         export_mw = self.generation_mw - self.load_mw
         weights = np.zeros(len(case.buses))
         weights[list(self.buses)] = np.sign(export_mw)
-        return Margin(
+        return TransferMargin(
             "island", f"{'Export from' if export_mw > 0 else 'Import to'} {self.label}", -abs(export_mw), weights
         )
 

@@ -9,7 +9,7 @@ from emberline.engine.grid.case import Case
 
 
 @dataclass(frozen=True, eq=False)
-class Margin(Frozen):
+class TransferMargin(Frozen):
     """The weighted sum of the changes in injection may not exceed `margin_mw`. A negative margin asks for relief."""
 
     kind: str  # a fire's are "cut", "machines", "corridor", "island", "overload" and "voltage"

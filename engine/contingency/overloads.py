@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
 from emberline.engine.grid.topology import island_labels, step_up_transformers
@@ -38,7 +38,7 @@ def post_fire_flow_mw(case: Case, surviving: Bools, injection_mw: Floats | None 
     return DcNetwork(case, surviving).flow_mw(injection - injection.sum() * shares) * main[case.branches.from_bus]
 
 
-def overload_margins(case: Case, surviving: Bools, change_mw: Floats, emergency_rating: float) -> list[Margin]:
+def overload_margins(case: Case, surviving: Bools, change_mw: Floats, emergency_rating: float) -> list[TransferMargin]:
     """A margin for each branch that is beyond its emergency rating after the fire, given this change of injections.
 
     One that is beyond it before the fire is held to its scheduled flow.
@@ -52,7 +52,7 @@ def overload_margins(case: Case, surviving: Bools, change_mw: Floats, emergency_
         sign = np.sign(moved[branch])
         label = f"Emergency rating of {case.branch_label(branch)} after the fire"
         margin_mw = float(limit[branch] - sign * idle[branch])
-        margins.append(Margin("overload", label, margin_mw, sign * (ptdf - ptdf @ shares) * main))
+        margins.append(TransferMargin("overload", label, margin_mw, sign * (ptdf - ptdf @ shares) * main))
     return margins
 
 

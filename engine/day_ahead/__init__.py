@@ -1,1 +1,1 @@
-"""The preventive half of the scheme: units to start, the margin predictor and the voltage controls."""
+"""The day before: one hour prepared as in the paper, or a whole day with its timetable."""

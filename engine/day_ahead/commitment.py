@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emberline.engine.arrays import Floats, Frozen
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch.chance import cover
 from emberline.engine.dispatch.program import Program, linear_program
 from emberline.engine.dispatch.unit_commitment import Choice, UnitCommitment
@@ -25,7 +25,7 @@ NOISE_MW = 1e-4
 
 
 @dataclass(frozen=True)
-class Start:
+class UnitStart:
     """A unit to start, and what the worst case would be without it, the other choices being the same."""
 
     unit: int
@@ -38,7 +38,7 @@ class Start:
 
 @dataclass(frozen=True, eq=False)
 class Commitment(Frozen):
-    starts: tuple[Start, ...]
+    starts: tuple[UnitStart, ...]
     candidates: int  # units that could have been started
     cost_per_h: float  # of the redispatch, the load shed and the starts
     gap: float
@@ -57,7 +57,7 @@ class Commitment(Frozen):
         return sum(each.fixed_cost_per_h for each in self.starts)
 
 
-def commit_units(case: Case, margins: Sequence[Margin], settings: Settings) -> Commitment:
+def commit_units(case: Case, margins: Sequence[TransferMargin], settings: Settings) -> Commitment:
     """Robust, as the paper's: every row holds in every scenario, at λ = 1."""
     began, candidates = time.perf_counter(), startable_units(case)
     base = BaseCase(Preparation(tuple(candidates.tolist())).applied(case), settings)
@@ -86,14 +86,14 @@ def commit_units(case: Case, margins: Sequence[Margin], settings: Settings) -> C
     )
 
 
-def _explained(problem: UnitCommitment, best: Choice, position: int) -> Start:
+def _explained(problem: UnitCommitment, best: Choice, position: int) -> UnitStart:
     (period,), (x,) = problem.periods, best.x
     column, units = period.switchable[position], period.controls.units
     others = best.on & (np.arange(best.on.size) != position)
     without = problem.dispatch(others, others)
     facts = int(units[column]), float(x[column]), start_cost_per_h(period.case, units[[column]]).item()
     if without is None:
-        return Start(*facts, np.inf, 0.0, "No plan meets every limit without it.")
+        return UnitStart(*facts, np.inf, 0.0, "No plan meets every limit without it.")
     shed_mw = max(float((without.x[0] - x)[units.size :].sum()), 0.0)
     # What the unit's output is worth to each limit, against a typical unit's, at the prices without it.
     (rows,), (prices,) = problem.rows, without.marginal_cost
@@ -101,4 +101,4 @@ def _explained(problem: UnitCommitment, best: Choice, position: int) -> Start:
     reason = "It is cheaper than raising the running units."
     if worth_per_h.max(initial=0) > 0.1 * (without.cost_per_h - best.cost_per_h):
         reason = f"It eases this limit: {period.limits.describe(rows.keys[worth_per_h.argmax()])}."
-    return Start(*facts, without.cost_per_h - best.cost_per_h, shed_mw, reason)
+    return UnitStart(*facts, without.cost_per_h - best.cost_per_h, shed_mw, reason)

@@ -9,7 +9,7 @@ from typing import Any
 from emberline.engine.bundled import bundled_case
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.identity import case_identity
-from emberline.engine.day_ahead.result import DayAhead
+from emberline.engine.day_ahead.one_hour_result import DayAhead
 from emberline.engine.day_ahead.schema import Content, from_content, to_content
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case

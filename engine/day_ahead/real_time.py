@@ -5,7 +5,7 @@ from dataclasses import replace
 from emberline.engine.assessment.assess import assess, assessment_settings
 from emberline.engine.assessment.results import Assessment, StabilityLimits
 from emberline.engine.day_ahead.identity import history_identity
-from emberline.engine.day_ahead.result import DayAhead
+from emberline.engine.day_ahead.one_hour_result import DayAhead
 from emberline.engine.progress import Progress, silent
 from emberline.engine.schedule.following import Load, area_changes, case_at_load
 from emberline.engine.settings import Settings

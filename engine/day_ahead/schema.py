@@ -11,11 +11,11 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.contingency.fire import Fire, FireTiming, Near
-from emberline.engine.day_ahead.commitment import Commitment, Start
+from emberline.engine.day_ahead.commitment import Commitment, UnitStart
 from emberline.engine.day_ahead.identity import case_identity, load_keys
+from emberline.engine.day_ahead.one_hour_result import DayAhead, Saving
 from emberline.engine.day_ahead.predictor import Predictor
-from emberline.engine.day_ahead.result import DayAhead, Saving
-from emberline.engine.day_ahead.voltage import Uncured, VoltagePlan
+from emberline.engine.day_ahead.voltage import PlantAtRisk, VoltagePlan
 from emberline.engine.dynamics.ride_through import RideThroughViolation
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
@@ -65,13 +65,13 @@ RECORDS: dict[type, dict[str, Any]] = {
         "near": ("*", Near),
     },
     Near: {"branch": "branch", "distance_km": float, "may_threaten": bool},
-    Start: {
+    UnitStart: {
         "unit": "unit",
         **dict.fromkeys(("output_mw", "fixed_cost_per_h", "saving_per_h", "shed_avoided_mw"), float),
         "reason": str,
     },
     Commitment: {
-        "starts": ("*", Start),
+        "starts": ("*", UnitStart),
         **dict.fromkeys(("candidates", "rounds", "rows"), int),
         **dict.fromkeys(("cost_per_h", "gap", "solve_s"), float),
         "redispatch_mw": ("by", "unit", float),
@@ -85,11 +85,11 @@ RECORDS: dict[type, dict[str, Any]] = {
         "above": bool,
         **dict.fromkeys(("level_pu", "allowed_s", "spent_s", "time_s", "mw"), float),
     },
-    Uncured: {"violation": RideThroughViolation, "reason": str},
+    PlantAtRisk: {"violation": RideThroughViolation, "reason": str},
     VoltagePlan: {
         "actions": ("*", VoltageAction),
         "before": ("*", RideThroughViolation),
-        "after": ("*", Uncured),
+        "after": ("*", PlantAtRisk),
         "stable": ("?", bool),
         "simulations": int,
         "failure": ("?", str),

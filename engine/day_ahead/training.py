@@ -30,7 +30,7 @@ _STREAM = 4  # of the seed; the scenarios use 0 to 3
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class TrainingGrid:
     """What every pattern shares."""
 
     case: Case
@@ -40,7 +40,7 @@ class Study:
 
 
 def train_predictor(
-    study: Study, limits: StabilityLimits, count: int, scheduler: str | None, progress: Progress
+    study: TrainingGrid, limits: StabilityLimits, count: int, scheduler: str | None, progress: Progress
 ) -> Predictor | None:
     """`limits` are the forecast's. A first few patterns start from them, and the others from a fit to those."""
     random = np.random.default_rng([study.settings.seed, _STREAM])
@@ -72,14 +72,14 @@ def margins_mw(found: Sequence[StabilityLimits], machines: tuple[int, ...]) -> F
     return np.where(np.array(alike)[:, None], [(each.shift_mw, each.corridor_relief_mw) for each in found], np.nan)
 
 
-def pattern_search(study: Study, change: Floats, quick: bool = False) -> MarginSearch:
+def pattern_search(study: TrainingGrid, change: Floats, quick: bool = False) -> MarginSearch:
     """On the grid as real time would have it at this load."""
     case = study.preparation.applied(following_load(study.case, change))
     return MarginSearch(BaseCase(case, assessment_settings(study.settings)), study.fire, silent, quick)
 
 
 def _simulated(
-    shared: tuple[Study, Ladder],
+    shared: tuple[TrainingGrid, Ladder],
     items: Sequence[tuple[Floats, float]],
     done: int,
     count: int,
@@ -98,7 +98,7 @@ def _simulated(
     return [found[index] for index in range(len(items))]
 
 
-def _pattern_limits(shared: tuple[Study, Ladder], item: tuple[Floats, float]) -> StabilityLimits:
+def _pattern_limits(shared: tuple[TrainingGrid, Ladder], item: tuple[Floats, float]) -> StabilityLimits:
     (study, ladder), (change, guess_mw) = shared, item
 
     def search() -> StabilityLimits:

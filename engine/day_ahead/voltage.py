@@ -27,7 +27,7 @@ ROUNDS = 2  # a set-point can run a plant out of reactive power, after which shu
 
 
 @dataclass(frozen=True)
-class Uncured:
+class PlantAtRisk:
     violation: RideThroughViolation
     reason: str
 
@@ -36,7 +36,7 @@ class Uncured:
 class VoltagePlan:
     actions: tuple[VoltageAction, ...] = ()
     before: tuple[RideThroughViolation, ...] = ()
-    after: tuple[Uncured, ...] = ()
+    after: tuple[PlantAtRisk, ...] = ()
     stable: bool | None = None  # of the dispatch with the actions; None if it was not judged
     simulations: int = 0
     failure: str | None = None  # why it was not simulated
@@ -56,7 +56,7 @@ def plan_voltage(case: Case, fire: Fire, horizon_s: float, progress: Progress = 
             search.cure(bus, "shunt")
             search.cure(bus, "set-point")
     search.take_back_spare_moves()
-    after = tuple(Uncured(each, search.reason(each.bus)) for each in search.now.violations)
+    after = tuple(PlantAtRisk(each, search.reason(each.bus)) for each in search.now.violations)
     return VoltagePlan(search.now.actions, before, after, search.now.stability.stable_if_judged, search.simulations)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from emberline.engine.arrays import Floats
 from emberline.engine.contingency.corridor import corridor_signs
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch import explanation
 from emberline.engine.dispatch.chance import ChanceProblem
 from emberline.engine.dispatch.few_orders import NOISE_MW, FewOrders
@@ -41,7 +41,7 @@ class Dispatcher:
     """Holds what every solve shares. `solve` changes none of it, so threads can share one dispatcher."""
 
     def __init__(
-        self, base: BaseCase, corridor: Sequence[int], margins: Sequence[Margin], terms: Terms = PAPER
+        self, base: BaseCase, corridor: Sequence[int], margins: Sequence[TransferMargin], terms: Terms = PAPER
     ) -> None:
         self.base, self.uncertainty = base, base.uncertainty
         period = Period(base, margins, armable=terms.armable, curtail=terms.curtail)
@@ -137,7 +137,7 @@ class Dispatcher:
             margins=tuple(self._net_of_armed(each, x) for each in self.period.margins),
         )
 
-    def _net_of_armed(self, margin: Margin, x: Floats) -> Margin:
+    def _net_of_armed(self, margin: TransferMargin, x: Floats) -> TransferMargin:
         armed_mw = self.controls.armable.coefficients(self.base.case, margin) @ x[self.controls.bus.size :]
         return replace(margin, margin_mw=margin.margin_mw - float(armed_mw)) if armed_mw else margin
 

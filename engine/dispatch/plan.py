@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from emberline.engine.arrays import Floats, Frozen
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.grid.preparation import VoltageAction
 
 
@@ -31,7 +31,7 @@ class Order:
 class Relief:
     """How far the plan meets one of the fire's margins, with renewables as forecast."""
 
-    kind: str  # as `Margin.kind`
+    kind: str  # as `TransferMargin.kind`
     label: str
     needed_mw: float  # at λ = 1; negative where there is room to spare
     asked_mw: float  # at the effective risk
@@ -54,7 +54,7 @@ class Reliability:
 class Binding:
     """A limit that shapes the plan."""
 
-    kind: str  # a `Margin.kind`, or "base", "outage" or "headroom"
+    kind: str  # a `TransferMargin.kind`, or "base", "outage" or "headroom"
     label: str
     marginal_cost_per_mwh: float  # $/h saved by one more MW of room
     branches: tuple[int, ...] = ()  # the monitored branch, then the lost one
@@ -125,7 +125,9 @@ class Plan(Frozen):
     switched_off: tuple[int, ...] = ()  # lines to open once the units have moved
     spared_orders: int = 0  # how many more the unrestricted optimum has,
     few_orders_cost_per_h: float = 0.0  # and how much less it costs
-    margins: tuple[Margin, ...] = ()  # what its redispatch and shedding had to meet, after the armed actions' part
+    margins: tuple[
+        TransferMargin, ...
+    ] = ()  # what its redispatch and shedding had to meet, after the armed actions' part
 
     @property
     def actions(self) -> Hashable:

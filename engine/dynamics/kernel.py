@@ -41,7 +41,7 @@ class Calls(NamedTuple):
     derivatives: Records
 
 
-class Work(NamedTuple):
+class Workspace(NamedTuple):
     """All that changes during one simulation."""
 
     clock: Records  # one row
@@ -84,7 +84,7 @@ def _eliminate(steps: Records, z: Complexes) -> None:
         z[step.target] -= step.factor * z[step.source]
 
 
-def _iterate(network: Network, work: Work, relaxation: float) -> float:
+def _iterate(network: Network, work: Workspace, relaxation: float) -> float:
     """Solve the network for the present currents. Returns the square of the largest change in a voltage."""
     z, voltage = work.solved, work.voltage
     for row in range(z.size):
@@ -108,7 +108,7 @@ def _iterate(network: Network, work: Work, relaxation: float) -> float:
     return largest
 
 
-def _evaluate(calls: Calls, network: Network, work: Work, stage: int | np.int64) -> bool:
+def _evaluate(calls: Calls, network: Network, work: Workspace, stage: int | np.int64) -> bool:
     """The derivatives at `work.trial`, into one row of the slopes. False if the network found no solution."""
     states, voltages = np.int64(work.trial.ctypes.data), np.int64(work.voltage.ctypes.data)
     slopes = np.int64(work.slopes.ctypes.data) + stage * work.slopes.strides[0]
@@ -135,7 +135,7 @@ def _evaluate(calls: Calls, network: Network, work: Work, stage: int | np.int64)
     return solved
 
 
-def _attempt(calls: Calls, network: Network, work: Work, step_s: float) -> tuple[float, bool]:
+def _attempt(calls: Calls, network: Network, work: Workspace, step_s: float) -> tuple[float, bool]:
     """Take a step into `work.trial`. Returns its error over the tolerance, and whether the network was solved."""
     k, solved = work.slopes, True
     for stage in range(1, 5):
@@ -159,7 +159,7 @@ def _attempt(calls: Calls, network: Network, work: Work, step_s: float) -> tuple
     return error * step_s / 6.0 / work.clock[0].tolerance if size < _LARGEST_STATE else math.inf, solved
 
 
-def _accept(work: Work, per_second: float) -> None:
+def _accept(work: Workspace, per_second: float) -> None:
     for i in range(work.state.size):
         work.state[i] = work.trial[i]
         work.slopes[0, i] = work.slopes[4, i]
@@ -170,7 +170,7 @@ def _accept(work: Work, per_second: float) -> None:
             work.clock[0].status = DIVERGED
 
 
-def _reach(calls: Calls, network: Network, work: Work, target_s: float) -> None:
+def _reach(calls: Calls, network: Network, work: Workspace, target_s: float) -> None:
     clock = work.clock[0]
     while clock.time_s < target_s and clock.status == RUNNING:
         steps = math.ceil((target_s - clock.time_s) / clock.step_s * (1.0 - 1e-6))
@@ -205,7 +205,7 @@ def _turn_rad(now: complex, before: complex) -> float:
 def advance(
     calls: Calls,
     network: Network,
-    work: Work,
+    work: Workspace,
     times_s: Floats,
     switched: bool,
     units: Floats,

@@ -17,7 +17,7 @@ from emberline.engine.dynamics.stability import SLIP_DEG, largest_gap_deg
 from emberline.engine.dynamics.traces import UNIT_TRACES, Traces
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.events import Action, Fault, LoadDrop, Outage
+from emberline.engine.grid.events import Fault, LoadDrop, Outage, RemedialAction
 from emberline.engine.grid.power_flow import PowerFlow
 
 LONGEST_RUN_S = 600.0
@@ -42,7 +42,7 @@ def simulate(
     loads: LoadModel = "case",
     sample_s: float = 0.02,
     stop_on_slip: bool = False,
-    actions: Sequence[Action] = (),
+    actions: Sequence[RemedialAction] = (),
     protection: Protection | None = None,
 ) -> Traces:
     """Simulate from `flow` until `until_s`, or with `stop_on_slip` until just after synchronism is lost.
@@ -59,7 +59,7 @@ def simulate(
 def simulate_until(
     case: Case,
     flow: PowerFlow,
-    events: Sequence[Fault | Outage | Action],
+    events: Sequence[Fault | Outage | RemedialAction],
     until_s: float,
     stop: Stop | None,
     protection: Protection | None,
@@ -97,7 +97,7 @@ def simulate_until(
     return replace(traces, notes=notes, last_event_s=_instants(events, math.inf)[-2])
 
 
-def _apply(run: Run, events: Sequence[Fault | Outage | Action], now_s: float) -> list[Fault]:
+def _apply(run: Run, events: Sequence[Fault | Outage | RemedialAction], now_s: float) -> list[Fault]:
     """Switch what is due at this instant. Returns the faults that burn from here on."""
     grid, faults = run.grid, [each for each in events if isinstance(each, Fault)]
     for each in events:
@@ -154,7 +154,7 @@ def _clears_s(fault: Fault) -> float:
     return _instant(fault.start_s + fault.duration_s)
 
 
-def _instants(events: Sequence[Fault | Outage | Action], until_s: float) -> list[float]:
+def _instants(events: Sequence[Fault | Outage | RemedialAction], until_s: float) -> list[float]:
     """The start, each event and the end. An event at the very start gives zero twice."""
     times_s = {_instant(each.start_s if isinstance(each, Fault) else each.time_s) for each in events}
     times_s |= {_clears_s(each) for each in events if isinstance(each, Fault)}
@@ -171,7 +171,9 @@ def _sample_times(start_s: float, end_s: float, sample_s: float, coarse_from_s: 
     return np.unique(np.r_[start_s, grid[(grid > start_s) & (grid < end_s)], end_s])
 
 
-def _check(case: Case, events: Sequence[Fault | Outage | Action], until_s: float, loads: str, sample_s: float) -> None:
+def _check(
+    case: Case, events: Sequence[Fault | Outage | RemedialAction], until_s: float, loads: str, sample_s: float
+) -> None:
     if not case.dynamics:
         raise InputError(f"{case.name} has no dynamic data, so it cannot be simulated. Add a DYR file.")
     problems, faults = [], [each for each in events if isinstance(each, Fault)]

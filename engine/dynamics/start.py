@@ -33,7 +33,7 @@ class ShortLag:
 
 
 @dataclass(frozen=True)
-class Start:
+class SteadyStart:
     """What 20 s with no event show."""
 
     unstable: str  # why, in a sentence or two; empty if the grid stays put
@@ -43,13 +43,13 @@ class Start:
     short_lags: tuple[ShortLag, ...]
 
 
-def check_start(case: Case, flow: PowerFlow, loads: LoadModel = "case") -> Start:
+def check_start(case: Case, flow: PowerFlow, loads: LoadModel = "case") -> SteadyStart:
     """Simulate 20 s from `flow` with no event. Report the drift in pu, whether it is unstable, and doubtful data."""
     case = complete_dynamics(case)
     still = _undisturbed(case, flow, loads)
     moved_pu = _moved_pu(still)
     remarks = System(case, flow).remarks
-    return Start(
+    return SteadyStart(
         unstable=_drifts(case, flow, still, loads) or instability(case, flow, loads),
         drift_pu=float(moved_pu.max()),
         drift_bus=int(moved_pu.argmax()),
@@ -115,3 +115,6 @@ def _short_lags(case: Case) -> Iterator[ShortLag]:
         for name in model.lags if case.units.online[record.unit] else ():
             if 0 < constants[name] < SHORT_S:
                 yield ShortLag(record.unit, model.name, name.upper(), constants[name])
+
+
+Start = SteadyStart  # its name in the public API

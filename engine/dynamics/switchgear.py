@@ -7,7 +7,7 @@ import numpy as np
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.dynamics.traces import Remains
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.events import Action, Event, EventKind, Fault, LoadDrop, Outage, UnitTrip
+from emberline.engine.grid.events import Event, EventKind, Fault, LoadDrop, Outage, RemedialAction, UnitTrip
 from emberline.engine.grid.power_flow import PowerFlow
 from emberline.engine.grid.topology import island_labels
 
@@ -37,7 +37,7 @@ class Switchgear:
         )
         self._log("fault", f"Fault {place}, for {fault.duration_s:.3g} s", 0.0, fault.bus, branch=line)
 
-    def carry_out(self, event: Outage | Action) -> None:
+    def carry_out(self, event: Outage | RemedialAction) -> None:
         if isinstance(event, Outage):
             self._open(event.branch)
         elif isinstance(event, UnitTrip):

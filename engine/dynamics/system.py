@@ -10,7 +10,7 @@ import numpy as np
 from emberline.engine.arrays import Bools, Complexes
 from emberline.engine.dynamics.catalogue import INVERTER, MODELS, SYNCHRONOUS, unit_notes
 from emberline.engine.dynamics.compiler import stage_address
-from emberline.engine.dynamics.kernel import CALL, CLOCK, Calls, Work
+from emberline.engine.dynamics.kernel import CALL, CLOCK, Calls, Workspace
 from emberline.engine.dynamics.model import PORT, Kind, ModelInfo, Site, Stage, Values
 from emberline.engine.errors import InputError
 from emberline.engine.grid.admittance import branch_admittances
@@ -59,7 +59,7 @@ class System:
         self.remarks, self.notes = remarks, unit_notes(case, remarks)
         self._constants = np.array(constants)
         state, voltage = np.array(states), np.array(flow.voltage_pu)
-        self.work = Work(
+        self.work = Workspace(
             clock=np.zeros(1, CLOCK),
             ports=np.array(ports, PORT),
             state=state,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emberline.engine.arrays import Floats, Frozen, Ints
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.grid.case import Case
 
 
@@ -18,7 +18,7 @@ class Armable(Frozen):
     def __len__(self) -> int:
         return self.units.size + self.loads.size
 
-    def coefficients(self, case: Case, margin: Margin) -> Floats:
+    def coefficients(self, case: Case, margin: TransferMargin) -> Floats:
         """For a MW tripped at each of `units`, then a MW dropped at each of `loads`.
 
         The governors are too slow to matter to a first swing, and those of the main grid cannot reach an island.

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.formulation.armable import NOTHING, Armable
 from emberline.engine.formulation.costs import MoveCost, Prices
 from emberline.engine.grid.case import Case
@@ -24,7 +24,7 @@ class Controls:
         self,
         case: Case,
         settings: Settings,
-        margins: Sequence[Margin] = (),
+        margins: Sequence[TransferMargin] = (),
         armable: Armable = NOTHING,
         coarse: bool = False,
         curtail: bool = False,
@@ -67,11 +67,11 @@ class Controls:
         trip_mw[armable.units], drop_mw[armable.loads] = np.split(x[self.bus.size :], [armable.units.size])
         return trip_mw, drop_mw
 
-    def coefficients(self, margin: Margin) -> Floats:
+    def coefficients(self, margin: TransferMargin) -> Floats:
         at_loads = margin.bus_weights[self.case.loads.bus[self.loads]]
         return np.r_[margin.unit_weights(self.case)[self.units], at_loads, self.armable.coefficients(self.case, margin)]
 
-    def deepest_relief_mw(self, margin: Margin) -> float:
+    def deepest_relief_mw(self, margin: TransferMargin) -> float:
         """The most relief that any balanced x gives, the network aside: raise the lowest weights first."""
         weights = self.coefficients(margin)[: self.bus.size]
         order = np.argsort(weights, kind="stable")
@@ -84,7 +84,7 @@ class Controls:
         self.low_mw = np.r_[self._low_mw[self.units], np.zeros(self.loads.size)]
         self.high_mw = np.r_[self._high_mw[self.units], self.case.load_mw[self.loads]]
 
-    def _curtailable(self, margins: Sequence[Margin]) -> Bools:
+    def _curtailable(self, margins: Sequence[TransferMargin]) -> Bools:
         """Inverter plants behind a cut or in an island that the other units cannot relieve in full."""
         plants = np.zeros(len(self.case.units), bool)
         for margin in margins:
@@ -95,7 +95,7 @@ class Controls:
                     plants |= behind
         return plants
 
-    def _regulating_shares(self, margins: Sequence[Margin]) -> Floats:
+    def _regulating_shares(self, margins: Sequence[TransferMargin]) -> Floats:
         """Each unit's fixed share of the total forecast error, in proportion to the headroom it has both ways.
 
         Critical machines and units about to be islanded are being taken down, so they are not asked to regulate.

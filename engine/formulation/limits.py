@@ -10,7 +10,7 @@ from operator import add
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
-from emberline.engine.contingency.margin import Margin, scaled_margin_mw
+from emberline.engine.contingency.margin import TransferMargin, scaled_margin_mw
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.branch_limits import BranchLimits
 from emberline.engine.formulation.controls import Controls
@@ -23,12 +23,12 @@ class Limits:
 
     def __init__(self, base: BaseCase, controls: Controls) -> None:
         self._controls, self._plants = controls, base.uncertainty.plants
-        self.margins: list[Margin] = []  # one for each of the listed rows
+        self.margins: list[TransferMargin] = []  # one for each of the listed rows
         self.listed = self.headroom = Rows.none(len(controls), self._plants.size + 1)
         self.branches = BranchLimits(base, controls)
         self.networks = [self.branches]  # and any other state of the grid whose branch limits hold too
 
-    def add(self, margin: Margin, by_risk: bool = False, on_forecast: bool = False) -> None:
+    def add(self, margin: TransferMargin, by_risk: bool = False, on_forecast: bool = False) -> None:
         """List a limit. The relief that it asks for is scaled `by_risk`; `on_forecast`, no forecast error counts."""
         weights = margin.unit_weights(self._controls.case)
         by_risk, on_forecast = by_risk and not margin.firm, on_forecast or margin.on_forecast

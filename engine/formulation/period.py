@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from emberline.engine.arrays import Ints
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.formulation.armable import NOTHING, Armable
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.controls import Controls
@@ -19,7 +19,7 @@ class Period:
     def __init__(
         self,
         base: BaseCase,
-        margins: Sequence[Margin] = (),
+        margins: Sequence[TransferMargin] = (),
         model: Model | None = None,
         armable: Armable = NOTHING,
         coarse: bool = False,
@@ -40,5 +40,5 @@ class Period:
         """The variables that limits are written in."""
         return np.r_[self.redispatch, self.shed, self.tripped, self.dropped]
 
-    def margins_of(self, *kinds: str) -> list[Margin]:
+    def margins_of(self, *kinds: str) -> list[TransferMargin]:
         return [margin for margin in self.margins if margin.kind in kinds]

@@ -14,7 +14,7 @@ NEGLIGIBLE = 1e-9
 
 
 class RowKey(NamedTuple):
-    kind: str  # "base", "outage", "headroom", or a `Margin.kind`
+    kind: str  # "base", "outage", "headroom", or a `TransferMargin.kind`
     element: int  # the monitored branch, the unit, or the position among the listed limits
     sign: int = 1  # the direction of the flow or the move
     lost: int = -1  # the branch that is out

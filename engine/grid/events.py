@@ -41,7 +41,7 @@ class LoadDrop:
     share: float = 1.0
 
 
-Action = UnitTrip | LoadDrop
+RemedialAction = UnitTrip | LoadDrop
 EventKind = Literal[
     "fault",
     "line_trip",

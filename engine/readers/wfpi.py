@@ -11,15 +11,10 @@ from emberline.engine.bundled import WFPI_FULL_SCALE
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case, LineRisk
 from emberline.engine.limits import MOST_UNPACKED_BYTES
+from emberline.engine.readers.tables.line_risk import UNDATED, wfpi_index
 from emberline.engine.readers.tables.spelling import date_readings
 
-UNDATED = "undated"
 _STEP_KM = 0.25  # a quarter of the WFPI's cell
-
-
-def wfpi_index(values: Floats) -> Floats:
-    """NaN for what is not an index: land classes above 247, and 0, which also marks land that is not rated."""
-    return np.where((values > 0) & (values <= WFPI_FULL_SCALE), values, np.nan)
 
 
 def is_tiff(data: bytes) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from emberline.engine.arrays import Bools
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import InputError, SolveError
 from emberline.engine.formulation.armable import NOTHING, Armable
@@ -17,7 +17,7 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.lookup import find_bus, find_unit
 from emberline.engine.grid.topology import island_labels
 from emberline.engine.responses.task import Task
-from emberline.engine.strike.cost import outage_h
+from emberline.engine.verdict.strike import outage_h
 
 TRIP_WEIGHT = 0.01
 """Of what a trip costs when it acts. It only ranks the units. The advice then weighs the whole cost."""
@@ -95,7 +95,7 @@ def constraint_pick_up(period: Period) -> None:
     period.model.require(*((row[None].astype(float), columns) for row, columns in terms), high=room_mw)
 
 
-def _margins(task: Task) -> Iterator[Margin]:
+def _margins(task: Task) -> Iterator[TransferMargin]:
     """An island with no machine goes dark whatever is done, so nothing is shed in advance for its sake."""
     case = task.dispatcher.base.case
     machines = case.units.online & ~case.units.is_inverter

@@ -8,7 +8,7 @@ from importlib import import_module
 from emberline.engine.assessment.replay import planned
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch.dispatcher import PAPER, Dispatcher, Terms
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import InfeasibleError
@@ -47,12 +47,17 @@ class Task:
         return self.judge().verdict(*exposed(plan, case, fire or self.assessment.fire))
 
     def secured(
-        self, base: BaseCase, margins: Sequence[Margin], risk: float, terms: Terms = PAPER, opened: tuple[int, ...] = ()
+        self,
+        base: BaseCase,
+        margins: Sequence[TransferMargin],
+        risk: float,
+        terms: Terms = PAPER,
+        opened: tuple[int, ...] = (),
     ) -> Plan:
         """The cheapest plan for these margins, added to until it passes every check."""
         fire, prepared = self.assessment.fire, self.assessment.preparation.voltage_actions
 
-        def cheapest(rows: Sequence[Margin]) -> Plan:
+        def cheapest(rows: Sequence[TransferMargin]) -> Plan:
             return replace(
                 Dispatcher(base, fire.branches, rows, terms).solve(risk, self.confidence), switched_off=opened
             )
@@ -63,7 +68,7 @@ class Task:
 
     def practical_plan(
         self,
-        margins: Sequence[Margin],
+        margins: Sequence[TransferMargin],
         *families: Family,
         armable: Armable = NOTHING,
         opened: tuple[int, ...] = (),

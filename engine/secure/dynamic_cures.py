@@ -7,7 +7,7 @@ import numpy as np
 
 from emberline.engine.assessment.margins import machines_margin
 from emberline.engine.contingency.corridor import corridor_flow_mw, corridor_margin
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dynamics.ride_through import envelope_of, least_shift_pu, moved_out, trip_causes
 from emberline.engine.dynamics.stability import judge_stability
 from emberline.engine.grid.linear import DcNetwork
@@ -19,8 +19,8 @@ STABILITY_KINDS = ("machines", "corridor", "island")
 
 
 def further_relief(
-    found: Evidence, network: DcNetwork, margins: Sequence[Margin], change_mw: Callable[[Margin], float]
-) -> Iterator[list[Margin]]:
+    found: Evidence, network: DcNetwork, margins: Sequence[TransferMargin], change_mw: Callable[[TransferMargin], float]
+) -> Iterator[list[TransferMargin]]:
     """The likeliest cure first. Each is a list of rows, which replace any with the same label."""
     for kinds in (STABILITY_KINDS, ("cut", "overload")):
         partly = [each for each in margins if each.kind in kinds and change_mw(each) > each.margin_mw + 1]
@@ -64,8 +64,8 @@ def _machines_ahead(found: Evidence) -> tuple[int, ...]:
 
 
 def _a_step_more(
-    margin: Margin, whole_mw: float, step: float, change_mw: Callable[[Margin], float]
-) -> Iterator[list[Margin]]:
+    margin: TransferMargin, whole_mw: float, step: float, change_mw: Callable[[TransferMargin], float]
+) -> Iterator[list[TransferMargin]]:
     margin = replace(margin, armable=False)  # what is armed has been tried, and did not do
     given_mw = max(-change_mw(margin), 0.0)
     if whole_mw - given_mw > max(0.02 * whole_mw, 1.0):

@@ -8,7 +8,7 @@ import numpy as np
 
 from emberline.engine.assessment.replay import planned
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch.plan import Plan, Uncured
 from emberline.engine.errors import InfeasibleError, SolveError
 from emberline.engine.formulation.armable import NOTHING, Armable
@@ -34,7 +34,7 @@ MOST_FUTILE_RUNS = 3
 MOST_NEW_ROWS = 5  # of each check in one round, since curing the worst often cures the rest
 SETTLED = ("voltage", "thermal")
 
-Solve = Callable[[Sequence[Margin]], Plan]
+Solve = Callable[[Sequence[TransferMargin]], Plan]
 _Limit = tuple[str, int, bool]  # a settled check, its branch or bus, and whether the value is too high
 
 
@@ -60,7 +60,7 @@ class SecureSearch:
         self._plant_rounds = 0
         self._steady: Evidence | None = None  # the latest run that only a plant or a settled check failed
 
-    def secure_plan(self, margins: Sequence[Margin]) -> Plan:
+    def secure_plan(self, margins: Sequence[TransferMargin]) -> Plan:
         """If none is found, the plan that fails least, with the reason for each check that it fails."""
         self._margins = {each.label: each for each in margins}
         self._plan = self._solve(margins)
@@ -188,16 +188,16 @@ class SecureSearch:
                 return True
         return False
 
-    def _row(self, grid: Linearised, check: str, row: int, above: bool) -> Margin | None:
+    def _row(self, grid: Linearised, check: str, row: int, above: bool) -> TransferMargin | None:
         if check == "thermal":
             return thermal_row(grid, row, self._change_mw)
         return voltage_row(grid, row, above, self._change_mw)
 
-    def _solve_with(self, rows: Sequence[Margin]) -> None:
+    def _solve_with(self, rows: Sequence[TransferMargin]) -> None:
         margins = self._margins | {each.label: each for each in rows}
         self._plan, self._margins = self._solve(list(margins.values())), margins
 
-    def _change_mw(self, margin: Margin) -> float:
+    def _change_mw(self, margin: TransferMargin) -> float:
         case, plan, armable = self._base.case, self._plan, self._armable
         trips, drops = (dict(plan.scheme.trips), dict(plan.scheme.drops)) if plan.scheme else ({}, {})
         armed_mw = [

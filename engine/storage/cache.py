@@ -28,7 +28,7 @@ def code_version() -> str:
     root = Path(__file__).parents[1]
     digest = hashlib.sha256()
     for path in sorted(root.rglob("*")):
-        if path.suffix in (".py", ".csv", ".json", ".gz"):
+        if path.suffix in (".py", ".csv", ".json", ".gz") and path.parent.name not in ("inputs", "records"):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

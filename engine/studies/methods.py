@@ -10,11 +10,11 @@ import numpy as np
 
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.batch import run_batch
+from emberline.engine.dispatch.correction import correct
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import SolveError
 from emberline.engine.planner import Planner
 from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders, checked_number
-from emberline.engine.strike.correction import correct
 
 METHODS = MappingProxyType({"M1": "All fire margins", "M2": "Critical machines only", "M3": "No fire margins"})
 """The three plans of the paper's figure 8, and the margins that each holds."""

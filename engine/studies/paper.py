@@ -8,7 +8,7 @@ import numpy as np
 from emberline.engine.assessment.assess import assess
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.bundled import bundled_case
-from emberline.engine.contingency.fire import named_fire
+from emberline.engine.contingency.named import named_fire
 from emberline.engine.day_ahead.commitment import commit_units
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.planner import Planner

@@ -6,7 +6,7 @@ from emberline.engine.arrays import Bools, Floats, Frozen
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.dynamics.traces import Remains, Traces
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.events import Action, Event
+from emberline.engine.grid.events import Event, RemedialAction
 from emberline.engine.grid.power_flow import PowerFlow
 from emberline.engine.settings import Settings
 from emberline.engine.verdict.settled import Settled
@@ -20,7 +20,7 @@ class NotJudged(Exception):
 class Evidence(Frozen):
     case: Case  # as the plan leaves it
     fire: Fire
-    actions: tuple[Action, ...]
+    actions: tuple[RemedialAction, ...]
     accepted: tuple[int, ...]  # the plants that the plan names as lost
     settings: Settings
     judged_buses: Bools

@@ -3,7 +3,7 @@
 from emberline.engine.contingency.fire import FIRST_FAULT_S, Fire
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.events import Action, LoadDrop, Outage, UnitTrip
+from emberline.engine.grid.events import LoadDrop, Outage, RemedialAction, UnitTrip
 
 APART_S, ALL_OPEN_S = 5.0, 30.0  # real switching is slower still, which is easier on the grid
 
@@ -17,11 +17,11 @@ def fire_met(plan: Plan, fire: Fire) -> Fire:
     return Fire(fire.name, outages=outages)
 
 
-def armed_actions(plan: Plan, planned: Case, fire: Fire) -> tuple[Action, ...]:
+def armed_actions(plan: Plan, planned: Case, fire: Fire) -> tuple[RemedialAction, ...]:
     if plan.scheme is None or len(fire.outages) < plan.scheme.trigger:
         return ()
     loads, time_s = planned.loads, fire.outages[plan.scheme.trigger - 1].time_s + plan.scheme.delay_s
-    actions: list[Action] = [UnitTrip(unit, time_s) for unit, _ in plan.scheme.trips]
+    actions: list[RemedialAction] = [UnitTrip(unit, time_s) for unit, _ in plan.scheme.trips]
     at_bus_mw = planned.per_bus(loads.bus, planned.load_mw.clip(0) * loads.sheddable)
     for bus in dict.fromkeys(int(loads.bus[load]) for load, _ in plan.scheme.drops):
         drop_mw = sum(mw for load, mw in plan.scheme.drops if loads.bus[load] == bus)
@@ -29,6 +29,6 @@ def armed_actions(plan: Plan, planned: Case, fire: Fire) -> tuple[Action, ...]:
     return tuple(actions)
 
 
-def exposed(plan: Plan, planned: Case, fire: Fire) -> tuple[Case, Fire, tuple[Action, ...], tuple[int, ...]]:
+def exposed(plan: Plan, planned: Case, fire: Fire) -> tuple[Case, Fire, tuple[RemedialAction, ...], tuple[int, ...]]:
     """The arguments of a judge's `verdict`."""
     return planned, fire_met(plan, fire), armed_actions(plan, planned, fire), plan.accepted

@@ -14,7 +14,7 @@ from emberline.engine.dynamics.stability import judge_stability
 from emberline.engine.dynamics.switchgear import Switchgear
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.events import Action
+from emberline.engine.grid.events import RemedialAction
 from emberline.engine.grid.power_flow import PowerFlow
 from emberline.engine.grid.topology import inner_buses
 from emberline.engine.settings import Settings
@@ -57,7 +57,7 @@ class Judge:
         self,
         planned: Case,
         fire: Fire,
-        actions: Sequence[Action] = (),
+        actions: Sequence[RemedialAction] = (),
         accepted: Sequence[int] = (),
         brief: bool = False,
     ) -> Verdict:
@@ -73,7 +73,7 @@ class Judge:
         self,
         planned: Case,
         fire: Fire,
-        actions: Sequence[Action] = (),
+        actions: Sequence[RemedialAction] = (),
         accepted: Sequence[int] = (),
         brief: bool = False,
     ) -> Evidence:

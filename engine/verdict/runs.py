@@ -12,7 +12,7 @@ from emberline.engine.contingency.fire import Fire
 from emberline.engine.dynamics.relay import Protection
 from emberline.engine.dynamics.traces import Traces
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.events import Action
+from emberline.engine.grid.events import RemedialAction
 from emberline.engine.grid.power_flow import PowerFlow
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ CALM_DEG, CALM_PU, DECAY = 12.0, 0.03, 0.8
 
 
 def protected_run(
-    case: Case, flow: PowerFlow, fire: Fire, actions: Sequence[Action], protection: Protection, brief: bool
+    case: Case, flow: PowerFlow, fire: Fire, actions: Sequence[RemedialAction], protection: Protection, brief: bool
 ) -> Traces:
     from emberline.engine.dynamics.simulate import LONGEST_RUN_S, simulate_until
 

@@ -9,7 +9,7 @@ from typing import Any
 from emberline import engine
 from emberline.cli import build_parser
 from emberline.dashboard.page.registry import SECTIONS, TABS
-from emberline.dashboard.state.whatif import KEYS
+from emberline.engine.inputs.whatif import KEYS
 from scripts.manual.markdown import blocks, names, table
 
 _Flags = tuple[tuple[str, str], ...]

@@ -6,13 +6,13 @@ import inspect
 from pathlib import Path
 from typing import get_args
 
-from emberline.dashboard.exports import session_schema
-from emberline.dashboard.records import advice, plans, whole_day
 from emberline.engine import limits as input_limits
 from emberline.engine.day_ahead import file as one_hour
 from emberline.engine.dynamics.catalogue import MODELS
 from emberline.engine.dynamics.model import Kind
+from emberline.engine.inputs import session_schema
 from emberline.engine.readers.tables.header import TableKind
+from emberline.engine.records import advice, plans, whole_day
 from scripts.manual.markdown import blocks, names, table
 
 SURFACE = Path(__file__).parents[2] / "tests/public_surface.txt"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from emberline.cli import main
-from emberline.dashboard.records.spreadsheet import csv_text
+from emberline.engine.records.spreadsheet import csv_text
 from tests.reference import shared
 
 

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import fields, replace
+from functools import partial
 from urllib.parse import parse_qsl, urlencode
 
 import pytest
@@ -11,10 +12,11 @@ from hypothesis import strategies as st
 from emberline import engine
 from emberline.cli import build_parser, main
 from emberline.commands.inputs import Inputs
-from emberline.dashboard.exports.session import Session, open_session, pack_session
-from emberline.dashboard.state.left_out import idle_keys, left_out
+from emberline.dashboard.state import uploads
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import WhatIf
+from emberline.engine.inputs.left_out import idle_keys, left_out
+from emberline.engine.inputs.session import Session, open_session, pack_session
+from emberline.engine.inputs.whatif import WhatIf
 from tests.dashboard import made_up
 from tests.engine.day_ahead.samples import PEAK
 
@@ -83,7 +85,7 @@ def three_ways(content, repeat, folder):
         for name, text in ((key.replace("_", "-"), text) for key, text in typed(content, repeat))
     ]
     address = WhatIf.from_query(urlencode(list(typed(content, not repeat))))
-    (path := folder / "any.emberline").write_bytes(pack_session(Session(address), "anyone"))
+    (path := folder / "any.emberline").write_bytes(pack_session(Session(address), partial(uploads.path, "anyone")))
     return inputs_of("solve", *flags), View(address, "anyone"), View(open_session(path, None).whatif, "anyone")
 
 

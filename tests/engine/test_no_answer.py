@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from emberline import engine
-from emberline.dashboard.records.verdict import wording
 from emberline.engine.grid.case import Branches
+from emberline.engine.records.verdict import wording
 from tests.engine.assessment.test_assess import spur
 from tests.grids import random_case, town
 

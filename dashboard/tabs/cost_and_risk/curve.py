@@ -10,12 +10,12 @@ from dash import Input, html
 from emberline import engine
 from emberline.dashboard.figures.panels import percent
 from emberline.dashboard.figures.trade_off import curve_figure
-from emberline.dashboard.records import studies as records
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, fire_note, on_assessment
 from emberline.dashboard.ui.widgets import folded
 from emberline.dashboard.ui.wiring import in_browser
+from emberline.engine.records import studies as records
 
 _COLUMNS = (
     Column("risk", "λ*", 2),

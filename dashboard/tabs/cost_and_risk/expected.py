@@ -7,12 +7,12 @@ from typing import Any
 from dash import Input, Output, callback, html
 
 from emberline.dashboard.figures.expected_cost import expected_cost_figure
-from emberline.dashboard.records import advice as records
 from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.widgets import empty_state, folded, note
 from emberline.dashboard.ui.wiring import ADVISED, Signal, batch_work, palette_of, tab_input, view_of
+from emberline.engine.records import advice as records
 
 _COSTS = (
     Column("response", "Response"),

@@ -8,14 +8,14 @@ from typing import Any
 from dash import Input, html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.trade_off import contour_figure, surface_figure
-from emberline.dashboard.records import studies as records
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, fire_note, on_assessment
 from emberline.dashboard.ui.widgets import folded, note
 from emberline.dashboard.ui.wiring import in_browser
+from emberline.engine.records import studies as records
+from emberline.engine.records import words
 
 
 def work(asked: Asked) -> Work[engine.SweepPoint]:

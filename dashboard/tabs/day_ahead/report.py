@@ -9,14 +9,14 @@ import numpy as np
 from dash import html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.predictor import predictor_figure
-from emberline.dashboard.records.day_ahead import violation_rows
 from emberline.dashboard.tabs.load_shed import load_shed_section
 from emberline.dashboard.ui.components import Column, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import empty_state, note, section
+from emberline.engine.records import words
+from emberline.engine.records.day_ahead import violation_rows
 
 _STARTS = (
     Column("name", "Unit"),

@@ -10,12 +10,9 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
-from emberline.dashboard.records.file_names import download_name
 from emberline.dashboard.state import uploads
-from emberline.dashboard.state.day_ahead import problem_of, set_up_for
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.tabs.day_ahead import whole_day
 from emberline.dashboard.tabs.day_ahead.report import report
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
@@ -32,6 +29,9 @@ from emberline.dashboard.ui.wiring import (
     tab_store,
     view_of,
 )
+from emberline.engine.inputs.day_ahead import problem_of, set_up_for
+from emberline.engine.inputs.whatif import WhatIf
+from emberline.engine.records.file_names import download_name
 
 _NAME = "day-ahead"
 _PATTERNS = {50: "50 patterns", 20: "20 patterns", 100: "100 patterns", 0: "No predictor"}

@@ -9,10 +9,6 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
-from emberline.dashboard.records.advice import TITLES
-from emberline.dashboard.records.file_names import download_name
-from emberline.dashboard.records.spreadsheet import csv_text
-from emberline.dashboard.records.whole_day import TIMETABLE_COLUMNS, timetable_rows
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.view import View
 from emberline.dashboard.tabs.day_ahead.whole_day_report import report
@@ -20,6 +16,10 @@ from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.job_panel import Poll, drop_job, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.widgets import button, empty_state, labelled, section
 from emberline.dashboard.ui.wiring import Signal, batch_work, go_to, palette_of, tab_input, tab_store, view_of
+from emberline.engine.records.advice import TITLES
+from emberline.engine.records.file_names import download_name
+from emberline.engine.records.spreadsheet import csv_text
+from emberline.engine.records.whole_day import TIMETABLE_COLUMNS, timetable_rows
 
 _NAME, _TAB = "whole-day", "day-ahead"
 _FIELDS = ("date", "window", "response")

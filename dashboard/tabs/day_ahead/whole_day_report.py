@@ -7,14 +7,14 @@ from typing import Any
 from dash import Input, html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.whole_day import day_figure
-from emberline.dashboard.records.whole_day import confidence_text, headline
 from emberline.dashboard.ui.components import Column, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria, folded, note
 from emberline.dashboard.ui.wiring import in_browser
+from emberline.engine.records import words
+from emberline.engine.records.whole_day import confidence_text, headline
 
 _COLUMNS = (Column("time", "Time"), Column("what", "Action"))
 _TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "switch": "warn", "window": "warn"}

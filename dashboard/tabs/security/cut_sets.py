@@ -9,9 +9,9 @@ import numpy as np
 from dash import html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import empty_state, folded, section
+from emberline.engine.records import words
 
 _RELIEFS = (
     Column("name", "Margin"),

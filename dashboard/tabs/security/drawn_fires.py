@@ -10,13 +10,13 @@ from dash import Input, html
 
 from emberline import engine
 from emberline.dashboard.figures.draws import draws_figure
-from emberline.dashboard.records import stress as records
-from emberline.dashboard.records.plans import Record
-from emberline.dashboard.state.whatif import PLAN
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, Work
 from emberline.dashboard.ui.widgets import empty_state
 from emberline.dashboard.ui.wiring import in_browser
+from emberline.engine.inputs.whatif import PLAN
+from emberline.engine.records import stress as records
+from emberline.engine.records.plans import Record
 
 Found = tuple["engine.Stress", ...]  # one, unless no fire is set
 _ASSUMED = "How the fires are drawn is assumed, and can be changed under Settings. Click a fire to replay it."

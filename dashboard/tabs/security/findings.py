@@ -7,11 +7,10 @@ from typing import Any
 from dash import html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.verdict_map import event_key
-from emberline.dashboard.records import checks
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.widgets import folded, note, section
+from emberline.engine.records import checks, words
 
 _CHECKS = (
     Column("check", "Check"),

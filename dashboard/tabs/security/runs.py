@@ -11,7 +11,6 @@ from emberline import engine
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import PLAN, PROBLEM
 from emberline.dashboard.tabs.security.cut_sets import cut_set_sections
 from emberline.dashboard.tabs.security.findings import checks_section, events_sections
 from emberline.dashboard.ui.graphs import graph
@@ -19,6 +18,7 @@ from emberline.dashboard.ui.job_panel import Poll, job_input, job_output, job_pa
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, empty_state, icon, labelled
 from emberline.dashboard.ui.wiring import SELECTED, Signal, in_browser, palette_of, tab_input, tab_store, view_of
+from emberline.engine.inputs.whatif import PLAN, PROBLEM
 
 RUNS = {"without": "Without action", "with": "With the plan"}
 _QUANTITIES = {"angles": "Rotor angles", "voltages": "Inverter voltages"}

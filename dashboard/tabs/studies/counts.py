@@ -10,11 +10,11 @@ from dash import html
 from emberline import engine
 from emberline.dashboard.figures.comparisons import counts_figure
 from emberline.dashboard.figures.panels import percent
-from emberline.dashboard.records import studies as records
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, fire_note, on_assessment
 from emberline.dashboard.ui.widgets import folded
+from emberline.engine.records import studies as records
 
 _SHARES = (
     Column("cost_error", "Cost error, %", 1, signed=True),

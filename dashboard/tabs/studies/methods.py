@@ -9,11 +9,11 @@ from dash import html
 
 from emberline import engine
 from emberline.dashboard.figures.comparisons import methods_figure
-from emberline.dashboard.records import studies as records
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, Work, fire_note, on_assessment
 from emberline.dashboard.ui.widgets import folded, note
+from emberline.engine.records import studies as records
 
 _MEANS = (
     Column("name", "Mean"),

@@ -8,10 +8,10 @@ from typing import Any
 from dash import html
 
 from emberline import engine
-from emberline.dashboard.records import studies as records
 from emberline.dashboard.ui.components import Column, table
 from emberline.dashboard.ui.study_panel import Asked, Study, Work
 from emberline.dashboard.ui.widgets import section
+from emberline.engine.records import studies as records
 
 _COLUMNS = (Column("quantity", "Quantity"), Column("paper", "Paper"), Column("ours", "Emberline"))
 _TITLES = {

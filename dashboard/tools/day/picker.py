@@ -10,13 +10,13 @@ from dash import Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.state.view import scheduled
-from emberline.dashboard.state.whatif import WhatIf
 from emberline.dashboard.ui.components import _Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import aria, button, dialog, icon, labelled
 from emberline.dashboard.ui.wiring import SETUP, SIGNALS, Signal, go_to, view_of
+from emberline.engine.inputs.whatif import WhatIf
+from emberline.engine.records import words
 
 _OUT = ("off", "unavailable")
 _OWN = "own"

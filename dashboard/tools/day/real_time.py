@@ -7,10 +7,10 @@ from typing import Any
 from dash import Input, Output, callback, dcc, html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import slider
 from emberline.dashboard.ui.wiring import Signal, bound, view_of
+from emberline.engine.records import words
 
 _SHOWN = "real-time-signal"  # the plan's signal, which `assets/day-ahead.js` holds back when only λ* or ε has moved
 

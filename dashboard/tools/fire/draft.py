@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.state.memo import Memo
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID, TIMING_KEYS, WhatIf
+from emberline.engine.inputs.memo import Memo
+from emberline.engine.inputs.whatif import GRID, TIMING_KEYS, WhatIf
 
 NO_AREA: dict[str, Any] = {"point": None, "perimeter": "", "area": "", "straight": False}
 _SIZES = ("radius", "buffer", "spread_km_h")

@@ -9,12 +9,9 @@ from dash import Input, Output, State, callback, ctx, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.figures.fire_areas import area_traces, candidate_traces, fire_frame, picked_traces
 from emberline.dashboard.state import uploads
-from emberline.dashboard.state.left_out import idle_keys
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.tools.fire import panel
 from emberline.dashboard.tools.fire.panel import ACTION, DRAFT, MODES, NUMBERS
@@ -31,6 +28,9 @@ from emberline.dashboard.ui.wiring import (
     palette_of,
     view_of,
 )
+from emberline.engine.inputs.left_out import idle_keys
+from emberline.engine.inputs.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
+from emberline.engine.records import words
 
 Held = dict[str, Any]
 """The draft while the editor is open: its `query`, the reference of the `file` whose fires are on offer, and the last

@@ -9,14 +9,14 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 
 from emberline import engine
-from emberline.dashboard import words
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import TIMING_KEYS
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.ui.actions import action_button
 from emberline.dashboard.ui.file_picker import file_picker
 from emberline.dashboard.ui.widgets import aria, button, choice, folded, labelled, note
 from emberline.dashboard.ui.wiring import map_layer
+from emberline.engine.inputs.whatif import TIMING_KEYS
+from emberline.engine.records import words
 
 DRAFT, ACTION = "fire-draft", "fire-action"
 MODES = {"lines": "Lines", "point": "Point", "file": "File"}

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from emberline.engine.arrays import Floats
 from emberline.engine.bundled import WFPI_FULL_SCALE
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case, LineRisk
@@ -15,8 +16,8 @@ from emberline.engine.readers.tables.equipment import BRANCH_COLUMNS, BRANCH_HEA
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import Column, Sheet, iso_dates
 from emberline.engine.readers.tables.spelling import date_readings
-from emberline.engine.readers.wfpi import UNDATED, wfpi_index
 
+UNDATED = "undated"
 _WFPI = Column("wfpimean meanwfpi wfpi wfpiindex wfpimax maxwfpi", low=0, high=255)
 _RISK = Column("risk firerisk wildfirerisk riskindex fireindex powerrisk riskscore", {"percent": 1.0}, low=0)
 _DATE = Column("date day dateofforecast forecastdate datetime timestamp time")
@@ -29,6 +30,11 @@ _LINE_RISK = TableKind(
         names_branches(columns) and (_WFPI in columns or _RISK in columns or bool(_days(headings)))
     ),
 )
+
+
+def wfpi_index(values: Floats) -> Floats:
+    """NaN for what is not an index: land classes above 247, and 0, which also marks land that is not rated."""
+    return np.where((values > 0) & (values <= WFPI_FULL_SCALE), values, np.nan)
 
 
 def read_risk_table(case: Case, path: str | Path) -> tuple[LineRisk, list[str]]:

@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -8,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emberline import engine
-from emberline.dashboard.exports.session import Session, open_session, pack_session
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.pins import Pin
-from emberline.dashboard.state.resolver import Resolver
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import WhatIf
+from emberline.engine.inputs.resolver import Resolver
+from emberline.engine.inputs.session import Session, open_session, pack_session
+from emberline.engine.inputs.whatif import WhatIf
 from emberline.engine.readers import archives
 from tests.dashboard import made_up
 
@@ -58,7 +59,7 @@ def test_every_file_comes_back_for_the_reader_alone(tmp_path):
     whatif = WhatIf(lines=("1-2-1",), **{role: uploads.save("writer", "same.x", each) for role, each in files.items()})
     other = WhatIf(case=whatif.case, ratings=uploads.save("writer", "Größe =1.csv", b"pinned only"))
     session = Session(whatif, (Pin(made_up.TAG, other),))
-    (path := tmp_path / "s.emberline").write_bytes(pack_session(session, "writer"))
+    (path := tmp_path / "s.emberline").write_bytes(pack_session(session, partial(uploads.path, "writer")))
     uploads.delete_all()
     assert opened(path) == session
     assert [uploads.path("reader", each).read_bytes() for each in session.references] == [
@@ -66,16 +67,16 @@ def test_every_file_comes_back_for_the_reader_alone(tmp_path):
         b"pinned only",
     ]
     with pytest.raises(engine.InputError, match="has not given"):
-        pack_session(Session(whatif), "stranger")
+        pack_session(Session(whatif), partial(uploads.path, "stranger"))
     with pytest.raises(engine.InputError, match="remove the pin"):
-        pack_session(Session(WhatIf(), session.pins), "stranger")
+        pack_session(Session(WhatIf(), session.pins), partial(uploads.path, "stranger"))
 
 
 @given(risk=st.floats(0, 1), name=st.text(max_size=20), lat=st.floats(-80, 80), seed=st.integers(0, 99))
 def test_any_what_if_comes_back_exactly(tmp_path_factory, risk, name, lat, seed):
     whatif = WhatIf(risk=risk, fire=name, point=(lat, -118.0), settings=engine.Settings(seed=seed, tighten=False))
     session, path = Session(whatif, (Pin(name, whatif),)), tmp_path_factory.getbasetemp() / "any.emberline"
-    path.write_bytes(pack_session(session, ""))
+    path.write_bytes(pack_session(session, partial(uploads.path, "")))
     assert opened(path) == session
 
 
@@ -122,7 +123,7 @@ def test_size_limits_hold_both_ways(monkeypatch):
     session = opened(SAMPLE)
     monkeypatch.setattr(engine.limits, "MOST_UPLOAD_BYTES", 500)
     with pytest.raises(engine.InputError, match=r"Packed, .* over the limit"):
-        pack_session(session, "reader")
+        pack_session(session, partial(uploads.path, "reader"))
     with pytest.raises(engine.InputError, match=r"contents of files/1/.* over the limit"):
         opened(SAMPLE)
     monkeypatch.setattr(archives, "MOST_UNPACKED_BYTES", 500)

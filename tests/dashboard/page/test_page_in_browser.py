@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from emberline import engine
-from emberline.dashboard.words import whole
+from emberline.engine.records.words import whole
 
 expect.set_options(timeout=60_000)
 SIZES = ((1366, 768), (1440, 900), (1920, 1080), (820, 1180))

@@ -1,15 +1,16 @@
 """The keys of the address that set the day, its load and its day-ahead plan."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from emberline import engine
-from emberline.dashboard.exports.session import Session, open_session, pack_session
 from emberline.dashboard.state import uploads
-from emberline.dashboard.state.day_ahead import set_up_for
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import GRID, PLAN, PROBLEM, WhatIf
+from emberline.engine.inputs.day_ahead import set_up_for
+from emberline.engine.inputs.session import Session, open_session, pack_session
+from emberline.engine.inputs.whatif import GRID, PLAN, PROBLEM, WhatIf
 from tests.engine.day_ahead.samples import GAS_OFF, PEAK
 
 DAY = {"day": "gas-off", "load_scale": 0.9, "hour": "2020-06-15 23:00", "off": ("1-1",), "unavailable": ("2-1", "3-1")}
@@ -25,7 +26,7 @@ def test_each_key_reaches_the_caches_that_it_changes(key, value):
 
 def test_a_session_keeps_the_day_and_its_plan(tmp_path):
     whatif = WhatIf(**DAY, real_time_load=0.98, day_ahead=uploads.save(WHO, "plan.json", PEAK.read_bytes()))
-    (path := tmp_path / "kept.emberline").write_bytes(pack_session(Session(whatif), WHO))
+    (path := tmp_path / "kept.emberline").write_bytes(pack_session(Session(whatif), partial(uploads.path, WHO)))
     assert open_session(path, lambda name, content: uploads.save("another", name, content)).whatif == whatif
 
 

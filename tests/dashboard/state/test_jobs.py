@@ -5,7 +5,7 @@ import pytest
 
 from emberline import engine
 from emberline.dashboard.state import jobs
-from emberline.dashboard.state.memo import Memo
+from emberline.engine.inputs.memo import Memo
 
 LONG_S = 60
 

@@ -3,9 +3,9 @@ import pytest
 from emberline import engine
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.view import View
-from emberline.dashboard.state.whatif import TIMING_KEYS, WhatIf
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.engine.geography import line_distances_km
+from emberline.engine.inputs.whatif import TIMING_KEYS, WhatIf
 from tests.reference import shared
 
 BLANK = dict.fromkeys(("lat", "lon", "radius", "buffer", "spread_km_h", *TIMING_KEYS))

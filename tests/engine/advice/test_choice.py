@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emberline import engine
-from emberline.engine.strike.cost import Strike, strike_cost
+from emberline.engine.verdict.strike import Strike, strike_cost
 from tests.engine.responses.small import EXACT, threatened
 from tests.engine.verdict.test_checks import BOTH, BREAKS, feeder, judged
 from tests.grids import town

@@ -9,7 +9,7 @@ import pytest
 from emberline import engine
 from emberline.engine.assessment.margins import FireMargins
 from emberline.engine.contingency.corridor import corridor_margin
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.day_ahead.commitment import commit_units
 from emberline.engine.dispatch.chance import cover
 from emberline.engine.dispatch.dispatcher import Dispatcher
@@ -63,7 +63,7 @@ def small_problem(seed):
     )
     case, network = replace(case, units=units), DcNetwork(case)
     flow_mw = np.abs(network.scheduled_flow_mw)
-    machine = Margin("machines", "Unit 2", -0.7 * case.output_mw[1], np.zeros(6), (1,))
+    machine = TransferMargin("machines", "Unit 2", -0.7 * case.output_mw[1], np.zeros(6), (1,))
     return case, [corridor_margin(network, [int(flow_mw.argmax())], 0.5 * flow_mw.max()), machine]
 
 

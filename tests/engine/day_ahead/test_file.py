@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emberline import engine
-from emberline.dashboard.records.day_ahead import day_ahead_record
-from emberline.dashboard.records.plans import json_text
 from emberline.engine.day_ahead.file import _checksum
 from emberline.engine.day_ahead.schema import RECORDS
+from emberline.engine.records.day_ahead import day_ahead_record
+from emberline.engine.records.plans import json_text
 from tests.engine.day_ahead.samples import GAS_OFF, PEAK
 
 TEXT = PEAK.read_text(encoding="utf-8")

@@ -5,7 +5,7 @@ import pytest
 
 from emberline.engine import InfeasibleError, Settings
 from emberline.engine.contingency.corridor import corridor_margin
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch import mixing
 from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.formulation.base_case import BaseCase
@@ -25,7 +25,7 @@ def small_dispatcher(seed, equal_weights=True, **changes):
     base.uncertainty.scenarios = replace(drawn, weights=weights)
     flow = np.abs(base.network.scheduled_flow_mw)
     corridor = [int(flow.argmax())]
-    machines = Margin("machines", "Unit 2", -0.3 * case.output_mw[1], np.zeros(6), (1,))
+    machines = TransferMargin("machines", "Unit 2", -0.3 * case.output_mw[1], np.zeros(6), (1,))
     return Dispatcher(base, corridor, [corridor_margin(base.network, corridor, 0.3 * flow.max()), machines])
 
 
@@ -69,7 +69,7 @@ def test_the_marginal_cost_is_the_cost_of_one_more_megawatt():
     base = BaseCase(random_case(3, tightness=(9, 10)), replace(EXACT, error_cap=0))
 
     def plan(relief_mw):
-        return Dispatcher(base, [0], [Margin("machines", "Unit 2", -relief_mw, np.zeros(7), (1,))]).solve(1, 1)
+        return Dispatcher(base, [0], [TransferMargin("machines", "Unit 2", -relief_mw, np.zeros(7), (1,))]).solve(1, 1)
 
     (binding,) = plan(20).binding
     assert binding.marginal_cost_per_mwh == pytest.approx((plan(20.1).cost_per_h - plan(20).cost_per_h) / 0.1, rel=1e-3)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from emberline import engine
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.day_ahead.commitment import commit_units
 from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.dispatch.unit_commitment import UnitCommitment
@@ -27,7 +27,7 @@ CAP_MW = 10.0
 def constraint_area_export(period):
     inside = period.case.buses.area == 2
     export_mw = scheduled_injection_mw(period.case)[inside].sum()
-    period.limits.add(Margin("export", "Export of area 2", CAP_MW - export_mw, inside.astype(float)))
+    period.limits.add(TransferMargin("export", "Export of area 2", CAP_MW - export_mw, inside.astype(float)))
 
 
 def export_mw(case, redispatch_mw, shed_mw):

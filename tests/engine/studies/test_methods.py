@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from emberline import engine
 from emberline.engine.contingency.overloads import monitored_branches
+from emberline.engine.dispatch.correction import correct
 from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
-from emberline.engine.strike.correction import correct
 from emberline.engine.studies.methods import MethodOutcome
 from emberline.engine.verdict.judge import Judge
 from tests.grids import random_case, town

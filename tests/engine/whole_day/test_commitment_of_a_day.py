@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from emberline import engine
-from emberline.engine.contingency.margin import Margin
+from emberline.engine.contingency.margin import TransferMargin
+from emberline.engine.day_ahead.window_commitment import FireCommitment, HourRequirement
 from emberline.engine.formulation.coupling import Before, held_to_minimum_times
 from emberline.engine.schedule.forecast import Forecast, day_forecast
 from emberline.engine.schedule.hourly import _draft
 from emberline.engine.schedule.hourly_commitment import Dispatch, HourlyCommitment, running_cost
-from emberline.engine.whole_day.commitment import Demand, FireCommitment
 from tests.engine.whole_day.pypsa_peer import INTACT, comparable, objective, pypsa_day, solved
 from tests.engine.whole_day.small import shaped_day, valley, with_sun
 
@@ -88,8 +88,8 @@ def test_the_answer_to_a_fire_is_the_cheapest_of_all_patterns(seed):
     cases = [_draft(case, schedule, forecast, hour) for hour in range(5)]
     exact = engine.Settings(pricing="literal", gap=0, gap_per_h=0, order_price=0)
     planner = engine.Planner(engine.assess(cases[2], engine.named_fire(case, "none"), exact))
-    row = Margin("machines", "coal", -70.0, np.zeros(3), (0,))
-    demand = Demand(replace(planner.solve(0.0), margins=(row,)))
+    row = TransferMargin("machines", "coal", -70.0, np.zeros(3), (0,))
+    demand = HourRequirement(replace(planner.solve(0.0), margins=(row,)))
     budget_mwh = np.array([np.inf, np.inf, np.inf, water_mwh])
     changes = FireCommitment(cases, before, budget_mwh, {2: demand, 3: demand}, exact).best()
     found = Dispatch(schedule.online | changes.started, schedule.output_mw + changes.redispatch_mw)

@@ -5,9 +5,9 @@ import pytest
 
 from emberline import engine
 from emberline.engine.assessment.results import StabilityLimits
+from emberline.engine.day_ahead import rounds
 from emberline.engine.schedule.clock import Clock
 from emberline.engine.schedule.forecast import day_forecast
-from emberline.engine.whole_day import rounds
 from tests.engine.whole_day.rules import broken_rules
 from tests.engine.whole_day.small import SHAPE, corridor_fire, shaped_day, valley, with_sun
 from tests.grids import town

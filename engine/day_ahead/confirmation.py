@@ -1,0 +1,147 @@
+"""The work on one threatened hour: its own secure plan, and the verdict on what the day makes of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from emberline.engine.arrays import Floats
+from emberline.engine.assessment.assess import assess
+from emberline.engine.assessment.results import StabilityLimits
+from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.margin import TransferMargin
+from emberline.engine.day_ahead.window_commitment import HourRequirement
+from emberline.engine.dispatch.dispatcher import Dispatcher, Terms
+from emberline.engine.dispatch.plan import Plan
+from emberline.engine.errors import SolveError
+from emberline.engine.formulation.problems import Family
+from emberline.engine.formulation.resources import constraint_moves
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.preparation import Preparation
+from emberline.engine.planner import Planner
+from emberline.engine.progress import silent
+from emberline.engine.responses.switch_off import opened_grid
+from emberline.engine.responses.task import Task
+from emberline.engine.secure.search import SecureSearch
+from emberline.engine.settings import DEFAULT_CONFIDENCE, Settings
+from emberline.engine.status import Status
+from emberline.engine.verdict.result import Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class DayThreat:
+    """What every hour of the window shares."""
+
+    fire: Fire
+    settings: Settings
+    response: str
+
+    @property
+    def switches_off(self) -> bool:
+        return self.response == "switch-off"
+
+
+@dataclass(frozen=True, eq=False)
+class DispatchedHour:
+    """One hour as the day dispatches it. `reach_mw` is the least and the most move that its neighbours' ramps allow."""
+
+    case: Case
+    limits: StabilityLimits
+    demand: HourRequirement
+    started: tuple[int, ...]
+    redispatch_mw: Floats
+    shed_mw: Floats
+    reach_mw: tuple[Floats, Floats] | None  # None: only judge it
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedHour:
+    demand: HourRequirement  # what to ask of the day next. If it is settled, its plan is the one that was judged
+    failures: tuple[str, ...] = ()  # of that plan
+
+
+def own_plan(threat: DayThreat, hour: tuple[Case, StabilityLimits | None]) -> tuple[StabilityLimits, Plan]:
+    """The hour's margins, simulated unless they are given, and its secure plan with no regard for other hours."""
+    assessment = assess(hour[0], threat.fire, threat.settings, limits=hour[1])
+    planner = Planner(assessment)
+    if plan := _secure_plan(planner, threat):
+        return assessment.limits, plan
+    # A start may yet meet the rows that nothing else does.
+    idle = planner.dispatcher.plan_of(np.zeros(len(planner.dispatcher.controls)), 1.0, DEFAULT_CONFIDENCE)
+    if threat.switches_off:
+        idle = replace(idle, margins=(), switched_off=threat.fire.branches)
+    return assessment.limits, replace(idle, response=threat.response)
+
+
+def simulated_limits(threat: DayThreat, case: Case) -> StabilityLimits:
+    return assess(case, threat.fire, threat.settings).limits
+
+
+def confirm(threat: DayThreat, trial: DispatchedHour) -> JudgedHour:
+    """The day's dispatch if it passes. Else a plan within reach of the neighbours, or else new rows for the day."""
+    preparation, asked = Preparation(trial.started), trial.demand.plan
+    planner = Planner(assess(trial.case, threat.fire, threat.settings, preparation=preparation, limits=trial.limits))
+    plan = _as_dispatched(planner, trial)
+    verdict = planner.verdict(plan)
+    if verdict.survived and not verdict.secure and (retuned := _with_own_voltages(planner, plan)):
+        plan, verdict = retuned, planner.verdict(retuned)
+    as_dispatched = JudgedHour(HourRequirement(plan, trial.started, settled=True), _failures(verdict))
+    reliable = plan.reliability.out_of_sample >= DEFAULT_CONFIDENCE
+    if trial.reach_mw is None or (verdict.secure and reliable and plan.shed_mw.sum() <= asked.shed_mw.sum() + 1):
+        return as_dispatched
+    if asked.uncured and not trial.started:  # the search has been made, and nothing has changed
+        return as_dispatched
+    within = _secure_plan(planner, threat, partial(constraint_moves, *trial.reach_mw))
+    if within and not within.uncured:
+        return JudgedHour(HourRequirement(within, trial.started, settled=True), _failures(planner.verdict(within)))
+    free = None if verdict.secure else _secure_plan(planner, threat)
+    return JudgedHour(HourRequirement(free)) if free and not free.uncured else as_dispatched
+
+
+def _secure_plan(planner: Planner, threat: DayThreat, *families: Family) -> Plan | None:
+    task = Task(
+        planner.assessment, planner.dispatcher, lambda: planner.judge, 1.0, DEFAULT_CONFIDENCE, silent, families
+    )
+    try:
+        return task.plan(threat.response)
+    except SolveError:
+        return None
+
+
+def _as_dispatched(planner: Planner, trial: DispatchedHour) -> Plan:
+    """The day's moves, with the voltage actions, the scheme and the switching of the hour's own plan."""
+    asked, base = trial.demand.plan, planner.dispatcher.base
+    terms = Terms(opened_grid(base, asked.switched_off), curtail=bool(asked.switched_off))
+    dispatcher = Dispatcher(base, planner.assessment.fire.branches, asked.margins, terms)
+    x = np.r_[trial.redispatch_mw[dispatcher.controls.units], trial.shed_mw[dispatcher.controls.loads]]
+    kept = {
+        name: getattr(asked, name) for name in ("response", "voltage_actions", "scheme", "accepted", "switched_off")
+    }
+    return replace(dispatcher.plan_of(x, 1.0, DEFAULT_CONFIDENCE), **kept)
+
+
+def _with_own_voltages(planner: Planner, plan: Plan) -> Plan | None:
+    """The same moves, if other voltage actions make them secure. Those that it has were sized for other moves."""
+
+    def same_moves(margins: Sequence[TransferMargin]) -> Plan:
+        if margins:
+            raise SolveError("The hour's moves are fixed.")
+        return replace(plan, voltage_actions=(), accepted=())
+
+    search = SecureSearch(planner.dispatcher.base, planner.judge, planner.assessment.fire, same_moves, (), silent)
+    found = search.secure_plan(())
+    return None if found.uncured else found
+
+
+def _failures(verdict: Verdict) -> tuple[str, ...]:
+    if verdict.secure:
+        return ()
+    checks = verdict.failed or [each for each in verdict.checks if each.status is Status.NOT_JUDGED][:1]
+    return tuple(
+        f"{each.name.replace('_', ' ').capitalize()} {'fails' if verdict.failed else 'is not judged'}"
+        + f" at {each.where}" * bool(each.where)
+        + f". {each.detail}".rstrip(". ")
+        + "."
+        for each in checks
+    )

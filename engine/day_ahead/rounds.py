@@ -1,0 +1,141 @@
+"""The loop: solve the day, judge each threatened hour, and solve again where one fails."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from emberline.engine.arrays import Floats
+from emberline.engine.assessment.results import StabilityLimits
+from emberline.engine.batch import run_batch
+from emberline.engine.contingency.corridor import corridor_flow_mw
+from emberline.engine.day_ahead.confirmation import (
+    DayThreat,
+    DispatchedHour,
+    JudgedHour,
+    confirm,
+    own_plan,
+    simulated_limits,
+)
+from emberline.engine.day_ahead.hourly_margins import hours_to_simulate, predicted_limits
+from emberline.engine.day_ahead.window_commitment import Changes, FireCommitment, HourRequirement
+from emberline.engine.errors import SolveError
+from emberline.engine.formulation.coupling import hourly_ramp_mw
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.linear import DcNetwork
+from emberline.engine.progress import Progress, portion
+from emberline.engine.schedule.hourly import HourlySchedule
+
+T = TypeVar("T")
+R = TypeVar("R")
+MOST_ROUNDS = 4
+
+
+class Rounds:
+    """An hour that passes is settled: later rounds keep its dispatch, so its verdict stays true."""
+
+    def __init__(
+        self, cases: Sequence[Case], schedule: HourlySchedule, threat: DayThreat, scheduler: str | None
+    ) -> None:
+        self._cases, self._schedule, self.threat, self._scheduler = cases, schedule, threat, scheduler
+        self.limits: dict[int, StabilityLimits] = {}
+        self.findings: dict[int, JudgedHour] = {}
+        self.out_of_reach: list[int] = []  # hours whose rows no dispatch of the day can meet
+        self.count = 0
+
+    def run(self, progress: Progress) -> Changes:
+        hours = list(self.findings)
+        judged: set[int] = set()  # settled hours that the day has been solved around
+        while True:
+            share, self.count = 1 - 1 / 2**self.count, self.count + 1
+            changes = self._solved(judged, lambda at=share: progress(at, "Solving the day with the fire's rows"))  # type: ignore[misc]
+            judged = {hour for hour in hours if self.findings[hour].demand.settled}
+            trials = {hour: self._trial(hour, changes, judged) for hour in hours if hour not in judged}
+            self.findings |= self._each(confirm, trials, "Judged", portion(progress, share, (1 + share) / 2))
+            same = {hour for hour in trials if _is_dispatch(self.findings[hour].demand, changes, hour)}
+            if same == set(trials):
+                return changes
+            judged |= same
+
+    def plan_each(self, hours: Sequence[int], progress: Progress) -> None:
+        """Each hour's own plan, whose rows `run` then asks of the day."""
+        limits = self._known_limits(hours, portion(progress, 0.0, 0.5))
+        given = {hour: (self._cases[hour], limits.get(hour)) for hour in hours}
+        for hour, (own, plan) in self._each(own_plan, given, "Planned", portion(progress, 0.5, 1.0)).items():
+            self.limits[hour], self.findings[hour] = own, JudgedHour(HourRequirement(plan))
+
+    def _known_limits(self, hours: Sequence[int], progress: Progress) -> Mapping[int, StabilityLimits | None]:
+        """Lines that are switched off cannot fault, so they need none."""
+        cases, fire = self._cases, self.threat.fire
+        if self.threat.switches_off:
+            return dict.fromkeys(hours, StabilityLimits())
+        flow_mw = {hour: corridor_flow_mw(DcNetwork(cases[hour]), fire.branches) for hour in hours}
+        anchors = {hour: cases[hour] for hour in hours_to_simulate(flow_mw)}
+        simulated = self._each(simulated_limits, anchors, "Simulated the margins of", progress)
+        others = [hour for hour in hours if hour not in anchors and cases[hour].dynamics]
+        return {hour: predicted_limits(hour, cases, flow_mw, simulated) for hour in others}
+
+    def _solved(self, judged: set[int], tick: Callable[[], None]) -> Changes:
+        """Where there is no solution, new plans give way to their rows, and then the earliest hour's rows go."""
+        schedule = self._schedule
+        while True:
+            demands = {hour: each.demand for hour, each in self.findings.items()}
+            demands = {hour: each for hour, each in demands.items() if each.settled or hour not in self.out_of_reach}
+            problem = FireCommitment(
+                self._cases, schedule.before, schedule.budget_mwh, demands, self.threat.settings, tick
+            )
+            if changes := problem.best():
+                return changes
+            if new := [hour for hour, each in demands.items() if each.settled and hour not in judged]:
+                self.findings |= {hour: JudgedHour(replace(demands[hour], settled=False)) for hour in new}
+            elif unsettled := [hour for hour, each in demands.items() if not each.settled]:
+                self.out_of_reach.append(min(unsettled))
+            else:
+                raise SolveError("No dispatch of the day keeps its ramps and minimum times.")
+
+    def _trial(self, hour: int, changes: Changes, judged: set[int]) -> DispatchedHour:
+        started = tuple(np.flatnonzero(changes.started[hour]).tolist())
+        last = self.count >= MOST_ROUNDS or hour in self.out_of_reach
+        moves = (
+            changes.redispatch_mw[hour],
+            changes.shed_mw[hour],
+            None if last else self._reach_mw(hour, changes, judged),
+        )
+        return DispatchedHour(self._cases[hour], self.limits[hour], self.findings[hour].demand, started, *moves)
+
+    def _reach_mw(self, hour: int, changes: Changes, judged: set[int]) -> tuple[Floats, Floats]:
+        """A neighbour that may move in the same round gets half of the ramp that is spare between them."""
+        before, dispatch, units = self._schedule.before, self._schedule.dispatch, self._cases[hour].units
+        output_mw = np.vstack([before.output_mw, dispatch.output_mw + changes.redispatch_mw])
+        online = np.vstack([before.online, dispatch.online | changes.started])
+        ramp_mw, leap_mw = hourly_ramp_mw(units.ramp_mw_per_min, units.min_output_mw, units.p_min_mw)
+        plants = units.is_inverter | self._cases[hour].is_variable
+        down_mw, up_mw = np.full((2, len(units)), np.inf)
+        for other in {hour - 1, min(hour + 1, len(self._cases) - 1)} - {hour}:
+            share = 0.5 if other in self.findings and other not in judged else 1.0
+            most_mw = np.where(plants, np.inf, np.where(online[other + 1], ramp_mw, leap_mw))
+            above_mw = output_mw[hour + 1] - output_mw[other + 1]
+            down_mw = np.minimum(down_mw, share * np.maximum(most_mw + above_mw, 0))
+            up_mw = np.minimum(up_mw, share * np.maximum(most_mw - above_mw, 0))
+        return changes.redispatch_mw[hour] - down_mw, changes.redispatch_mw[hour] + up_mw
+
+    def _each(
+        self, work: Callable[[DayThreat, T], R], items: Mapping[int, T], done: str, progress: Progress
+    ) -> dict[int, R]:
+        hours, found = list(items), dict[int, R]()
+        progress(0.0, f"{done} 0 of {len(hours)} hours")
+        with closing(run_batch(work, self.threat, items.values(), scheduler=self._scheduler)) as outcomes:
+            for outcome in outcomes:
+                if outcome.result is None:
+                    raise SolveError(f"Hour {hours[outcome.index]} could not be planned. {outcome.failure}")
+                found[hours[outcome.index]] = outcome.result
+                progress(len(found) / len(hours), f"{done} {len(found)} of {len(hours)} hours")
+        return dict(sorted(found.items()))
+
+
+def _is_dispatch(demand: HourRequirement, changes: Changes, hour: int) -> bool:
+    plan = demand.plan
+    same = np.allclose(plan.redispatch_mw, changes.redispatch_mw[hour], rtol=0, atol=1e-6)
+    return demand.settled and same and np.allclose(plan.shed_mw, changes.shed_mw[hour], rtol=0, atol=1e-6)

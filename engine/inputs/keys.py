@@ -1,0 +1,65 @@
+"""Inputs as people type them: keys with texts, from flags, the page's address or a session."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from emberline.engine.records.words import split_names
+
+Given = Sequence[tuple[str, str]]
+"""Each key with its text, in the order typed. A key may repeat."""
+Parser = Callable[[str], Any]
+
+
+class AreaLoad(NamedTuple):
+    area: int
+    multiple: float
+
+    def __str__(self) -> str:
+        return f"{self.area}={self.multiple}"
+
+
+def number(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise ValueError(text)
+    return value
+
+
+def whole(text: str) -> float:
+    """A fraction is passed on, for the engine to refuse in its own words."""
+    return int(value) if (value := number(text)).is_integer() else value
+
+
+def place(text: str) -> tuple[float, float]:
+    lat, lon = map(number, text.split(","))
+    return lat, lon
+
+
+def switch(text: str) -> bool:
+    return bool(("false", "true").index(text.lower()))
+
+
+def load(text: str) -> float | tuple[AreaLoad, ...]:
+    if "=" not in text:
+        return number(text)
+    pairs = (each.split("=") for each in split_names(text))
+    loads = sorted(AreaLoad(int(area), number(multiple)) for area, multiple in pairs)
+    if len(dict(loads)) < len(loads):
+        raise ValueError(text)
+    return tuple(loads)
+
+
+BY_TYPE: dict[type, Parser] = {int: whole, float: number, bool: switch, str: str}
+EXPECTED: dict[Parser, str] = {
+    number: "a number",
+    whole: "a whole number",
+    place: "LAT,LON such as 34.4,-117.7",
+    switch: "true or false",
+    load: "a number such as 1.02, or each area once as in 1=1.02,2=0.99",
+}
+
+
+def text_of(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,0 +1,108 @@
+"""A plan's orders, in the sequence in which to give them."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from emberline import engine
+from emberline.engine.records import words
+
+ORDER_COLUMNS = ("action", "id", "name", "from_mw", "to_mw", "change_mw", "minutes", "cost_per_h", "detail")
+_NO_FIGURES = (math.nan,) * 5
+
+
+def order_rows(assessment: engine.Assessment, plan: engine.Plan, with_voltage: bool = False) -> list[dict[str, Any]]:
+    """Arm first, since that protects at once. Start the slowest ramp next. Shed load and open lines last.
+
+    The day ahead's voltage actions were taken the day before, so only those beyond them are orders.
+    """
+    case = assessment.case
+    rows = [*_armed(assessment, plan), *_moves(assessment, plan)]
+    for each in plan.voltage_actions * with_voltage:
+        if each not in assessment.preparation.voltage_actions:
+            unit = "Mvar" if each.kind == "shunt" else "pu"
+            detail = f"From {each.before:.4g} to {each.after:.4g} {unit}"
+            rows.append((each.kind, str(case.buses.number[each.bus]), case.bus_label(each.bus), *_NO_FIGURES, detail))
+    load_mw, shed_mw = (case.per_bus(case.loads.bus, each) for each in (case.load_mw, plan.shed_mw))
+    for bus in np.flatnonzero(shed_mw).tolist():
+        load, shed = float(load_mw[bus]), float(shed_mw[bus])
+        figures = (load, load - shed, -shed, math.nan, shed * assessment.settings.shed_price)
+        rows.append(("shed", str(case.buses.number[bus]), case.bus_label(bus), *figures, ""))
+    for line in plan.switched_off:
+        rows.append(
+            ("open", case.branch_keys[line], case.branch_label(line), *_NO_FIGURES, "Once the units have moved")
+        )
+    return [dict(zip(ORDER_COLUMNS, row, strict=True)) for row in rows]
+
+
+def in_sequence(plan: engine.Plan) -> list[engine.Order]:
+    return sorted(plan.orders, key=lambda order: 0.0 if math.isnan(order.minutes) else -round(order.minutes, 1))
+
+
+def dropped_mw(case: engine.Case, plan: engine.Plan) -> dict[int, float]:
+    """The load that is armed, by bus."""
+    total: dict[int, float] = defaultdict(float)
+    for load, mw in plan.scheme.drops if plan.scheme else ():
+        total[int(case.loads.bus[load])] += mw
+    return total
+
+
+def armed_mw(case: engine.Case, plan: engine.Plan) -> dict[str, float]:
+    trips = {case.unit_keys[unit]: mw for unit, mw in (plan.scheme.trips if plan.scheme else ())}
+    return trips | {str(case.buses.number[bus]): mw for bus, mw in dropped_mw(case, plan).items()}
+
+
+def trigger_text(fire: engine.Fire, plan: engine.Plan) -> str:
+    if (scheme := plan.scheme) is None:
+        return ""
+    lines = len(fire.outages)
+    lost = (
+        "the line is"
+        if lines == 1
+        else f"{scheme.trigger} of the {lines} lines {'is' if scheme.trigger == 1 else 'are'}"
+    )
+    return f"{scheme.delay_s:g} s after {lost} lost"
+
+
+def scheme_text(case: engine.Case, plan: engine.Plan) -> str:
+    """Such as "trip Diablo Canyon and drop 300 MW of load"."""
+    names = dict.fromkeys(
+        words.name_only(case.unit_label(unit)) for unit, _ in (plan.scheme.trips if plan.scheme else ())
+    )
+    drop_mw = sum(dropped_mw(case, plan).values())
+    parts = [f"trip {words.listed(list(names))}"] * bool(names) + [f"drop {words.whole(drop_mw)} MW of load"] * bool(
+        drop_mw
+    )
+    return " and ".join(parts)
+
+
+def few_orders_text(plan: engine.Plan) -> str:
+    if plan.spared_orders <= 0 and plan.few_orders_cost_per_h < 0.5:
+        return ""
+    optimum_per_h, price = plan.cost_per_h - plan.few_orders_cost_per_h, plan.few_orders_cost_per_h
+    share = f", or {price / optimum_per_h:.1%}," if optimum_per_h >= 1 else ""
+    more = f", which has {words.count(plan.spared_orders, 'more order')}" * (plan.spared_orders > 0)
+    return f"These orders cost {words.whole(max(price, 0))} $/h{share} more than the unrestricted optimum{more}."
+
+
+def _armed(assessment: engine.Assessment, plan: engine.Plan) -> Iterator[tuple[Any, ...]]:
+    case, minutes, when = assessment.case, assessment.settings.arming_min, trigger_text(assessment.fire, plan)
+    for unit, mw in plan.scheme.trips if plan.scheme else ():
+        yield "arm trip", case.unit_keys[unit], case.unit_label(unit), mw, 0.0, -mw, minutes, 0.0, when
+    load_mw = case.per_bus(case.loads.bus, case.load_mw - plan.shed_mw)
+    for bus, mw in dropped_mw(case, plan).items():
+        figures = (float(load_mw[bus]), float(load_mw[bus] - mw), -mw, minutes, 0.0)
+        yield "arm drop", str(case.buses.number[bus]), case.bus_label(bus), *figures, when
+
+
+def _moves(assessment: engine.Assessment, plan: engine.Plan) -> Iterator[tuple[Any, ...]]:
+    for order in in_sequence(plan):
+        case, unit = assessment.case, order.unit
+        action = "start" if unit in assessment.preparation.started else "raise" if order.change_mw > 0 else "lower"
+        figures = (order.from_mw, order.to_mw, order.change_mw, order.minutes, order.cost_per_h)
+        yield action, case.unit_keys[unit], case.unit_label(unit), *figures, ""

@@ -1,0 +1,66 @@
+"""A plan's drawn fires, as plain data and in words."""
+
+from __future__ import annotations
+
+import math
+
+from emberline import engine
+from emberline.engine.records import checks, words
+from emberline.engine.records.plans import Record
+
+
+def stress_record(case: engine.Case, stress: engine.Stress) -> Record:
+    keys = ("draws", "survived", "secure", "interval", "critical_clearing_s", "load_lost_mw")
+    return {key: getattr(stress, key) for key in keys} | {"rows": draw_rows(case, stress)}
+
+
+def draw_rows(case: engine.Case, stress: engine.Stress) -> list[Record]:
+    return [
+        {key: getattr(each, key) for key in ("draw", "survived", "secure", "failed", "load_lost_mw", "harm")}
+        | {
+            "lines": [case.branch_keys[branch] for branch in each.fire.branches],
+            "starts_s": [fault.start_s for fault in each.fire.faults],
+            "durations_s": [fault.duration_s for fault in each.fire.faults],
+            "places": [None if fault.branch is None else fault.place for fault in each.fire.faults],
+            "reactance_pu": max((fault.reactance_pu for fault in each.fire.faults), default=None),
+            "error_mw": each.error_mw,
+        }
+        for each in stress.rows
+    ]
+
+
+def survival_text(stress: engine.Stress) -> str:
+    low, high = stress.interval
+    fires = words.count(stress.draws, "drawn fire")
+    return f"Survives {stress.survived:,} of {fires} ({low:.0%} to {high:.0%}, with 95% confidence)."
+
+
+def security_text(stress: engine.Stress) -> str:
+    failures = [name for each in stress.rows if each.survived for name in each.failed]
+    commonest = sorted(set(failures), key=lambda name: (-failures.count(name), name))
+    others = f" The checks that fail in the others are {checks.titles(commonest, 4)}." if commonest else ""
+    return f"It is secure in {stress.secure or 'none'} of those.{others}" if stress.survived else ""
+
+
+def loss_text(stress: engine.Stress) -> str:
+    if stress.load_lost_mw is None:
+        return "The load lost is not known."
+    if stress.load_lost_mw < 0.05:
+        return "No load is lost."
+    worst_mw = max(each.load_lost_mw or 0.0 for each in stress.rows)
+    return (
+        f"The load lost is {words.whole(stress.load_lost_mw)} MW on average, and {words.whole(worst_mw)} MW at worst."
+    )
+
+
+def clearing_text(fire: engine.Fire, stress: engine.Stress) -> str:
+    if (clearing_s := stress.critical_clearing_s) is None:
+        return ""
+    if math.isinf(clearing_s):
+        return "It survives even faults of 2 s."
+    if not clearing_s:
+        return "It fails however quickly the faults clear."
+    own_s = max(each.duration_s for each in fire.faults)
+    return (
+        f"For the fire as it is set, the critical clearing time is {clearing_s:.3f} s, against faults of {own_s:g} s."
+    )

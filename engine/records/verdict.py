@@ -1,0 +1,144 @@
+"""The verdict in words. It claims only what the checks showed, and says what the plan leaves undone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from emberline import engine
+from emberline.engine.records import checks, words
+from emberline.engine.records.advice import late_min
+
+Tone = Literal["good", "warn", "bad", "pending"]
+_ALL_RELIEF, _LEAST_SHED_MW = 0.995, 0.5
+
+
+@dataclass(frozen=True)
+class Wording:
+    tone: Tone
+    threat: str  # what the fire does without action
+    outcome: str  # what it does with the plan
+    caveats: tuple[str, ...]
+    holds: bool = False  # the outcome itself is good, even if caveats make the tone a warning
+
+
+def wording(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict | None) -> Wording:
+    """`verdict` is None while the plan is still being judged."""
+    case = assessment.case
+    if verdict is None:
+        waiting = "Simulating the plan…" if case.dynamics else "Checking the plan…"
+        return Wording("pending", threat(assessment), waiting, tuple(_lead_time(assessment, plan)))
+    tone, outcome = _outcome(assessment, plan, verdict)
+    left = tuple(_left_undone(assessment, plan, verdict))
+    if late := late_min(plan, assessment.settings):
+        tone, outcome, left = "bad", f"This plan misses the lead time by {words.duration(late)}.", (outcome, *left)
+    caveats = (*left, *_lead_time(assessment, plan))
+    return Wording("warn" if tone == "good" and left else tone, threat(assessment), outcome, caveats, tone == "good")
+
+
+def threat(assessment: engine.Assessment) -> str:
+    case, outcome = assessment.case, assessment.no_action
+    if not assessment.fire.outages and (lines := assessment.fire.may_threaten):
+        names = words.listed([case.branch_label(each) for each in lines], 1)
+        return f"{assessment.fire.name} may threaten {names}, whose true route is not known."
+    if not assessment.fire.outages:
+        return "No fire is set." if assessment.fire.name == "No fire" else f"{assessment.fire.name} is harmless."
+    if replace(assessment, fire=replace(assessment.fire, near=())).harmless:
+        checked = "the grid stays in step and " if outcome.stable else ""
+        return f"Without action, {checked}no cut-set saturates."
+    harms = [_slip(case, outcome.critical_machines, outcome.slip_time_s)] if outcome.stable is False else []
+    if outcome.failure:
+        harms.append("the simulation of the fire breaks down")
+    if islands := assessment.islands:
+        load_mw, generation_mw = sum(each.load_mw for each in islands), sum(each.generation_mw for each in islands)
+        sizes = ((load_mw, "load"), (generation_mw, "generation"))
+        lost = " and ".join(f"{words.whole(mw)} MW of {what}" for mw, what in sizes if mw > 0)
+        harms.append(f"the fire cuts off {lost}")
+    if not harms and assessment.cut_sets:
+        harms.append(f"{words.whole(-assessment.cut_sets[0].margin_mw)} MW cannot be rerouted around the fire")
+    loadings = [each.loading for each in outcome.overloads if each.caused_by_fire]
+    if not harms and loadings:
+        harms.append(_overloads(len(loadings), max(loadings)))
+    otherwise = (
+        "adverse wind and solar would put the grid out of step" if assessment.limits.holds else "it is not judged"
+    )
+    return f"Without action, {words.listed(harms or [otherwise], 3)}."
+
+
+def _outcome(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> tuple[Tone, str]:
+    failed = checks.titles(each.name for each in verdict.failed)
+    subject = "The grid" if plan.is_idle else "This plan"
+    if slips := [each for each in verdict.events if each.kind == "pole_slip"]:
+        units = [each.unit for each in slips if each.unit is not None and each.time_s == slips[0].time_s]
+        how = _slip(assessment.case, units, slips[0].time_s)
+        return "bad", f"{subject} is not secure: in the fire as set, {how}."
+    if verdict.failure and not failed:
+        return "bad", "This plan is unproven: the fire could not be simulated on it."
+    if failed:
+        return "bad", f"{subject} is not secure: it fails {failed}."
+    if not (verdict.secure and verdict.survived):
+        return "warn", f"This plan is unproven. {verdict.harm or 'Not every check could be judged.'}"
+    if plan.is_idle and assessment.fire.may_threaten:
+        return "warn", "With the lines as they are drawn, the grid fails no check."
+    if plan.is_idle:
+        return "good", "No action is needed: the grid fails no check."
+    if assessment.case.dynamics:
+        return "good", f"With this plan the {'rest of the ' if assessment.islands else ''}grid holds."
+    return "good", "This plan passes the static checks."
+
+
+def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
+    case, slips = assessment.case, verdict.check("synchronism").status is engine.Status.FAIL
+    if not case.dynamics:
+        yield "Static security only: with no dynamic data, stability is not tested."
+    if verdict.failure:
+        yield verdict.failure
+    if lines := assessment.fire.may_threaten:
+        yield f"This leaves out {words.count(len(lines), 'line')} that the fire may threaten."
+    yield from (checks.failure_text(each) for each in verdict.failed if not slips or each.name == "load_served")
+    yield from (f"No cure for {checks.titles([each.check])}. {each.reason}" for each in plan.uncured)
+    if plan.response == "hedge":
+        yield from _of_the_papers_plan(assessment, plan, verdict)
+    if (plants := verdict.check("ride_through")).status is engine.Status.ACCEPTED:
+        names = words.listed([words.name_only(case.unit_label(each.row)) for each in plants.places])
+        yield f"No control keeps {names} on, so {checks.amount(plants, plants.value)} is counted as lost."
+    if (shed_mw := float(plan.shed_mw.sum())) >= _LEAST_SHED_MW:
+        yield f"The plan sheds {words.whole(shed_mw)} MW of load."
+    if verdict.load_cut_off_mw >= _LEAST_SHED_MW:
+        dark = words.listed([each.label for each in assessment.islands if each.load_mw > 0], 1)
+        yield f"Supply is lost in {dark}."
+
+
+def _of_the_papers_plan(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
+    case, limits, tested = assessment.case, assessment.limits, plan.reliability
+    slips = verdict.check("synchronism").status is engine.Status.FAIL
+    if not limits.holds:
+        yield "No redispatch that was tried is shown to survive this fire, even at λ* = 1."
+    elif slips and plan.risk < 1:
+        yield "Raise λ* for more relief."
+    if not limits.holds_adverse:
+        yield "No plan that was tried survives adverse wind and solar."
+    given = 1 - max((each.unrelieved_share for each in plan.reliefs), default=0.0)
+    if not case.dynamics and given < _ALL_RELIEF:
+        yield f"It gives {given:.0%} of the relief needed."
+    if tested.high < plan.confidence:
+        yield f"It keeps its limits in only {tested.out_of_sample:.1%} of fresh samples, which is below ε."
+
+
+def _lead_time(assessment: engine.Assessment, plan: engine.Plan) -> list[str]:
+    if (order := plan.slowest_order) is None:
+        return []
+    return [
+        f"Slowest ramp: {words.name_only(assessment.case.unit_label(order.unit))}, {words.duration(order.minutes)}."
+    ]
+
+
+def _slip(case: engine.Case, units: Sequence[int], time_s: float | None) -> str:
+    largest_first = sorted(units, key=lambda unit: -case.output_mw[unit])
+    names = list(dict.fromkeys(words.name_only(case.unit_label(unit)) for unit in largest_first))
+    return f"{words.listed(names)} {'loses' if len(names) == 1 else 'lose'} synchronism at {time_s:.1f} s"
+
+
+def _overloads(count: int, worst: float) -> str:
+    return f"1 branch overloads, to {worst:.0%}" if count == 1 else f"{count:,} branches overload, up to {worst:.0%}"

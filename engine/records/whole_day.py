@@ -1,0 +1,124 @@
+"""A whole day as plain data and in words. These keys are what `--json` prints, so they only ever grow."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import numpy as np
+
+from emberline import engine
+from emberline.engine.records import words
+from emberline.engine.records.orders import armed_mw
+from emberline.engine.records.plans import Record
+
+FORMAT, FORMAT_VERSION = "emberline whole day", 1
+TIMETABLE_COLUMNS = ("time", "kind", "unit", "what")
+
+
+def whole_day_record(found: engine.WholeDay) -> Record:
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "case": found.case.name,
+        "fire": found.fire.name,
+        "date": found.day.date,
+        "profile": found.day.profile and found.day.profile.name,
+        "window": found.window,
+        "response": found.response,
+        "secure": found.secure if found.threatened else None,
+        "confidence": {
+            "holds": "hour by hour",
+            "hours": [each.hour for each in found.threatened],
+            "jointly_at_least": joint_share(found),
+        },
+        "cost": found.cost,
+        "fire_cost": found.fire_cost,
+        "gap": found.gap,
+        "rounds": found.rounds,
+        "hours": [_hour_record(found.case, each) for each in found.hours],
+        "actions": timetable_rows(found),
+        "settings": asdict(found.settings),
+        "notes": list(found.notes),
+    }
+
+
+def timetable_rows(found: engine.WholeDay) -> list[Record]:
+    keys = found.case.unit_keys
+    return [
+        {
+            "time": each.time,
+            "kind": each.kind,
+            "unit": None if each.unit is None else keys[each.unit],
+            "what": each.what,
+        }
+        for each in found.actions
+    ]
+
+
+def headline(found: engine.WholeDay) -> str:
+    if not found.threatened:
+        return "No line burns, so this is the day's ordinary commitment."
+    if failing := [each.time for each in found.hours if each.secure is False]:
+        return f"Not secure at {words.listed(failing, 6)}, if the fire strikes {found.fire.name} then."
+    actions = [each for each in found.actions if each.kind not in ("window", "schedule")]
+    first = next((each for each in actions if each.kind != "trim"), None)
+    begins = "Nothing needs to be done."
+    if first:
+        begins = f"The first action is at {first.time}{', apart from smaller moves' * (first is not actions[0])}."
+    how = "with {} switched off" if found.response == "switch-off" else "if the fire strikes {}"
+    return f"Secure in every hour of {found.window}, {how.format(found.fire.name)}. {begins}"
+
+
+def confidence_text(found: engine.WholeDay) -> str:
+    shares = [each.plan.reliability.out_of_sample for each in found.threatened if each.plan]
+    if not shares:
+        return ""
+    return (
+        f"The confidence holds hour by hour, in {found.window} only. In each of those hours every limit holds in at "
+        f"least {_floored(min(shares))} of fresh wind and solar outcomes, and so in all of them together in at least "
+        f"{_floored(joint_share(found) or 0)}. The other hours are planned on the forecast, with no fire."
+    )
+
+
+def joint_share(found: engine.WholeDay) -> float | None:
+    """Boole's bound, which holds however the hours' errors are related."""
+    missed = [1 - each.plan.reliability.out_of_sample for each in found.threatened if each.plan]
+    return max(1 - sum(missed), 0.0) if missed else None
+
+
+def by_fuel_mw(case: engine.Case, hour: engine.Hour, fuel: str) -> float:
+    return float(hour.output_mw[case.units.fuel == fuel].sum())
+
+
+def _floored(share: float) -> str:
+    return f"{np.floor(1000 * share + 1e-9) / 1000:.1%}"
+
+
+def _hour_record(case: engine.Case, hour: engine.Hour) -> Record:
+    plan, keys, numbers = hour.plan, case.unit_keys, case.buses.number
+    moved_mw, shed_mw = hour.output_mw - hour.scheduled_mw, case.per_bus(case.loads.bus, hour.shed_mw)
+    return {
+        "hour": hour.hour,
+        "time": hour.time,
+        "load_mw": hour.load_mw,
+        "losses_mw": round(float(hour.output_mw.sum() + shed_mw.sum() - hour.load_mw), 3) + 0.0,
+        "solar_mw": by_fuel_mw(case, hour, "solar"),
+        "wind_mw": by_fuel_mw(case, hour, "wind"),
+        "threatened": hour.threatened,
+        "cost_per_h": hour.cost_per_h,
+        "fire_cost_per_h": hour.fire_cost_per_h,
+        "output_mw": dict(zip(keys, hour.output_mw.tolist(), strict=True)),
+        "off": [keys[unit] for unit in np.flatnonzero(~hour.online)],
+        "started": [keys[unit] for unit in hour.started],
+        "redispatch_mw": {keys[unit]: moved_mw[unit] for unit in np.flatnonzero(moved_mw)},
+        "shed_mw": {str(numbers[bus]): shed_mw[bus] for bus in np.flatnonzero(shed_mw)},
+        "armed_mw": armed_mw(case, plan) if plan else {},
+        "switched_off": [case.branch_keys[line] for line in plan.switched_off] if plan else [],
+        "corridor_mw": hour.corridor_mw,
+        "scheduled_corridor_mw": hour.scheduled_corridor_mw,
+        "corridor_limit_mw": hour.corridor_limit_mw,
+        "margins": hour.limits.source if hour.limits and case.dynamics else None,
+        "reliability": plan and plan.reliability.out_of_sample,
+        "secure": hour.secure,
+        "failures": list(hour.failures),
+    }

@@ -1,1 +1,0 @@
-"""The S-CSCUC over the hours of a day, and its timetable."""
