@@ -12,14 +12,13 @@ from .advice.stress import critical_clearing_s as critical_clearing_s
 from .advice.stress import replay_draw as replay_draw
 from .advice.stress import stress_test as stress_test
 from .assessment.assess import assess as assess
-from .assessment.replay import balanced_power_flow as balanced_power_flow
 from .assessment.results import Assessment as Assessment
-from .assessment.results import Recording as Recording
 from .assessment.results import Replay as Replay
 from .assessment.results import StabilityLimits as StabilityLimits
 from .bundled import outlines as outlines
 from .contingency.area_fire import fire_in_area as fire_in_area
 from .contingency.cut_sets import CutSet as CutSet
+from .contingency.disturbance import Disturbance as Disturbance
 from .contingency.fire import Fire as Fire
 from .contingency.fire import FireTiming as FireTiming
 from .contingency.fire import fire_on_lines as fire_on_lines
@@ -65,6 +64,7 @@ from .grid.events import UnitTrip as UnitTrip
 from .grid.lookup import find_branch as find_branch
 from .grid.lookup import find_bus as find_bus
 from .grid.lookup import find_unit as find_unit
+from .grid.power_flow import balanced_power_flow as balanced_power_flow
 from .grid.power_flow import solve_power_flow as solve_power_flow
 from .grid.preparation import Preparation as Preparation
 from .grid.profile import Profile as Profile
@@ -121,5 +121,8 @@ from .studies.sweep import sweep as sweep
 from .uncertainty.fire_risk import corridor_index as corridor_index
 from .uncertainty.fire_risk import index_rank as index_rank
 from .uncertainty.fire_risk import suggested_risk as suggested_risk
+from .verdict.judge import evaluate as evaluate
+from .verdict.ledger import Ledger as Ledger
 from .verdict.result import Check as Check
+from .verdict.result import Recording as Recording
 from .verdict.result import Verdict as Verdict

@@ -1,20 +1,23 @@
 """Plans for one assessed fire, and their proof."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from emberline.engine.assessment.replay import planned, replay_fire, unjudged, unstable_start
+from emberline.engine.assessment.replay import replay_of
 from emberline.engine.assessment.results import Assessment, Replay
+from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.dispatch.dispatcher import Dispatcher
-from emberline.engine.dispatch.plan import Plan
+from emberline.engine.dispatch.plan import OperatingPoint, Plan
 from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
 from emberline.engine.progress import Progress, silent
+from emberline.engine.responses import hedge
 from emberline.engine.responses.arm import listed_to_arm
-from emberline.engine.responses.task import Task
+from emberline.engine.responses.task import Task, judge_of
 from emberline.engine.settings import (
     DEFAULT_CONFIDENCE,
     DEFAULT_RISK,
@@ -23,8 +26,7 @@ from emberline.engine.settings import (
     check_sliders,
     checked_number,
 )
-from emberline.engine.verdict.exposure import exposed
-from emberline.engine.verdict.judge import Judge
+from emberline.engine.verdict.exposure import planned_case
 from emberline.engine.verdict.result import Verdict
 
 
@@ -65,35 +67,41 @@ class Planner:
         check_sliders(risk, confidence)
         check_response(response)
         _ = self.dispatcher.limits.branches.widest_swing_mw  # draws the samples, which is no part of a solve
+        regulation = self.regulation if response == "hedge" else None
         started = time.perf_counter()
-        plan = Task(self.assessment, self.dispatcher, lambda: self.judge, risk, confidence, progress).plan(response)
+        plan = Task(self.assessment, self.dispatcher, risk, confidence, progress, regulation=regulation).plan(response)
         return replace(plan, solve_s=time.perf_counter() - started)
 
     def verdict(self, plan: Plan | None, scenario: int | None = None) -> Verdict:
         """Every check on the plan under the fire, with protection acting. None is the schedule, with no action."""
-        if plan is None:
-            return self.judge.verdict(self.assessment.case, self.assessment.fire)
-        return self.judge.verdict(*exposed(plan, self.planned_case(plan, scenario), self.assessment.fire))
+        return self.assessment.verdict if plan is None else self.judge(plan, self.disturbance(scenario))
 
-    def replay(self, plan: Plan, scenario: int | None = None) -> Replay:
-        """The paper's test of the plan, with no relays: on the forecast, or in one of the scenarios."""
-        case, fire, actions, _ = exposed(plan, self.planned_case(plan, scenario), self.assessment.fire)
-        replay = replay_fire(case, fire, self.assessment.settings.horizon_s, actions)
-        return unjudged(replay, unstable_start(self.assessment.case) if case.dynamics else "")
+    def replay(self, plan: Plan, scenario: int | None = None, *, verdict: Verdict | None = None) -> Replay:
+        """The plan's verdict in the paper's terms, on the forecast or in a scenario. Give it, if it is known."""
+        return replay_of(self.planned_case(plan, scenario), verdict or self.verdict(plan, scenario))
 
     def planned_case(self, plan: Plan, scenario: int | None = None) -> Case:
         """The grid as the plan leaves it, with any forecast error taken up by the regulating units."""
-        change_mw = plan.redispatch_mw
-        if scenario is not None:
-            column = int(checked_number("The scenario", scenario, 0, self.scenario_count - 1))
-            error_mw = self.dispatcher.uncertainty.scenarios.error_mw[:, column].astype(float)
-            change_mw = self.dispatcher.realised_mw(plan.redispatch_mw, error_mw)
-        return planned(self.case, plan, change_mw)
+        return planned_case(self.assessment.case, plan, self.disturbance(scenario))
+
+    @property
+    def judge(self) -> Callable[..., Verdict]:
+        """`evaluate`, for this planner's schedule and settings. Use `verdict` instead."""
+        return judge_of(self.assessment)
 
     @cached_property
-    def judge(self) -> Judge:
-        """What gives this planner's verdicts. Use `verdict` instead."""
-        return Judge(self.assessment.case, self.assessment.settings)
+    def regulation(self) -> OperatingPoint | None:
+        """The hedge at λ* = 1 with the voltage actions that every hedge carries. It takes a few runs, once."""
+        return hedge.regulation(self.assessment)
+
+    def disturbance(self, scenario: int | None = None) -> Disturbance:
+        """The fire as it is set, with the wind and sun as forecast or as in one of the scenarios."""
+        if scenario is None:
+            return Disturbance(self.assessment.fire)
+        column = int(checked_number("The scenario", scenario, 0, self.scenario_count - 1))
+        return self.dispatcher.disturbance(
+            self.assessment.fire, self.dispatcher.uncertainty.scenarios.error_mw[:, column]
+        )
 
     @property
     def scenario_count(self) -> int:

@@ -34,8 +34,8 @@ def _group(title: str, assumed: bool = False) -> Callable[..., Any]:
     return setting
 
 
-PLAN = "The plan"
-_setting, _limit, _draw = _group(PLAN), _group("Limits of the checks"), _group("Drawn fires", assumed=True)
+PLAN, CHECKS = "The plan", "Limits of the checks"
+_setting, _limit, _draw = _group(PLAN), _group(CHECKS), _group("Drawn fires", assumed=True)
 _assumed, _order, _price = (
     _group(PLAN, assumed=True),
     _group("Responses", assumed=True),
@@ -170,6 +170,11 @@ class Settings:
     most_reactance: float = _draw(10.0, float, "Most reactance", "A multiple of the fire's own.", (1, 1000))
     longest_interval: float = _draw(
         10.0, float, "Longest interval", "Faults are from 1 to this many times as far apart, on a log scale.", (1, 30)
+    )
+    peak_hz: float = _limit(61.7, float, "Highest frequency, Hz", "At any load, at any moment.", (60.05, 70))
+    lasting_hz: float = _limit(60.6, float, "Highest lasting frequency, Hz", "Where the run ends.", (60.05, 70))
+    voltage_regulation: bool = _setting(
+        True, bool, "Voltage regulation", "Pair the hedge with set-points and shunts, as the paper's Algorithm 1 does."
     )
 
     def __post_init__(self) -> None:

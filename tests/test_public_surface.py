@@ -53,7 +53,8 @@ def names_of(thing):
     """A function's parameters, numbered where their place matters, or a class's fields and methods."""
     if inspect.isclass(thing):
         fields = [each.name for each in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
-        return [name for name in dict.fromkeys([*fields, *vars(thing)]) if not name.startswith("_")]
+        inherited = [name for each in thing.__mro__ if each.__module__.startswith("emberline") for name in vars(each)]
+        return [name for name in dict.fromkeys([*fields, *inherited]) if not name.startswith("_")]
     parameters = inspect.signature(thing).parameters.values() if inspect.isfunction(thing) else ()
     return [each.name if each.kind is each.KEYWORD_ONLY else f"{at}={each.name}" for at, each in enumerate(parameters)]
 

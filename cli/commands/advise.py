@@ -42,7 +42,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         output.print_json(records.advice_record(assessment, advice))
         return
-    output.print_answer(records.recommendation(assessment, advice), advice.response(advice.recommended).secure)
+    headline = f"{records.recommendation(assessment, advice)} {records.unanswered_text(advice)}".strip()
+    output.print_answer(headline, advice.response(advice.recommended).secure and advice.final)
     output.print_fields(
         {
             "Fire": f"{assessment.fire.name}. {threat(assessment)}",

@@ -12,7 +12,7 @@ from emberline.commands.inputs import Inputs
 from emberline.commands.outcome import print_orders, stability_text
 from emberline.engine.inputs.resolver import worst_day
 from emberline.engine.records.advice import time_text
-from emberline.engine.records.checks import check_rows, event_rows
+from emberline.engine.records.checks import check_rows, event_rows, ledger_text
 from emberline.engine.records.orders import ORDER_COLUMNS, order_rows
 from emberline.engine.records.plans import plan_record
 from emberline.engine.records.spreadsheet import csv_text
@@ -36,8 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
     plan = planner.solve(
         inputs.whatif.risk, inputs.whatif.confidence, response=inputs.whatif.response, progress=output.show_progress
     )
-    replay = planner.replay(plan, arguments.replay_scenario)
     verdict = planner.verdict(plan, arguments.replay_scenario)
+    replay = planner.replay(plan, arguments.replay_scenario, verdict=verdict)
     record, orders = plan_record(assessment, plan, replay, verdict), order_rows(assessment, plan, with_voltage=True)
     if arguments.csv:
         output.write_file(arguments.csv, csv_text(orders, ORDER_COLUMNS))
@@ -64,7 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
             "Solved in": f"{plan.solve_s:.2f} s",
             "Without action": stability_text(case, assessment.no_action),
             "With this plan": stability_text(case, replay),
-            "Secure": verdict.secure,
+            **({"Lost": lost} if (lost := ledger_text(verdict.ledger)) else {}),
+            "Secure": "yes, in this one fire. 'emberline stress' counts drawn fires" if verdict.secure else "no",
         }
     )
     output.print_table(check_rows(verdict), "Checks")

@@ -55,7 +55,7 @@ def judged_responses(
     check_sliders(risk, confidence)
     with closing(run_batch(_judged, _Question(assessment, risk, confidence), names, scheduler=scheduler)) as outcomes:
         for outcome in outcomes:
-            yield outcome.result or Response(names[outcome.index], obstacle=str(outcome.failure))
+            yield outcome.result or Response(names[outcome.index], obstacle=str(outcome.failure), lost=True)
 
 
 @dataclass(frozen=True)

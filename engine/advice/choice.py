@@ -40,6 +40,11 @@ class Advice(Frozen):
     stretches: tuple[RiskRange, ...]
     switch: BreakEven | None  # the assumption that would have to move least to change the choice
 
+    @property
+    def final(self) -> bool:
+        """Every response has met the drawn fires, and nothing is without an answer."""
+        return all(each.answered and (each.stress or not each.plan) for each in self.responses)
+
     def response(self, name: str) -> Response:
         """The response of this name, which is one of `RESPONSES`."""
         return {each.name: each for each in self.responses}[name]
@@ -83,7 +88,12 @@ def recommend(responses: Sequence[Response], risk: float, settings: Settings) ->
 
 def _allowed(responses: Sequence[Response], risk: float, settings: Settings) -> tuple[list[Response], Basis]:
     """Once a fire is credible, rules bind an operator before prices do. And no one acts against a harmless one."""
-    ready = [each for each in responses if each.ready and each.strike is not None]
+    priced = [each for each in responses if each.ready and each.strike is not None]
+    ready = [
+        each
+        for each in priced
+        if each.name == "wait" or (each.verdict and (each.verdict.answered or each.verdict.failed))
+    ]
     if harmless := [each for each in ready if each.name == "wait" and _is_unharmed(each)]:
         return harmless, "harmless"
     if risk < settings.credible_risk:
@@ -94,7 +104,7 @@ def _allowed(responses: Sequence[Response], risk: float, settings: Settings) -> 
 
 def _is_unharmed(response: Response) -> bool:
     survives = response.stress is None or response.stress.survived == response.stress.draws
-    return response.secure and survives and not any(each.load > 0 for each in response.strikes)
+    return response.secure and survives and not any(each.load + each.overload_shed > 0 for each in response.strikes)
 
 
 def _too_close(best: Response, second: Response, lead: float, risk: float) -> bool:

@@ -25,17 +25,31 @@ class Response(Frozen):
     verdict: Verdict | None = None
     strike_as_set: Strike | None = None
     stress: Stress | None = None
+    lost: bool = False  # its worker failed, so `obstacle` says nothing of whether it has a plan
+
+    @property
+    def answered(self) -> bool:
+        """False if its worker failed, or if its verdict or any drawn fire gave no answer."""
+        return not (
+            self.lost or (self.verdict and not self.verdict.answered) or (self.stress and self.stress.unanswered)
+        )
 
     @property
     def secure(self) -> bool:
         """Whether it has been judged, and passed."""
-        return bool(self.verdict and self.verdict.secure and self.verdict.survived)
+        return bool(self.verdict and self.verdict.secure)
 
     @property
     def strikes(self) -> list[Strike]:
-        """In each drawn fire, or until those are there, in the fire as it is set."""
-        rows = [each.strike for each in self.stress.rows] if self.stress else [self.strike_as_set]
-        return [each for each in rows if each is not None]
+        """In each drawn fire, or until those are there, in the fire as it is set.
+
+        No answer is never good news, so a draw without one is taken to cost as much as the dearest that is known.
+        """
+        rows = self.stress.rows if self.stress else ()
+        known = [each for each in (self.strike_as_set, *(row.strike for row in rows)) if each is not None]
+        if not (rows and known):
+            return known
+        return [row.strike if row.answered and row.strike is not None else max(known, key=sum) for row in rows]
 
     @property
     def strike(self) -> Strike | None:
@@ -50,7 +64,6 @@ def respond(planner: Planner, name: str, risk: float, confidence: float, *, prog
     if assessment.settings.lead_time_min is None or (found.plan and not found.plan.uncured):
         return found
     unhurried = Planner(replace(assessment, settings=replace(assessment.settings, lead_time_min=None)))
-    unhurried.judge = planner.judge
     late = _tried(unhurried, name, risk, confidence, progress)
     if late.plan is None or (found.plan and late.plan.uncured):
         return found if found.plan else late
@@ -74,4 +87,7 @@ def _tried(planner: Planner, name: str, risk: float, confidence: float, progress
         plan = planner.solve(risk, confidence, response=name, progress=progress)
     except SolveError as error:
         return Response(name, obstacle=str(error))
+    if plan.minutes is None and planner.assessment.settings.lead_time_min is not None:
+        unit = next(each.unit for each in plan.orders if np.isnan(each.minutes))
+        return Response(name, plan, False, f"The ramp rate of {planner.case.unit_label(unit)} is not known.")
     return Response(name, plan, True)

@@ -40,8 +40,8 @@ def _proportional_parts(response: Response, risk: float, settings: Settings) -> 
     assert plan and strike is not None
     parts = {
         "hours": settings.hours * plan.cost_per_h,
-        "shed_price": settings.hours * plan.shed_cost_per_h + risk * strike.load,
-        "restore_h": risk * (strike.load + strike.correction),
+        "shed_price": settings.hours * plan.shed_cost_per_h + risk * (strike.load + strike.overload_shed),
+        "restore_h": risk * (strike.load + strike.correction + strike.overload_shed),
         **{f"{kind}_h": risk * getattr(strike, kind) for kind in ("nuclear", "coal", "gas", "other", "slipped")},
     }
     return parts, parts["hours"] + risk * sum(strike)

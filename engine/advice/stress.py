@@ -1,18 +1,17 @@
 """A plan under many drawn fires, and the longest faults that it survives."""
 
 import math
-from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from emberline.engine.arrays import Floats
-from emberline.engine.assessment.replay import dispatched, planned
 from emberline.engine.batch import run_batch
+from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.draws import drawn_fire, with_duration
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.dispatch.plan import Plan
+from emberline.engine.dispatch.plan import OperatingPoint, Plan, as_scheduled
 from emberline.engine.dispatch.tightening import reliability_interval
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
@@ -20,13 +19,16 @@ from emberline.engine.limits import MOST_DRAWS
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, silent
 from emberline.engine.settings import DEFAULT_DRAWS, Settings, checked_number
-from emberline.engine.verdict.exposure import exposed, fire_met
-from emberline.engine.verdict.judge import Judge
+from emberline.engine.status import Status
+from emberline.engine.threshold import least_passing
+from emberline.engine.verdict.exposure import fire_met, planned_case
+from emberline.engine.verdict.judge import evaluate
+from emberline.engine.verdict.ledger import Ledger
 from emberline.engine.verdict.result import Verdict
-from emberline.engine.verdict.strike import Strike, blackout, strike_cost
+from emberline.engine.verdict.strike import Strike, strike_cost
 
-CLEARING_RANGE_S = (0.01, 2.0)
-CLEARING_RESOLUTION_S = 0.005
+LONGEST_FAULT_S = 2.0  # that a fire can be given
+CLEARING_RESOLUTION_S, CLEARING_SHARE = 0.005, 0.02
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,11 @@ class Draw:
     survived: bool = False
     secure: bool = False
     failed: tuple[str, ...] = ()  # checks
-    load_lost_mw: float | None = None  # beyond what the plan drops and the fire cuts off; None if it is not known
+    load_lost_mw: float | None = None  # beyond what the plan drops and the fire cuts off; None if it has no answer
     harm: str = ""  # why it did not survive
-    strike: Strike | None = None  # if costs were asked for
+    strike: Strike | None = None  # if costs were asked for; the least that it costs, if it has no answer
+    answered: bool = True  # False if its run was cut short, broke down or lost its worker
+    ledger: Ledger | None = None
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,9 @@ class Stress:
     """One plan under many drawn fires."""
 
     rows: tuple[Draw, ...]  # in the order drawn
-    critical_clearing_s: float | None = None  # infinity if even 2 s is survived; None if there is no fault to simulate
+    critical_clearing_s: float | None = (
+        None  # infinity if even 2 s is survived; None if there is no fault, or no answer
+    )
 
     @property
     def draws(self) -> int:
@@ -64,7 +70,12 @@ class Stress:
     @property
     def secure(self) -> int:
         """In how many no check fails."""
-        return sum(each.secure and each.survived for each in self.rows)
+        return sum(each.secure for each in self.rows)
+
+    @property
+    def unanswered(self) -> int:
+        """How many gave no answer. They count as neither survived nor secure."""
+        return sum(not each.answered for each in self.rows)
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -79,35 +90,17 @@ class Stress:
 
 
 @dataclass(frozen=True, eq=False)
-class _Trial:
-    """All that a worker needs, which is far less than the planner."""
+class _Target:
+    """What the fires strike. It is all that a worker needs, which is far less than the planner."""
 
-    judge: Judge
     case: Case
-    fire: Fire
-    plan: Plan | None
-    changes_mw: Sequence[Floats]  # of every unit, in each draw
-    errors_mw: Sequence[float]
-    brief: bool
-    prices: Settings | None  # with the clearing price stated, if costs are wanted
+    plan: OperatingPoint
+    settings: Settings  # with the clearing price stated
+    brief: bool = True
+    costs: bool = False
 
-    @property
-    def has_faults(self) -> bool:
-        return bool(self.case.dynamics and self.drawn(0).fire.faults)
-
-    def planned(self, change_mw: Floats) -> Case:
-        return planned(self.case, self.plan, change_mw) if self.plan else dispatched(self.case, change_mw)
-
-    def verdict(self, fire: Fire, case: Case) -> Verdict:
-        if self.plan is None:
-            return self.judge.verdict(case, fire, brief=self.brief)
-        return self.judge.verdict(*exposed(self.plan, case, fire), brief=self.brief)
-
-    def drawn(self, draw: int) -> Draw:
-        """Until it has been run, it counts as a blackout."""
-        fire = drawn_fire(self.case, self.fire, self.judge.settings, draw)
-        strike = blackout(self.case, self.prices) if self.prices else None
-        return Draw(draw, fire_met(self.plan, fire) if self.plan else fire, self.errors_mw[draw], strike=strike)
+    def verdict(self, disturbance: Disturbance) -> Verdict:
+        return evaluate(self.case, self.plan, disturbance, self.settings, brief=self.brief)
 
 
 def stress_test(
@@ -125,18 +118,19 @@ def stress_test(
 
     A run ends once it is decided, unless `full_length`. `costs` prices each strike in $.
     """
-    trial = _trial(planner, plan, draws, not full_length, costs)
-    searches = clearing_time and trial.has_faults
-    items: list[int | None] = [*[None] * bool(searches), *range(draws)]  # the search is the longest, so it starts first
+    check_draws(draws)
+    target, fire = _target(planner, plan, not full_length, costs), planner.assessment.fire
+    drawn = [drawn_disturbance(planner, draw) for draw in range(draws)]
+    searches = [fire] * (clearing_time and _has_faults(target, fire))  # it takes the longest, so it starts first
     found = Stress(())
     progress(0.0, "Drawing fires")
-    with closing(run_batch(_run, trial, items, scheduler=scheduler)) as outcomes:
+    items: list[Fire | tuple[int, Disturbance]] = [*searches, *enumerate(drawn)]
+    with closing(run_batch(_run, target, items, scheduler=scheduler)) as outcomes:
         for outcome in outcomes:
-            draw, result = items[outcome.index], outcome.result
-            if draw is None:
-                found = replace(found, critical_clearing_s=result if isinstance(result, float) else None)
+            if (draw := outcome.index - len(searches)) < 0:
+                found = replace(found, critical_clearing_s=outcome.result)
                 continue
-            row = result if isinstance(result, Draw) else replace(trial.drawn(draw), harm=str(outcome.failure))
+            row = outcome.result or replace(_unjudged(target, draw, drawn[draw]), harm=str(outcome.failure))
             found = replace(found, rows=tuple(sorted([*found.rows, row], key=lambda each: each.draw)))
             progress(found.draws / draws, f"{found.survived} of {found.draws} drawn fires survived so far")
     return found
@@ -144,17 +138,23 @@ def stress_test(
 
 def critical_clearing_s(planner: Planner, plan: Plan | None, *, scheduler: str | None = None) -> float | None:
     """The longest, in seconds, that the fire's faults may last while the plan survives. See `Stress`."""
-    if not (trial := _trial(planner, plan, 1, brief=True)).has_faults:
+    if not _has_faults(target := _target(planner, plan), planner.assessment.fire):
         return None
-    (outcome,) = run_batch(_run, trial, [None], scheduler=scheduler)
-    return outcome.result if isinstance(outcome.result, float) else None
+    (outcome,) = run_batch(_critical_clearing_s, target, [planner.assessment.fire], scheduler=scheduler)
+    return outcome.result
 
 
 def replay_draw(planner: Planner, plan: Plan | None, draw: int) -> Verdict:
     """One of the drawn fires at full length, with its recording."""
     draw = int(checked_number("The draw", draw, 0, MOST_DRAWS - 1))
-    trial = _trial(planner, plan, draw + 1, brief=False)
-    return trial.verdict(trial.drawn(draw).fire, trial.planned(trial.changes_mw[draw]))
+    return planner.judge(plan, drawn_disturbance(planner, draw))
+
+
+def drawn_disturbance(planner: Planner, draw: int) -> Disturbance:
+    """The wind and solar come from the test samples, which have no part in making a plan."""
+    assessment, dispatcher = planner.assessment, planner.dispatcher
+    fire = drawn_fire(assessment.case, assessment.fire, assessment.settings, draw)
+    return dispatcher.disturbance(fire, dispatcher.uncertainty.test.error_mw[:, draw])
 
 
 def check_draws(draws: int) -> None:
@@ -162,41 +162,44 @@ def check_draws(draws: int) -> None:
         raise InputError(f"The draws must be a whole number, not {draws}.")
 
 
-def _trial(planner: Planner, plan: Plan | None, draws: int, brief: bool, costs: bool = False) -> _Trial:
-    """The wind and solar come from the test samples, which have no part in making a plan."""
-    check_draws(draws)
-    dispatcher, assessment = planner.dispatcher, planner.assessment
-    errors_mw = dispatcher.uncertainty.test.error_mw[:, :draws].astype(float).T
-    redispatch_mw = np.zeros(len(planner.case.units)) if plan is None else plan.redispatch_mw
-    changes_mw = [dispatcher.realised_mw(redispatch_mw, each) for each in errors_mw]
-    case = assessment.case if plan is None else planner.case
-    prices = planner.priced_settings if costs else None
-    return _Trial(planner.judge, case, assessment.fire, plan, changes_mw, errors_mw.sum(axis=1).tolist(), brief, prices)
+def _target(planner: Planner, plan: Plan | None, brief: bool = True, costs: bool = False) -> _Target:
+    case = planner.assessment.case
+    return _Target(case, plan or as_scheduled(case), planner.priced_settings, brief, costs)
 
 
-def _run(trial: _Trial, draw: int | None) -> Draw | float:
-    if draw is None:
-        return _critical_clearing_s(trial)
-    row = trial.drawn(draw)
-    verdict = trial.verdict(row.fire, case := trial.planned(trial.changes_mw[draw]))
-    row = replace(row, strike=strike_cost(case, verdict, trial.prices) if trial.prices else None)
-    failed, known = tuple(each.name for each in verdict.failed), verdict.events or not verdict.failure
-    lost_mw = verdict.load_lost_mw if known else None
+def _has_faults(target: _Target, fire: Fire) -> bool:
+    return bool(target.case.dynamics and fire_met(target.plan, fire).faults)
+
+
+def _unjudged(target: _Target, draw: int, disturbance: Disturbance) -> Draw:
+    error_mw = 0.0 if disturbance.error_mw is None else float(disturbance.error_mw.sum())
+    return Draw(draw, fire_met(target.plan, disturbance.fire), error_mw, answered=False)
+
+
+def _run(target: _Target, item: Fire | tuple[int, Disturbance]) -> Any:
+    if isinstance(item, Fire):
+        return _critical_clearing_s(target, item)
+    verdict, planned = target.verdict(item[1]), planned_case(target.case, target.plan, item[1])
     return replace(
-        row, survived=verdict.survived, secure=verdict.secure, failed=failed, load_lost_mw=lost_mw, harm=verdict.harm
+        _unjudged(target, *item),
+        survived=verdict.survived,
+        secure=verdict.secure,
+        failed=tuple(each.name for each in verdict.failed),
+        load_lost_mw=verdict.load_lost_mw if verdict.answered else None,
+        harm=verdict.harm,
+        strike=strike_cost(planned, verdict, target.settings) if target.costs else None,
+        answered=verdict.answered,
+        ledger=verdict.ledger,
     )
 
 
-def _critical_clearing_s(trial: _Trial) -> float:
-    """By bisection on the fire's own faults, with wind and solar as forecast. Zero if the shortest are too long."""
-    as_planned_mw = np.zeros(len(trial.case.units)) if trial.plan is None else trial.plan.redispatch_mw
+def _critical_clearing_s(target: _Target, fire: Fire) -> float | None:
+    """For the fire's own faults, with wind and solar as forecast. Zero if the shortest are too long."""
 
-    def survives(duration_s: float) -> bool:
-        return trial.verdict(with_duration(trial.fire, duration_s), trial.planned(as_planned_mw)).survived
+    def is_too_long(duration_s: float) -> Status:
+        verdict = target.verdict(Disturbance(with_duration(fire, round(duration_s, 3))))
+        return Status.of(not verdict.survived if verdict.answered or verdict.failed else None)
 
-    shortest_s, longest_s = CLEARING_RANGE_S
-    low_s, high_s, tried_s = 0.0, math.inf, max(each.duration_s for each in trial.fire.faults)
-    while high_s - low_s > max(CLEARING_RESOLUTION_S, 0.02 * low_s) and low_s < longest_s and high_s > shortest_s:
-        low_s, high_s = (tried_s, high_s) if survives(tried_s) else (low_s, tried_s)
-        tried_s = min(1.5 * low_s, longest_s) if math.isinf(high_s) else max(round((low_s + high_s) / 2, 3), shortest_s)
-    return math.inf if low_s >= longest_s else float(low_s)
+    own_s = max(each.duration_s for each in fire.faults)
+    found = least_passing(is_too_long, 0.0, own_s, LONGEST_FAULT_S, own_s / 2, CLEARING_RESOLUTION_S, CLEARING_SHARE)
+    return math.inf if found.failing >= LONGEST_FAULT_S else found.passing and round(found.failing, 3)

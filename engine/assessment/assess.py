@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import fields, replace
 
 from emberline.engine.assessment.margins import FireMargins
-from emberline.engine.assessment.replay import replay_fire, static_outcome, unjudged, unstable_start
-from emberline.engine.assessment.results import Assessment, Replay, StabilityLimits
+from emberline.engine.assessment.replay import replay_of
+from emberline.engine.assessment.results import Assessment, StabilityLimits
 from emberline.engine.assessment.search import MarginSearch
 from emberline.engine.contingency.corridor import corridor_flow_mw
+from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.base_case import BULK_KV, MANY_STANDING, BaseCase, shared_base_case
@@ -15,13 +16,23 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, portion, silent
 from emberline.engine.readers.notes import listed
-from emberline.engine.settings import DEFAULT_CONFIDENCE, PLAN, Settings
+from emberline.engine.settings import CHECKS, DEFAULT_CONFIDENCE, PLAN, Settings
 from emberline.engine.storage.cache import cached
+from emberline.engine.storage.codec import fingerprint
+from emberline.engine.verdict.baseline import baseline_of
+from emberline.engine.verdict.judge import evaluate
+from emberline.engine.verdict.result import Verdict
 
+_OF_RELAYS = ("shedding_hz", "dips_allowed", "standing_pu")
+_OF_VERDICTS = (
+    "emergency_rating",
+    "horizon_s",
+    *(each.name for each in fields(Settings) if each.metadata["group"] == CHECKS),
+)
 # These change how a plan is solved or judged, or how fast it must be ready, not the margins.
 _NOT_IN_ASSESSMENT = (
-    *("scenarios", "seed", "tighten", "gap", "gap_per_h", "lead_time_min", "secure"),
-    *(each.name for each in fields(Settings) if each.metadata["group"] != PLAN),
+    *("scenarios", "seed", "tighten", "gap", "gap_per_h", "lead_time_min", "secure", "voltage_regulation"),
+    *(each.name for each in fields(Settings) if each.metadata["group"] != PLAN and each.name not in _OF_RELAYS),
 )
 
 
@@ -39,15 +50,30 @@ def assess(
     `preparation` is what the day ahead decided. Given `limits`, such as the predictor's, there is no search for them.
     """
     settings, prepared = settings or Settings(), preparation or Preparation()
-    basis = assessment_settings(settings)
-    physical = replace(case, name="", notes=(), routes=None)
+    basis, judging, same = assessment_settings(settings), verdict_settings(settings), identity(case, fire)
+    known: dict[str, object] = {"case": case, "fire": fire}
+
+    def judge() -> Verdict:
+        progress(0.0, "Solving the power flow and simulating the fire" if case.dynamics else "Solving the power flow")
+        return evaluate(case, None, Disturbance(fire), judging)
+
+    verdict = cached("no-action", (same, judging), judge, known, lambda each: each.answered)
+    if case.dynamics and verdict.remains is None:
+        raise SolveError(verdict.failure)
+    known |= {"verdict": verdict, "recording": verdict.recording}
     found = cached(
         "assessment",
-        (physical, replace(fire, name="", spans=(), near=()), basis, prepared, limits),
-        lambda: _assess(case, fire, basis, prepared, limits, progress),
-        known={"case": case, "fire": fire},
+        (same, basis, prepared, limits),
+        lambda: _assess(case, fire, basis, prepared, limits, verdict, progress),
+        known,
+        lambda _: verdict.answered or not case.dynamics,
     )
     return replace(found, settings=settings, notes=(*found.notes, *_unknown_routes(case, fire)))
+
+
+def identity(case: Case, fire: Fire) -> str:
+    """Equal for cases and fires that give the same results, whatever they are called."""
+    return fingerprint(replace(case, name="", notes=(), routes=None), replace(fire, name="", spans=(), near=()))
 
 
 def _unknown_routes(case: Case, fire: Fire) -> Iterator[str]:
@@ -60,24 +86,26 @@ def assessment_settings(settings: Settings) -> Settings:
     return replace(settings, **{name: getattr(Settings, name) for name in _NOT_IN_ASSESSMENT})
 
 
+def verdict_settings(settings: Settings, others: Settings | None = None) -> Settings:
+    """Those that a verdict depends on. The rest are the defaults, or as in `others`."""
+    return replace(others or Settings(), **{name: getattr(settings, name) for name in _OF_VERDICTS})
+
+
 def _assess(
     case: Case,
     fire: Fire,
     settings: Settings,
     prepared: Preparation,
     limits: StabilityLimits | None,
+    verdict: Verdict,
     progress: Progress,
 ) -> Assessment:
-    progress(0.0, "Solving the power flow and simulating the fire" if case.dynamics else "Solving the DC power flow")
-    no_action = replay_fire(case, fire, settings.horizon_s) if case.dynamics else static_outcome(case, fire)
-    if no_action.failure and no_action.recording is None:
-        raise SolveError(no_action.failure)
-    if unstable := case.dynamics and unstable_start(case):
-        no_action, limits = unjudged(no_action, unstable), StabilityLimits(holds=False, not_judged=unstable)
+    if unstable := case.dynamics and baseline_of(case).no_run:
+        limits = StabilityLimits(holds=False, not_judged=unstable)
     progress(0.15, "Testing cut-sets")
     base = shared_base_case(prepared.applied(case), settings)
     if limits is None and case.dynamics and fire.outages:
-        limits = MarginSearch(base, fire, portion(progress, 0.2, 1.0)).stability_limits()
+        limits = MarginSearch(case, prepared, fire, settings, portion(progress, 0.2, 1.0)).stability_limits()
     progress(0.95, "Testing cut-sets under the plan")
     limits, margins = limits or StabilityLimits(), FireMargins(base, fire)
     converged = margins.converge(limits, DEFAULT_CONFIDENCE)
@@ -90,14 +118,15 @@ def _assess(
         corridor_flow_mw=corridor_flow_mw(base.network, fire.branches),
         cut_sets=converged.cut_sets,
         islands=margins.islands,
-        no_action=no_action,
+        no_action=replay_of(case, verdict),
         limits=limits,
         margins=converged.margins,
-        notes=(*converged.notes, *_warnings(base, limits, no_action)),
+        notes=(*converged.notes, *_warnings(base, limits, verdict)),
+        verdict=verdict,
     )
 
 
-def _warnings(base: BaseCase, limits: StabilityLimits, no_action: Replay) -> Iterator[str]:
+def _warnings(base: BaseCase, limits: StabilityLimits, no_action: Verdict) -> Iterator[str]:
     case = base.case
     if not case.dynamics:
         yield "Static security only: the case has no dynamic data, so stability and ride-through are not assessed."

@@ -3,10 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-from emberline.engine.arrays import Floats, Frozen, Ints
+from emberline.engine.arrays import Floats, Frozen
 from emberline.engine.contingency.cut_sets import CutSet
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.islands import Island
@@ -16,21 +13,12 @@ from emberline.engine.dynamics.ride_through import RideThroughViolation
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.settings import Settings
-
-
-@dataclass(frozen=True, eq=False)
-class Recording(Frozen):
-    """The part of a simulation that people look at."""
-
-    time_s: Floats
-    machines: Ints  # unit rows
-    angle_deg: NDArray[np.float32]  # [time, machine], from the main grid's centre of inertia; NaN once islanded
-    voltage_pu: NDArray[np.float32]  # [time, bus]
+from emberline.engine.verdict.result import Recording, Verdict
 
 
 @dataclass(frozen=True, eq=False)
 class Replay(Frozen):
-    """The fire striking one dispatch."""
+    """A verdict in the paper's terms, with the DC flows after the fire."""
 
     flow_mw: Floats  # DC, after the fire
     overloads: tuple[Overload, ...]  # branches above their rating after the fire, worst first
@@ -77,20 +65,15 @@ class Assessment(Frozen):
     limits: StabilityLimits
     margins: tuple[TransferMargin, ...]  # the rows that the three above put on the plan
     notes: tuple[str, ...]
+    verdict: Verdict  # with no action
 
     @property
     def harmless(self) -> bool:
-        """No cut-set saturates, nothing is cut off, no branch is newly overloaded and no machine slips or could.
+        """With no action the grid is secure, no cut-set saturates, and nothing is cut off, overloaded or could slip.
 
         A fire that may threaten a line whose route is unknown is never harmless.
         """
-        outcome = self.no_action
-        overloaded = any(each.caused_by_fire for each in outcome.overloads)
-        limits = self.limits
-        slips = (
-            outcome.stable is False
-            or limits.shift_mw
-            or limits.corridor_relief_mw
-            or not (limits.holds and limits.holds_adverse)
-        )
-        return not (self.cut_sets or self.islands or overloaded or outcome.failure or slips or self.fire.may_threaten)
+        limits, overloaded = self.limits, any(each.caused_by_fire for each in self.no_action.overloads)
+        could_slip = limits.shift_mw or limits.corridor_relief_mw or not (limits.holds and limits.holds_adverse)
+        harms = self.cut_sets, self.islands, overloaded, could_slip, self.fire.may_threaten
+        return self.verdict.secure and not any(harms)

@@ -1,49 +1,64 @@
 """The margins that only simulation can find: the shift Td and the corridor limit."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from emberline.engine.arrays import Floats
 from emberline.engine.assessment.adverse import adverse_errors
 from emberline.engine.assessment.margins import FireMargins
-from emberline.engine.assessment.replay import LEAST_SETTLING_S, dispatched, simulate_fire
 from emberline.engine.assessment.results import StabilityLimits
-from emberline.engine.assessment.threshold import least_relief
 from emberline.engine.contingency.corridor import corridor_flow_mw
+from emberline.engine.contingency.disturbance import Disturbance, weather_mw
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.dynamics.stability import Stability, estimate_shift_mw, judge_stability
-from emberline.engine.errors import SolveError
-from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.dispatch.plan import OperatingPoint, as_scheduled, prepared
+from emberline.engine.dynamics.stability import estimate_shift_mw, judge_stability
+from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.grid.case import Case
-from emberline.engine.progress import Progress
-from emberline.engine.settings import DEFAULT_CONFIDENCE
+from emberline.engine.grid.preparation import Preparation
+from emberline.engine.progress import Progress, silent
+from emberline.engine.settings import DEFAULT_CONFIDENCE, Settings
 from emberline.engine.status import Status
+from emberline.engine.threshold import least_passing
+from emberline.engine.verdict.judge import evaluate
+from emberline.engine.verdict.result import Verdict
 
 CHECKED_CONFIDENCES = (0.80, DEFAULT_CONFIDENCE, 0.99)  # the slider's ends and its default
-MOST_RESTARTS = 2
-MOST_UNITS_OFFERED = 6
+RESOLUTION = 0.03  # of the relief, which is well inside the safety margin that is added to it
+MOST_RESTARTS = 2  # from a relief that survived one condition and failed another
+MOST_UNITS_OFFERED = 6  # no operator takes a larger group off line
 
-Condition = tuple[float, int | None]
-"""A confidence to plan for, and which of the adverse errors to simulate. None is the forecast."""
-AS_FORECAST: tuple[Condition, ...] = tuple((each, None) for each in CHECKED_CONFIDENCES)
-ADVERSE: tuple[Condition, ...] = ((DEFAULT_CONFIDENCE, 0), (DEFAULT_CONFIDENCE, 1))
+
+class Condition(NamedTuple):
+    """How a relief is tested."""
+
+    confidence: float = DEFAULT_CONFIDENCE  # that is planned for
+    adverse: int | None = None  # which of the adverse errors is simulated; None is the forecast
+    plants_trip: bool = False  # a trip can ease the swing, and regulation prevents it, so no margin may count on one
+
+
+AS_FORECAST = (*map(Condition, CHECKED_CONFIDENCES), Condition(plants_trip=True))
+ADVERSE = (Condition(adverse=0), Condition(adverse=1))
 
 
 class MarginSearch:
-    """Each trial solves the dispatch at λ = 1 and simulates that very plan."""
+    """Each test solves the dispatch at λ = 1, and asks the judge whether that very plan stays in step."""
 
-    def __init__(self, base: BaseCase, fire: Fire, progress: Progress, quick: bool = False) -> None:
-        self._quick = quick
-        self._base, self._fire, self._progress = base, fire, progress
-        self._case, self._settings = base.case, base.settings
+    def __init__(
+        self, schedule: Case, preparation: Preparation, fire: Fire, settings: Settings, progress: Progress = silent
+    ) -> None:
+        base = shared_base_case(preparation.applied(schedule), settings)
+        self._schedule, self._preparation, self._fire, self._progress = schedule, preparation, fire, progress
+        self._case, self._settings = base.case, settings
+        self.is_uncertain = bool(base.uncertainty.plants.size)
         self._converge = functools.lru_cache(len(CHECKED_CONFIDENCES))(FireMargins(base, fire).converge)
-        self._verdicts: dict[bytes, Stability] = {}
+        self._verdicts: dict[tuple[bytes, bool], Verdict] = {}
         self._simulations = 0
-        self._last: Stability | None = None
-        self._failed: Condition = (DEFAULT_CONFIDENCE, None)  # the one that the next bisection tries
+        self._last: Verdict | None = None
+        self._failed = Condition()  # the one that the next bisection tries
         self._not_judged = ""  # why the last plan could not be simulated
         self.corridor_mw = corridor_flow_mw(base.network, fire.branches)
 
@@ -72,33 +87,33 @@ class MarginSearch:
     def _first_swing(self) -> StabilityLimits:
         """Td: the least shift, shared out by headroom, after which the machines that slipped first no longer do."""
         self._report("Simulating the fire")
-        traces = simulate_fire(self._case, self._fire, self._settings.horizon_s)
-        verdict = judge_stability(traces)
-        self._verdicts[np.zeros(len(self._case.units) + len(self._case.loads)).tobytes()] = verdict
+        as_set, idle = Disturbance(self._fire), as_scheduled(self._case)
+        verdict = self._judged(idle, as_set)
         machines, most_mw = verdict.critical_machines, self.room_down_mw(verdict.critical_machines)
-        if verdict.slip_time_s is None or most_mw <= 0:
+        if verdict.evidence is None or most_mw <= 0:
             return StabilityLimits(machines)
-        estimate_mw = estimate_shift_mw(traces, verdict, self._fire.faults)
-        horizon_s = min(verdict.slip_time_s + LEAST_SETTLING_S, self._settings.horizon_s)
+        traces = verdict.evidence.run
+        estimate_mw = estimate_shift_mw(traces, judge_stability(traces), self._fire.faults)
 
-        def trial(shift_mw: float) -> Status:
+        def test(shift_mw: float) -> Status:
             self._report(f"Trying {shift_mw:,.0f} MW off the critical machines")
-            try:
-                after = judge_stability(simulate_fire(_shifted(self._case, machines, shift_mw), self._fire, horizon_s))
-            except SolveError:
+            if (moves_mw := _shift_mw(self._case, machines, shift_mw)) is None:
+                return Status.NOT_JUDGED
+            after = self._judged(replace(idle, redispatch_mw=moves_mw), as_set)
+            if after.remains is None:
                 return Status.NOT_JUDGED
             # If most of the grid is ahead with them, it is another group that has fallen behind.
             ahead, others = set(after.critical_machines), traces.machines.size - len(machines)
             again = bool(ahead & set(machines)) and len(ahead - set(machines)) <= others / 2
-            return Status.of(after.stable or not (again or after.slip_time_s is None))
+            return Status.of(_in_step(after) or not (again or after.slip_time_s is None))
 
         # Where no shift is enough alone, the corridor is limited too, and the estimate is the shift to go with it.
-        shift_mw = least_relief(trial, 0.0, estimate_mw, most_mw) or min(estimate_mw, most_mw)
+        shift_mw = _least_relief(test, 0.0, estimate_mw, most_mw) or min(estimate_mw, most_mw)
         return StabilityLimits(machines, shift_mw, estimate_mw=estimate_mw)
 
     def _hardened(self, limits: StabilityLimits) -> StabilityLimits:
         """Raised until the plan survives adverse wind and solar too, starting with the relief that fits what slips."""
-        if not self._base.uncertainty.plants.size or self._survives_all(limits, ADVERSE) is Status.PASS:
+        if not self.is_uncertain or self._survives_all(limits, ADVERSE) is Status.PASS:
             return limits
         slipping, failed = self._last.critical_machines if self._last else (), self._failed
         group = limits.critical_machines or slipping
@@ -118,8 +133,8 @@ class MarginSearch:
         """The limits with the least value of one relief that survives, padded and then put through all the checks."""
         failed_mw = getattr(limits, name)
         for _ in range(1 + MOST_RESTARTS):
-            trial = lambda value: self.survives(with_relief(limits, name, value), *self._failed)  # noqa: E731
-            value = least_relief(trial, failed_mw, (failed_mw + most_mw) / 2, most_mw)
+            test = lambda value: self.survives(with_relief(limits, name, value), self._failed)  # noqa: E731
+            value = _least_relief(test, failed_mw, (failed_mw + most_mw) / 2, most_mw)
             if value is None:
                 return None
             bare = with_relief(limits, name, value)
@@ -141,38 +156,39 @@ class MarginSearch:
 
     def _survives_all(self, limits: StabilityLimits, checks: Sequence[Condition]) -> Status:
         for check in checks:
-            if (status := self.survives(limits, *check)) is Status.FAIL:
+            if (status := self.survives(limits, check)) is Status.FAIL:
                 self._failed = check
             if status is not Status.PASS:
                 return status
         return Status.PASS
 
-    def survives(self, limits: StabilityLimits, confidence: float, adverse: int | None) -> Status:
+    def survives(self, limits: StabilityLimits, condition: Condition) -> Status:
         """Whether the λ = 1 plan for these limits stays in step."""
         self._report(
             f"Trying a plan with {limits.shift_mw:,.0f} MW off the critical machines "
             f"and {limits.corridor_relief_mw:,.0f} MW off the corridor"
         )
-        converged = self._converge(limits, confidence)
+        converged = self._converge(limits, condition.confidence)
         plan, dispatcher = converged.plan, converged.dispatcher
         if plan is None:
             self._not_judged = "No dispatch gives this relief within the other limits."
             return Status.NOT_JUDGED
-        change_mw = plan.redispatch_mw
-        if adverse is not None:
-            change_mw = dispatcher.realised_mw(change_mw, adverse_errors(dispatcher, self._fire.branches)[adverse])
-        moves = np.r_[change_mw, plan.shed_mw].tobytes()
-        if moves not in self._verdicts:
-            try:
-                case = dispatched(self._case, change_mw, plan.shed_mw)
-                self._verdicts[moves] = judge_stability(
-                    simulate_fire(case, self._fire, self._settings.horizon_s, quick=self._quick)
-                )
-            except SolveError as error:
-                self._not_judged = str(error)
-                return Status.NOT_JUDGED
-        self._last, self._not_judged = self._verdicts[moves], ""
-        return Status.of(self._last.stable)  # a run that breaks down needs more relief, as one that slips does
+        disturbance = Disturbance(self._fire)
+        if (adverse := condition.adverse) is not None:
+            disturbance = dispatcher.disturbance(self._fire, adverse_errors(dispatcher, self._fire.branches)[adverse])
+        if (verdict := self._judged(plan, disturbance, condition.plants_trip)).remains is None:
+            self._not_judged = verdict.harm
+            return Status.NOT_JUDGED
+        self._last, self._not_judged = verdict, ""
+        return Status.of(_in_step(verdict))  # a run that breaks down needs more relief, as one that slips does
+
+    def _judged(self, plan: OperatingPoint, disturbance: Disturbance, plants_trip: bool = False) -> Verdict:
+        moves_mw = np.r_[plan.redispatch_mw, plan.shed_mw, weather_mw(self._case, disturbance, plan.redispatch_mw)]
+        if (key := (moves_mw.tobytes(), plants_trip)) not in self._verdicts:
+            asked = self._schedule, prepared(plan, self._preparation), disturbance, self._settings
+            idle = not moves_mw.any()  # the first estimate is made from its traces
+            self._verdicts[key] = evaluate(*asked, synchronism_only=True, plants_trip=plants_trip, keep_evidence=idle)
+        return self._verdicts[key]
 
     @property
     def _floor_mw(self) -> Floats:
@@ -191,11 +207,19 @@ def with_relief(limits: StabilityLimits, name: str, value_mw: float) -> Stabilit
     return replace(limits, shift_mw=value_mw) if name == "shift_mw" else replace(limits, corridor_relief_mw=value_mw)
 
 
-def _shifted(case: Case, machines: tuple[int, ...], shift_mw: float) -> Case:
+def _in_step(verdict: Verdict) -> bool:
+    return verdict.check("synchronism").status is Status.PASS
+
+
+def _least_relief(test: Callable[[float], Status], failed_mw: float, guess_mw: float, most_mw: float) -> float | None:
+    guess_mw = max(guess_mw, failed_mw + RESOLUTION * most_mw)
+    return least_passing(test, failed_mw, guess_mw, most_mw, most_mw / 4, RESOLUTION * most_mw / 10, RESOLUTION).passing
+
+
+def _shift_mw(case: Case, machines: tuple[int, ...], shift_mw: float) -> Floats | None:
+    """Off the critical machines and onto the others, each by its room. None if they cannot take it up."""
     units = case.units
     critical = np.isin(np.arange(len(units)), machines)
     down = np.maximum(case.output_mw - units.p_min_mw, 0) * critical
     up = np.maximum(units.p_max_mw - case.output_mw, 0) * (units.online & ~units.is_inverter & ~critical)
-    if up.sum() < shift_mw:
-        raise SolveError("The other machines cannot take up the shift.")
-    return dispatched(case, shift_mw * (up / up.sum() - down / down.sum()))
+    return shift_mw * (up / up.sum() - down / down.sum()) if up.sum() >= shift_mw else None

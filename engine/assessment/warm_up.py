@@ -3,10 +3,10 @@
 import threading
 from contextlib import suppress
 
-from emberline.engine.assessment.replay import balanced_power_flow
 from emberline.engine.batch import run_batch
 from emberline.engine.batch.local import worker_count
 from emberline.engine.grid.case import Case
+from emberline.engine.grid.power_flow import balanced_power_flow
 
 
 def warm_up_workers(case: Case) -> None:

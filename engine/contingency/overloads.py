@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
+from emberline.engine.contingency.governors import governor_weights
 from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
@@ -32,7 +33,7 @@ def monitored_branches(case: Case) -> Bools:
 
 
 def post_fire_flow_mw(case: Case, surviving: Bools, injection_mw: Floats | None = None) -> Floats:
-    """DC flows on what is left. Islands go dark, and the main grid's machines make up the loss by their size."""
+    """DC flows on what is left. Islands go dark, and the main grid's governors make up the loss."""
     main, shares = _main_grid(case, surviving)
     injection = (scheduled_injection_mw(case) if injection_mw is None else injection_mw) * main
     return DcNetwork(case, surviving).flow_mw(injection - injection.sum() * shares) * main[case.branches.from_bus]
@@ -59,8 +60,8 @@ def overload_margins(case: Case, surviving: Bools, change_mw: Floats, emergency_
 def _main_grid(case: Case, surviving: Bools) -> tuple[Bools, Floats]:
     """Its buses, and the share of each in making up a loss."""
     main, units = island_labels(case, surviving) == 0, case.units
-    size = case.per_bus(units.bus, np.maximum(units.p_max_mw, 0) * (units.online & ~units.is_inverter)) * main
-    return main, size / (size.sum() or 1.0)
+    weights = case.per_bus(units.bus, governor_weights(case, units.online & main[units.bus]))
+    return main, weights / (weights.sum() or 1.0)
 
 
 def find_overloads(case: Case, flow_mw: Floats, before_mw: Floats, monitored: Bools) -> tuple[Overload, ...]:

@@ -1,6 +1,5 @@
 """The work on one threatened hour: its own secure plan, and the verdict on what the day makes of it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,7 +9,6 @@ from emberline.engine.arrays import Floats
 from emberline.engine.assessment.assess import assess
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.contingency.fire import Fire
-from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.day_ahead.window_commitment import HourRequirement
 from emberline.engine.dispatch.dispatcher import Dispatcher, Terms
 from emberline.engine.dispatch.plan import Plan
@@ -61,9 +59,10 @@ class JudgedHour:
     failures: tuple[str, ...] = ()  # of that plan
 
 
-def own_plan(threat: DayThreat, hour: tuple[Case, StabilityLimits | None]) -> tuple[StabilityLimits, Plan]:
-    """The hour's margins, simulated unless they are given, and its secure plan with no regard for other hours."""
-    assessment = assess(hour[0], threat.fire, threat.settings, limits=hour[1])
+def own_plan(threat: DayThreat, case: Case) -> tuple[StabilityLimits, Plan]:
+    """The hour's margins, and its secure plan with no regard for other hours."""
+    limits = StabilityLimits() if threat.switches_off else None  # lines that are switched off cannot fault
+    assessment = assess(case, threat.fire, threat.settings, limits=limits)
     planner = Planner(assessment)
     if plan := _secure_plan(planner, threat):
         return assessment.limits, plan
@@ -74,10 +73,6 @@ def own_plan(threat: DayThreat, hour: tuple[Case, StabilityLimits | None]) -> tu
     return assessment.limits, replace(idle, response=threat.response)
 
 
-def simulated_limits(threat: DayThreat, case: Case) -> StabilityLimits:
-    return assess(case, threat.fire, threat.settings).limits
-
-
 def confirm(threat: DayThreat, trial: DispatchedHour) -> JudgedHour:
     """The day's dispatch if it passes. Else a plan within reach of the neighbours, or else new rows for the day."""
     preparation, asked = Preparation(trial.started), trial.demand.plan
@@ -85,7 +80,7 @@ def confirm(threat: DayThreat, trial: DispatchedHour) -> JudgedHour:
     plan = _as_dispatched(planner, trial)
     verdict = planner.verdict(plan)
     if verdict.survived and not verdict.secure and (retuned := _with_own_voltages(planner, plan)):
-        plan, verdict = retuned, planner.verdict(retuned)
+        plan, verdict = retuned
     as_dispatched = JudgedHour(HourRequirement(plan, trial.started, settled=True), _failures(verdict))
     reliable = plan.reliability.out_of_sample >= DEFAULT_CONFIDENCE
     if trial.reach_mw is None or (verdict.secure and reliable and plan.shed_mw.sum() <= asked.shed_mw.sum() + 1):
@@ -100,9 +95,7 @@ def confirm(threat: DayThreat, trial: DispatchedHour) -> JudgedHour:
 
 
 def _secure_plan(planner: Planner, threat: DayThreat, *families: Family) -> Plan | None:
-    task = Task(
-        planner.assessment, planner.dispatcher, lambda: planner.judge, 1.0, DEFAULT_CONFIDENCE, silent, families
-    )
+    task = Task(planner.assessment, planner.dispatcher, 1.0, DEFAULT_CONFIDENCE, silent, families)
     try:
         return task.plan(threat.response)
     except SolveError:
@@ -118,20 +111,13 @@ def _as_dispatched(planner: Planner, trial: DispatchedHour) -> Plan:
     kept = {
         name: getattr(asked, name) for name in ("response", "voltage_actions", "scheme", "accepted", "switched_off")
     }
-    return replace(dispatcher.plan_of(x, 1.0, DEFAULT_CONFIDENCE), **kept)
+    return replace(dispatcher.plan_of(x, 1.0, DEFAULT_CONFIDENCE), started=trial.started, **kept)
 
 
-def _with_own_voltages(planner: Planner, plan: Plan) -> Plan | None:
+def _with_own_voltages(planner: Planner, plan: Plan) -> tuple[Plan, Verdict] | None:
     """The same moves, if other voltage actions make them secure. Those that it has were sized for other moves."""
-
-    def same_moves(margins: Sequence[TransferMargin]) -> Plan:
-        if margins:
-            raise SolveError("The hour's moves are fixed.")
-        return replace(plan, voltage_actions=(), accepted=())
-
-    search = SecureSearch(planner.dispatcher.base, planner.judge, planner.assessment.fire, same_moves, (), silent)
-    found = search.secure_plan(())
-    return None if found.uncured else found
+    found = SecureSearch(planner.assessment).secured(replace(plan, voltage_actions=(), accepted=()))
+    return (found.plan, found.verdict) if found.verdict.secure else None
 
 
 def _failures(verdict: Verdict) -> tuple[str, ...]:

@@ -4,15 +4,15 @@ A few percent of load changes how much relief is needed, but not which relief, n
 are taken from the forecast, and the relief steps from a guess along a ladder until the outcome changes.
 """
 
+import math
 from dataclasses import dataclass
 
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.assessment.search import ADVERSE, Condition, MarginSearch, with_relief
-from emberline.engine.settings import DEFAULT_CONFIDENCE
 from emberline.engine.status import Status
+from emberline.engine.threshold import least_passing
 
 RUNGS = 25  # from no relief to the most that there is
-MOST_TRIALS = 8
 
 
 @dataclass(frozen=True)
@@ -24,30 +24,22 @@ class Ladder:
     padding: float  # the safety margin, as a factor
 
     @classmethod
-    def at_forecast(
-        cls, search: MarginSearch, limits: StabilityLimits, safety_margin: float, uncertain: bool
-    ) -> "Ladder":
+    def at_forecast(cls, search: MarginSearch, limits: StabilityLimits, safety_margin: float) -> "Ladder":
         by_shift = limits.shift_mw > 0 and not limits.corridor_relief_mw
         name = "shift_mw" if by_shift else "corridor_relief_mw"
         rung_mw = (search.room_down_mw(limits.critical_machines) if by_shift else search.corridor_mw) / RUNGS
         short = with_relief(limits, name, max(getattr(limits, name) / (1 + safety_margin) - rung_mw, 0.0))
-        conditions = ADVERSE if uncertain else ((DEFAULT_CONFIDENCE, None),)
-        failing = (each for each in conditions if search.survives(short, *each) is Status.FAIL)
+        conditions = ADVERSE if search.is_uncertain else (Condition(),)
+        failing = (each for each in conditions if search.survives(short, each) is Status.FAIL)
         return cls(limits, name, max(rung_mw, 1e-3), next(failing, conditions[0]), 1 + safety_margin)
 
     def climbed(self, search: MarginSearch, guess_mw: float) -> StabilityLimits:
-        """The lowest rung that survives, padded. Steps double until the outcome changes, and are then halved."""
-        failed, passed, step = -1, RUNGS + 1, 1
-        rung = min(max(round(guess_mw / self.padding / self.rung_mw), 0), RUNGS)
-        for _ in range(MOST_TRIALS):
-            status = search.survives(with_relief(self.limits, self.name, rung * self.rung_mw), *self.hardest)
-            if status is Status.NOT_JUDGED:
-                break
-            failed, passed = (failed, rung) if status is Status.PASS else (rung, passed)
-            if passed - failed == 1:
-                break
-            onward = max(passed - step, 0) if failed < 0 else min(failed + step, RUNGS)
-            rung, step = (failed + passed) // 2 if failed >= 0 and passed <= RUNGS else onward, 2 * step
-        if passed > RUNGS:
+        """The lowest rung that survives, padded."""
+
+        def test(rung: float) -> Status:
+            return search.survives(with_relief(self.limits, self.name, math.ceil(rung) * self.rung_mw), self.hardest)
+
+        guess = max(round(guess_mw / self.padding / self.rung_mw), 0)
+        if (rung := least_passing(test, -1, guess, RUNGS, step=1, within=1).passing) is None:
             return StabilityLimits(holds=False)
-        return with_relief(self.limits, self.name, passed * self.rung_mw * self.padding)
+        return with_relief(self.limits, self.name, math.ceil(rung) * self.rung_mw * self.padding)

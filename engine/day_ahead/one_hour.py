@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from emberline.engine.assessment.assess import assess
-from emberline.engine.assessment.replay import dispatched
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.assessment.warm_up import warm_up_workers
 from emberline.engine.contingency.fire import Fire
@@ -16,6 +15,7 @@ from emberline.engine.day_ahead.one_hour_result import DayAhead, Saving
 from emberline.engine.day_ahead.predictor import LEAST_TRAINING
 from emberline.engine.day_ahead.training import TrainingGrid, train_predictor
 from emberline.engine.day_ahead.voltage import plan_voltage
+from emberline.engine.dispatch.plan import OperatingPoint
 from emberline.engine.errors import InputError, SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
@@ -84,8 +84,10 @@ def _decide(original: Case, fire: Fire, settings: Settings, day: Day, progress: 
     progress(0.35, "Choosing the units to start")
     commitment = commit_units(case, unprepared.margins, settings)
     started = Preparation(tuple(sorted(commitment.started)))
-    worst_case = dispatched(started.applied(case), commitment.redispatch_mw, commitment.shed_mw)
-    voltage = plan_voltage(worst_case, fire, settings.horizon_s, portion(progress, 0.4, 0.65))
+    worst_case = OperatingPoint(
+        redispatch_mw=commitment.redispatch_mw, shed_mw=commitment.shed_mw, started=started.started
+    )
+    voltage = plan_voltage(unprepared, worst_case, portion(progress, 0.4, 0.65))
     preparation = replace(started, voltage_actions=voltage.actions)
     prepared = assess(case, fire, settings, preparation=preparation, progress=portion(progress, 0.65, 0.95))
     progress(0.95, "Pricing the decisions in real time")
@@ -101,7 +103,8 @@ def _decide(original: Case, fire: Fire, settings: Settings, day: Day, progress: 
 
 def _savings(prepared: Assessment, unprepared: Assessment, commitment: Commitment) -> Iterator[Saving]:
     """Each side has its own simulated margins, since a start changes them: these are the plans that real time gives."""
-    planners = Planner(prepared), Planner(unprepared)
+    costed = replace(prepared.settings, voltage_regulation=False)  # it changes no cost
+    planners = [Planner(replace(each, settings=costed)) for each in (prepared, unprepared)]
     for risk in (DEFAULT_RISK, 1.0):
         (with_cost, with_shed), (without_cost, without_shed) = (_cost_and_shed(each, risk) for each in planners)
         yield Saving(risk, with_cost + commitment.fixed_cost_per_h, without_cost, with_shed, without_shed)

@@ -10,21 +10,17 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.batch import run_batch
-from emberline.engine.contingency.corridor import corridor_flow_mw
 from emberline.engine.day_ahead.confirmation import (
     DayThreat,
     DispatchedHour,
     JudgedHour,
     confirm,
     own_plan,
-    simulated_limits,
 )
-from emberline.engine.day_ahead.hourly_margins import hours_to_simulate, predicted_limits
 from emberline.engine.day_ahead.window_commitment import Changes, FireCommitment, HourRequirement
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.coupling import hourly_ramp_mw
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.progress import Progress, portion
 from emberline.engine.schedule.hourly import HourlySchedule
 
@@ -61,21 +57,9 @@ class Rounds:
 
     def plan_each(self, hours: Sequence[int], progress: Progress) -> None:
         """Each hour's own plan, whose rows `run` then asks of the day."""
-        limits = self._known_limits(hours, portion(progress, 0.0, 0.5))
-        given = {hour: (self._cases[hour], limits.get(hour)) for hour in hours}
-        for hour, (own, plan) in self._each(own_plan, given, "Planned", portion(progress, 0.5, 1.0)).items():
+        cases = {hour: self._cases[hour] for hour in hours}
+        for hour, (own, plan) in self._each(own_plan, cases, "Planned", progress).items():
             self.limits[hour], self.findings[hour] = own, JudgedHour(HourRequirement(plan))
-
-    def _known_limits(self, hours: Sequence[int], progress: Progress) -> Mapping[int, StabilityLimits | None]:
-        """Lines that are switched off cannot fault, so they need none."""
-        cases, fire = self._cases, self.threat.fire
-        if self.threat.switches_off:
-            return dict.fromkeys(hours, StabilityLimits())
-        flow_mw = {hour: corridor_flow_mw(DcNetwork(cases[hour]), fire.branches) for hour in hours}
-        anchors = {hour: cases[hour] for hour in hours_to_simulate(flow_mw)}
-        simulated = self._each(simulated_limits, anchors, "Simulated the margins of", progress)
-        others = [hour for hour in hours if hour not in anchors and cases[hour].dynamics]
-        return {hour: predicted_limits(hour, cases, flow_mw, simulated) for hour in others}
 
     def _solved(self, judged: set[int], tick: Callable[[], None]) -> Changes:
         """Where there is no solution, new plans give way to their rows, and then the earliest hour's rows go."""

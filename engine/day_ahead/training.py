@@ -15,10 +15,9 @@ from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.ladder import Ladder
 from emberline.engine.day_ahead.predictor import Predictor, fit_predictor
 from emberline.engine.errors import EmberlineError, SolveError
-from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
-from emberline.engine.progress import Progress, silent
+from emberline.engine.progress import Progress
 from emberline.engine.schedule.demand import sample_load_errors
 from emberline.engine.schedule.following import following_load, load_areas
 from emberline.engine.settings import Settings
@@ -45,9 +44,7 @@ def train_predictor(
     """`limits` are the forecast's. A first few patterns start from them, and the others from a fit to those."""
     random = np.random.default_rng([study.settings.seed, _STREAM])
     changes = sample_load_errors(count, load_areas(study.case).size, random)
-    base = BaseCase(study.preparation.applied(study.case), assessment_settings(study.settings))
-    search, uncertain = MarginSearch(base, study.fire, silent), bool(base.uncertainty.plants.size)
-    ladder = Ladder.at_forecast(search, limits, study.settings.safety_margin, uncertain)
+    ladder = Ladder.at_forecast(pattern_search(study, 0 * changes[0]), limits, study.settings.safety_margin)
     machines, output = limits.critical_machines, int(ladder.name != "shift_mw")
     found, guesses_mw = list[StabilityLimits](), np.full(count, getattr(limits, ladder.name))
     for end in (FIRST_PATTERNS, count):
@@ -72,10 +69,10 @@ def margins_mw(found: Sequence[StabilityLimits], machines: tuple[int, ...]) -> F
     return np.where(np.array(alike)[:, None], [(each.shift_mw, each.corridor_relief_mw) for each in found], np.nan)
 
 
-def pattern_search(study: TrainingGrid, change: Floats, quick: bool = False) -> MarginSearch:
+def pattern_search(study: TrainingGrid, change: Floats) -> MarginSearch:
     """On the grid as real time would have it at this load."""
-    case = study.preparation.applied(following_load(study.case, change))
-    return MarginSearch(BaseCase(case, assessment_settings(study.settings)), study.fire, silent, quick)
+    case = following_load(study.case, change)
+    return MarginSearch(case, study.preparation, study.fire, assessment_settings(study.settings))
 
 
 def _simulated(
@@ -103,7 +100,7 @@ def _pattern_limits(shared: tuple[TrainingGrid, Ladder], item: tuple[Floats, flo
 
     def search() -> StabilityLimits:
         try:
-            return ladder.climbed(pattern_search(study, change, quick=True), guess_mw)
+            return ladder.climbed(pattern_search(study, change), guess_mw)
         except EmberlineError:  # the grid cannot carry this load at all
             return StabilityLimits(holds=False)
 

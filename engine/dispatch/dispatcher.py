@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emberline.engine.arrays import Floats
+from emberline.engine.arrays import Floats, Samples
 from emberline.engine.contingency.corridor import corridor_signs
+from emberline.engine.contingency.disturbance import Disturbance
+from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch import explanation
 from emberline.engine.dispatch.chance import ChanceProblem
@@ -127,7 +129,6 @@ class Dispatcher:
             corridor_before_mw=float(self._corridor_signs @ before_mw),
             corridor_after_mw=float(self._corridor_signs @ flow_mw),
             orders=explanation.orders(self.controls, x),
-            voltage_actions=(),
             reliefs=explanation.reliefs(self.period, x, effective_risk),
             reliability=self._reliability(x, risk, 1 - float(weights[failing].sum())),
             binding=(),
@@ -153,12 +154,11 @@ class Dispatcher:
         )
         return Scheme(trips, drops, 1, self.base.settings.arming_delay_s) if trips or drops else None
 
-    def realised_mw(self, redispatch_mw: Floats, error_mw: Floats) -> Floats:
-        """Every unit's change once the plants miss their forecasts by this much and the others make it up."""
-        plants, change_mw = self.uncertainty.plants, redispatch_mw.copy()
-        left_running = 1 + change_mw[plants] / self.base.case.output_mw[plants]
-        change_mw[plants] += error_mw * left_running
-        return change_mw - self.controls.shares * float(error_mw @ left_running)
+    def disturbance(self, fire: Fire, error_mw: Floats | Samples) -> Disturbance:
+        """The fire, striking while the uncertain plants miss their forecasts by this much."""
+        by_unit_mw = np.zeros(len(self.base.case.units))
+        by_unit_mw[self.uncertainty.plants] = error_mw
+        return Disturbance(fire, by_unit_mw, self.controls.shares)
 
     def _reliability(self, x: Floats, risk: float, in_sample: float) -> Reliability:
         failing = self.limits.failing(x, self.uncertainty.test.outcomes(self.risk_fit, risk))

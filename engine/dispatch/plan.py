@@ -1,14 +1,15 @@
 """What the real-time problem returns."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from emberline.engine.arrays import Floats, Frozen
 from emberline.engine.contingency.margin import TransferMargin
-from emberline.engine.grid.preparation import VoltageAction
+from emberline.engine.grid.case import Case
+from emberline.engine.grid.preparation import Preparation, VoltageAction
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,33 @@ class Scheme:
     delay_s: float  # and this long after
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OperatingPoint(Frozen):
+    """One state of the grid, as changes from its schedule. It is all of a plan that a fire can meet."""
+
+    redispatch_mw: Floats  # for every unit
+    shed_mw: Floats  # for every load
+    started: tuple[int, ...] = ()  # units that are off in the schedule
+    voltage_actions: tuple[VoltageAction, ...] = ()
+    scheme: Scheme | None = None
+    switched_off: tuple[int, ...] = ()  # lines to open once the units have moved
+    accepted: tuple[int, ...] = ()  # inverter plants that a secure plan cannot keep on, and names as lost
+
+
+def as_scheduled(case: Case) -> OperatingPoint:
+    return OperatingPoint(redispatch_mw=np.zeros(len(case.units)), shed_mw=np.zeros(len(case.loads)))
+
+
+Point = TypeVar("Point", bound=OperatingPoint)
+
+
+def prepared(plan: Point, preparation: Preparation) -> Point:
+    """With the starts and the voltage actions that were decided the day before."""
+    return replace(plan, started=preparation.started, voltage_actions=preparation.voltage_actions)
+
+
 @dataclass(frozen=True, eq=False)
-class Plan(Frozen):
+class Plan(OperatingPoint):
     """What to do about a fire, at one λ* and ε. MW and $/h are changes from the schedule, except for the flows."""
 
     status: Literal["optimal", "feasible"]  # feasible: the search ended before it proved the gap asked for
@@ -105,24 +131,18 @@ class Plan(Frozen):
     solve_s: float
     rounds: int  # linear programs solved
     rows: int  # limits that had to be added
-    redispatch_mw: Floats  # for every unit
-    shed_mw: Floats  # for every load
     flow_mw: Floats  # DC, before the fire, with renewables as forecast
     corridor_before_mw: float
     corridor_after_mw: float
     orders: tuple[Order, ...]  # largest first
-    voltage_actions: tuple[VoltageAction, ...]
     reliefs: tuple[Relief, ...]
     reliability: Reliability
     binding: tuple[Binding, ...]  # dearest first
     uncovered: tuple[Uncovered, ...]  # worst first
     notes: tuple[str, ...]
-    accepted: tuple[int, ...] = ()  # inverter plants that a secure plan cannot keep on, and names as lost
     uncured: tuple[Uncured, ...] = ()  # checks that a plan which was to be secure still fails
     response: str = "hedge"
     minutes: float | None = None  # until it is ready; None if a ramp rate is unknown
-    scheme: Scheme | None = None
-    switched_off: tuple[int, ...] = ()  # lines to open once the units have moved
     spared_orders: int = 0  # how many more the unrestricted optimum has,
     few_orders_cost_per_h: float = 0.0  # and how much less it costs
     margins: tuple[

@@ -82,7 +82,7 @@ def complete_dynamics(case: Case, declared: Mapping[str, Kind] | None = None) ->
 def governor_gains_mw(case: Case) -> Floats:
     """For each unit, the MW that its governor settles at for a per-unit fall in speed."""
     gains_mw = np.zeros(len(case.units))
-    for record in complete_dynamics(case).dynamics:
+    for record in complete_dynamics(case).dynamics if case.dynamics else ():
         model = MODELS[record.model]
         if model.gain:
             constants = model.named(record.parameters)

@@ -27,12 +27,13 @@ class Protection(Frozen):
     """Switches the relays on."""
 
     settings: Settings = Settings()  # noqa: RUF009
-    scheduled_pu: Floats | None = None  # each bus's voltage before any plan, which counts for what is standing
+    scheduled_pu: Floats | None = None  # each bus's voltage with no plan, in one row or two; None: the run's own start
+    plants_trip: bool = True  # False supposes that voltage regulation keeps every inverter plant on
 
     def before_pu(self, flow: PowerFlow) -> Floats:
-        """[2, bus]: the voltages of the schedule, and of the run's own start."""
-        own_pu = np.abs(flow.voltage_pu)
-        return np.array([own_pu if self.scheduled_pu is None else self.scheduled_pu, own_pu])
+        """[2, bus]: the voltages that count for what is standing."""
+        stood_pu = np.abs(flow.voltage_pu) if self.scheduled_pu is None else self.scheduled_pu
+        return np.broadcast_to(stood_pu, (2, flow.voltage_pu.size))
 
 
 @dataclass(frozen=True)

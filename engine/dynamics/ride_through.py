@@ -1,6 +1,6 @@
 """Whether inverter plants stay inside the voltage ride-through envelope of IEEE 2800-2022."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 
@@ -9,10 +9,9 @@ import numpy as np
 from emberline.engine.arrays import Floats, Samples
 from emberline.engine.dynamics.traces import Traces
 from emberline.engine.grid.case import Case
+from emberline.engine.grid.topology import high_side_buses
 
 WINDOW_S = 10.0
-FURTHEST_PU = 0.1  # no shunt or set-point moves a voltage further than this within the normal band
-PRECISION_PU = 2e-4
 _SLACK_S = 1e-6  # a fault that lasts exactly its allowance passes
 
 
@@ -54,16 +53,17 @@ def ride_through_violations(
 ) -> tuple[RideThroughViolation, ...]:
     """For each plant that fails by `until_s`, its worst violation: the one that would trip it first.
 
-    Voltages are taken as linear between samples. Plants that are cut off from the main grid are not judged.
+    Voltages are those that its relay sees, at its transformer's high side, and are taken as linear between samples.
+    Plants that are cut off from the main grid are not judged.
     """
     time_s = traces.time_s
     end_s = float(time_s[-1] if until_s is None else min(until_s, time_s[-1]))
-    violations = []
+    violations, high_side = [], high_side_buses(case)
     for column, unit in enumerate(traces.inverters.tolist()):
         bus = int(case.units.bus[unit])
         if traces.islanded[bus]:
             continue
-        if overrun := first_overrun(time_s, traces.voltage_pu[:, bus], envelope_of(case, unit), end_s):
+        if overrun := first_overrun(time_s, traces.voltage_pu[:, high_side[unit]], envelope_of(case, unit), end_s):
             (level, spent_s, due_s), mw = overrun, float(traces.inverter_mw[0, column])
             violations.append(
                 RideThroughViolation(unit, bus, level.level_pu, level.above, level.allowed_s, spent_s, due_s, mw)
@@ -119,17 +119,6 @@ def trip_causes(
     for sample in later[time_s[later] - time_s[dips[: later.size]] <= WINDOW_S][:1].tolist():
         causes.append((sample, f"trips on dip {dips_allowed + 1} in {WINDOW_S:g} s"))
     return causes
-
-
-def least_shift_pu(fails: Callable[[float], bool], sign: float) -> float:
-    """The least shift of a whole trace, in this direction, after which it no longer fails. NaN if there is none."""
-    low, high = 0.0, FURTHEST_PU
-    if fails(sign * high):
-        return np.nan
-    while high - low > PRECISION_PU:
-        middle = (low + high) / 2
-        low, high = (middle, high) if fails(sign * middle) else (low, middle)
-    return sign * high
 
 
 def _spells(time_s: Floats, excess: Floats, end_s: float) -> tuple[Floats, Floats]:

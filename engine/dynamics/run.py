@@ -24,9 +24,9 @@ from emberline.engine.storage.compiled import call_compiled
 LONGEST_STEP_S = 0.02  # 25 steps to a cycle of the fastest local mode, about 2 Hz
 TOLERANCE = 2e-4  # on any state's error in one step, per unit or radians
 _EFFORT_A_CALL = 1200  # about twice what a calm second takes
-RELAYS: tuple[type[Relay], ...] = tuple(
-    importlib.import_module(f"{relays.__name__}.{each.name}").RELAY for each in pkgutil.iter_modules(relays.__path__)
-)
+# Where several relays trip a machine at one sample, it is logged as a slip, which is the gravest.
+_NAMES = sorted((each.name for each in pkgutil.iter_modules(relays.__path__)), key=lambda name: name != "pole_slip")
+RELAYS: tuple[type[Relay], ...] = tuple(importlib.import_module(f"{relays.__name__}.{name}").RELAY for name in _NAMES)
 _FAILURES = {
     kernel.DIVERGED: "the solution grows without bound, which points to unstable or extremely fast controller data",
     kernel.COLLAPSED: "the network has no solution for its loads and inverters, which points to voltage collapse",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from emberline.engine.arrays import Floats, Ints
+from emberline.engine.arrays import Bools, Floats, Ints
 from emberline.engine.formulation import coupling, resources, scheduling, security
 from emberline.engine.formulation.period import Period
 
@@ -92,4 +92,15 @@ def economic_dispatch_problem(period: Period) -> Period:
     resources.constraint_unit_limits(period)
     resources.constraint_power_balance(period)
     security.constraint_branch_ratings(period)
+    return period
+
+
+def correction_problem(period: Period, main: Bools, reach_mw: tuple[Floats, Floats], limits_mw: Floats) -> Period:
+    """After a strike: bring the `main` grid's buses back into balance, and its branches within these limits."""
+    resources.variable_redispatch(period)
+    resources.variable_load_shed(period)
+    resources.constraint_unit_limits(period)
+    resources.constraint_main_grid_balance(period, main)
+    resources.penalty_beyond_ramps(period, *reach_mw)
+    period.limits.branches.rating_mw = limits_mw
     return period

@@ -7,8 +7,9 @@ Every MW of x is costed net of the clearing price π. That changes nothing, sinc
 import numpy as np
 from scipy import sparse
 
-from emberline.engine.arrays import Floats, Ints
+from emberline.engine.arrays import Bools, Floats, Ints
 from emberline.engine.formulation.period import Period
+from emberline.engine.grid.linear import scheduled_injection_mw
 
 
 def variable_redispatch(period: Period) -> None:
@@ -75,6 +76,22 @@ def constraint_power_balance(period: Period) -> None:
     """
     moves = np.r_[period.redispatch, period.shed]
     period.model.require((np.ones((1, moves.size)), moves), low=0.0, high=0.0)
+
+
+def constraint_main_grid_balance(period: Period, main: Bools) -> None:
+    """In its place once islands are cut off: the moves make up what the main grid has lost with them."""
+    moves, lacking_mw = np.r_[period.redispatch, period.shed], -scheduled_injection_mw(period.case)[main].sum()
+    period.model.high[period.shed] *= main[period.case.loads.bus[period.controls.loads]]
+    period.model.require((np.ones((1, moves.size)), moves), low=lacking_mw, high=lacking_mw)
+
+
+def penalty_beyond_ramps(period: Period, low_mw: Floats, high_mw: Floats) -> None:
+    """A unit that must move further than it can ramp is rejected. That is avoided as shedding load is."""
+    units, each_unit = period.controls.units, sparse.eye(period.redispatch.size)
+    rejected = period.model.variables(units.size)
+    period.model.cost[rejected] = period.settings.shed_price
+    period.model.require((each_unit, period.redispatch), (each_unit, rejected), low=low_mw[units])
+    period.model.require((each_unit, period.redispatch), (-each_unit, rejected), high=high_mw[units])
 
 
 def constraint_nuclear_schedule(period: Period) -> None:

@@ -45,7 +45,29 @@ def solve_power_flow(case: Case, slack_shares: Floats | None = None) -> PowerFlo
     """Solve from the case's own voltages. A bus whose units run out of reactive power lets its voltage go.
 
     `slack_shares` weights the units that make up the imbalance; by default those at the reference bus do.
+    The reference bus holds its voltage whatever that takes, as in the programs that solved the case. No verdict does.
     """
+    return _solved(case, slack_shares, free_reference=True)
+
+
+def balanced_power_flow(case: Case) -> PowerFlow:
+    """The AC power flow in which the machines share the change in losses by their headroom."""
+    return solve_power_flow(case, headroom_shares(case))
+
+
+def limited_power_flow(case: Case, slack_shares: Floats) -> PowerFlow:
+    """As `solve_power_flow`, but the units at the reference bus keep their reactive limits too."""
+    return _solved(case, slack_shares, free_reference=False)
+
+
+def headroom_shares(case: Case) -> Floats:
+    """The DC plan knows no losses. The machines share their change, by the headroom they have both ways."""
+    units = case.units
+    both_ways_mw = np.maximum(np.minimum(units.p_max_mw - units.p_mw, units.p_mw - units.p_min_mw), 0)
+    return np.maximum(both_ways_mw + 1e-3 * units.p_max_mw, 0) * (units.online & ~units.is_inverter & ~case.is_variable)
+
+
+def _solved(case: Case, slack_shares: Floats | None, free_reference: bool) -> PowerFlow:
     units = case.units
     shares = _slack_shares(case, slack_shares)
     holds = units.online & np.isfinite(units.v_set_pu)
@@ -57,23 +79,38 @@ def solve_power_flow(case: Case, slack_shares: Floats | None = None) -> PowerFlo
     q_low, q_high = (case.per_bus(units.bus[holds], q[holds]) for q in (units.q_min_mvar, units.q_max_mvar))
     admittance = bus_admittance(case)
     reference = int(units.bus[np.argmax(shares)]) if not regulated[case.reference_bus] else case.reference_bus
+    limited = not free_reference and regulated[reference]
+    held = regulated | (np.arange(regulated.size) == reference)
     while True:
-        voltage = _newton(case, admittance, voltage, case.output_mw + 1j * unit_q, shares, regulated, reference)
+        voltage = _newton(case, admittance, voltage, case.output_mw + 1j * unit_q, shares, held, reference)
         missing = voltage * (admittance @ voltage).conj() * BASE_MVA
         np.add.at(missing, case.loads.bus, case.loads.at_voltage(np.abs(voltage)))
         np.subtract.at(missing, units.bus, case.output_mw + 1j * unit_q)
         needed = missing.imag + case.per_bus(units.bus[holds], unit_q[holds])
         beyond = regulated & ((needed > q_high + _Q_TOLERANCE_MVAR) | (needed < q_low - _Q_TOLERANCE_MVAR))
-        beyond[reference] = False
+        beyond[reference] &= limited and beyond.sum() == 1  # it lets go last, since others may relieve it
+        if not held[reference]:
+            _check_reference(case, reference, abs(voltage[reference]) - vm_pu[reference], needed, missing, q_high)
         if not beyond.any():
             break
         limit = np.where((needed > q_high)[units.bus], units.q_max_mvar, units.q_min_mvar)
         unit_q = np.where(holds & beyond[units.bus], limit, unit_q)
-        regulated = regulated & ~beyond
+        regulated, held = regulated & ~beyond, held & ~beyond
     unit_q = _share_reactive_power(case, unit_q, missing.imag, holds & regulated[units.bus])
     unit_mva = case.output_mw + shares * missing.real.sum() + 1j * unit_q
     turned = np.degrees(np.angle(voltage * np.exp(-1j * np.radians(case.buses.va_deg))))
     return PowerFlow(voltage, case.buses.va_deg + turned, unit_mva, *_branch_power(case, voltage), regulated)
+
+
+def _check_reference(
+    case: Case, bus: int, rise_pu: float, given_mvar: Floats, missing: Complexes, most: Floats
+) -> None:
+    """A reference at its limit has let its voltage go. The equations can also be met by a rise, which no grid makes."""
+    at_most = given_mvar[bus] > most[bus] - _Q_TOLERANCE_MVAR
+    if abs(missing[bus].imag) > _Q_TOLERANCE_MVAR or (rise_pu > 0) == at_most:
+        raise SolveError(
+            f"The units at {case.bus_label(bus)} run out of reactive power, and nothing else holds the voltage."
+        )
 
 
 def _slack_shares(case: Case, given: Floats | None) -> Floats:
@@ -125,7 +162,7 @@ def _newton(
     kinds = np.array([reference]), np.flatnonzero(regulated & others), np.flatnonzero(~regulated & others)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        balance = Balance(loaded, power * per_unit, current * per_unit, bus[:, idx_bus.SL_FAC], regulated | ~others)
+        balance = Balance(loaded, power * per_unit, current * per_unit, bus[:, idx_bus.SL_FAC], regulated)
         start, slack_pu = balance.approach(start, reference)
         power += slack_pu * BASE_MVA * balance.shares
         gen[:-1, idx_gen.PG], gen[:-1, idx_gen.QG] = power.real, power.imag

@@ -8,7 +8,7 @@ import numpy as np
 
 from emberline import engine
 from emberline.engine.records import checks, words
-from emberline.engine.records.orders import few_orders_text, scheme_text
+from emberline.engine.records.orders import few_orders_text, load_given_up, scheme_text
 from emberline.engine.records.plans import Record, actions_record
 
 FORMAT_VERSION = 1
@@ -33,12 +33,13 @@ def advice_record(assessment: engine.Assessment, advice: engine.Advice) -> Recor
         "basis": advice.basis,
         "reason": reason(assessment, advice),
         "runner_up": advice.runner_up,
+        "final": advice.final,
         "too_close": advice.too_close,
         "by_risk": [asdict(each) for each in advice.stretches],
         "switch": advice.switch and asdict(advice.switch),
         "responses": [_response_record(assessment, advice, each) for each in advice.responses],
         "settings": asdict(assessment.settings),
-        "notes": [*assessment.notes, *filter(None, [arming_note(assessment)])],
+        "notes": [*assessment.notes, *filter(None, [unanswered_text(advice), arming_note(assessment)])],
     }
 
 
@@ -50,7 +51,7 @@ def response_rows(assessment: engine.Assessment, advice: engine.Advice) -> list[
             "cost_per_h": each.plan and round(each.plan.cost_per_h),
             "strike_cost": None if each.strike is None else round(sum(each.strike)),
             "expected_cost": round(advice.expected_cost[each.name]) if each.name in advice.expected_cost else None,
-            "time": time_text(each.plan, assessment.settings) if each.plan else "No plan",
+            "time": time_text(each.plan, assessment.settings) if each.plan else "No answer" if each.lost else "No plan",
             "checks": checks_text(each) if each.plan else each.obstacle,
             "survived": each.stress and f"{each.stress.survived} of {each.stress.draws}",
         }
@@ -59,18 +60,33 @@ def response_rows(assessment: engine.Assessment, advice: engine.Advice) -> list[
 
 
 def recommendation(assessment: engine.Assessment, advice: engine.Advice) -> str:
-    plan = advice.response(advice.recommended).plan
-    if plan is None or plan.is_idle:
-        return "No response is secure. Waiting costs least." if advice.basis == "none secure" else "Recommended: wait."
+    """The gravest thing that the plan does comes first."""
+    response, none_secure = advice.response(advice.recommended), "No response is secure"
+    if any(each.secure for each in advice.responses):
+        none_secure = "No secure response is known to be ready in time"
+    if (plan := response.plan) is None or plan.is_idle:
+        return f"{none_secure}. Waiting costs least." if advice.basis == "none secure" else "Recommended: wait."
     only_voltage = not (plan.orders or plan.shed_mw.any())
     what = {
         "hedge": "hedge",
         "switch-off": f"switch the {'line' if len(plan.switched_off) == 1 else 'lines'} off",
         "arm": plan.scheme and f"arm a scheme to {scheme_text(assessment.case, plan)}",
     }.get(plan.response) or ("move voltage controls" if only_voltage else "redispatch")
-    lead = "No response is secure. Least costly" if advice.basis == "none secure" else "Recommended"
+    if sacrifice := load_given_up(plan, response.verdict, "shed", "cut off"):
+        what = f"{sacrifice} now, and {what}"
+    lead = f"{none_secure}. Least costly" if advice.basis == "none secure" else "Recommended"
     time = time_text(plan, assessment.settings)
     return f"{lead}: {what}, for {words.whole(plan.cost_per_h)} $/h, {time[0].lower()}{time[1:]}."
+
+
+def unanswered_text(advice: engine.Advice) -> str:
+    """Why the advice is not final although nothing is left to work out. Empty if everything gave an answer."""
+    if not (names := [TITLES[each.name].lower() for each in advice.responses if not each.answered]):
+        return ""
+    return (
+        f"This advice is not final: some runs of {words.listed(names, 6)} gave no answer. "
+        "A drawn fire without one is priced as the dearest that is known."
+    )
 
 
 def reason(assessment: engine.Assessment, advice: engine.Advice) -> str:
@@ -130,7 +146,9 @@ def time_text(plan: engine.Plan, settings: engine.Settings) -> str:
 
 def checks_text(response: engine.Response) -> str:
     if response.secure or response.verdict is None:
-        return "Secure" if response.secure else "Not judged"
+        stress = response.stress
+        drawn = f"as set, and in {stress.secure} of {stress.draws}" if stress else "as set only"
+        return f"Secure {drawn}" if response.secure else "Not judged"
     failed = [each.name for each in response.verdict.failed]
     return f"Fails {checks.titles(failed) if len(failed) == 1 else f'{len(failed)} checks'}" if failed else "Unproven"
 
@@ -140,6 +158,8 @@ def shortfall_text(assessment: engine.Assessment, response: engine.Response) -> 
     if (plan := response.plan) is None:
         return response.obstacle
     if not response.ready:
+        if plan.minutes is None:
+            return f"It is not known to be ready in time. {response.obstacle}"
         if not (plan.minutes and (late := late_min(plan, assessment.settings))):
             return f"It cannot be ready in time. {response.obstacle}"
         return f"It needs {words.duration(plan.minutes)}, which misses the lead time by {words.duration(late)}."
@@ -164,4 +184,6 @@ def _response_record(assessment: engine.Assessment, advice: engine.Advice, respo
         "verdict": response.verdict and checks.verdict_record(response.verdict),
         "draws": stress.draws if stress else 0,
         "survived": stress.survived if stress else 0,
+        "secure_draws": stress.secure if stress else 0,
+        "unanswered": stress.unanswered if stress else 0,
     }

@@ -33,7 +33,29 @@ def verdict_record(verdict: engine.Verdict) -> dict[str, Any]:
         ],
         "events": event_rows(verdict.events),
         **{key: getattr(verdict, key) for key in ("load_lost_mw", "load_dropped_mw", "load_cut_off_mw", "failure")},
+        "answered": verdict.answered,
+        "ledger": ledger_record(verdict.ledger),
     }
+
+
+def ledger_record(ledger: engine.Ledger) -> dict[str, Any]:
+    keys = ("load_mw", "dropped_mw", "cut_off_mw", "shed_mw", "collapsed_mw", "assumed", "generation_mw")
+    return {key: getattr(ledger, key) for key in keys}
+
+
+def ledger_text(ledger: engine.Ledger) -> str:
+    """All that a strike takes, in one sentence. Empty if it takes nothing."""
+    causes = {
+        "left in a collapse" + ", by assumption" * ledger.assumed: ledger.collapsed_mw,
+        "shed by relays": ledger.shed_mw,
+        "cut off": ledger.cut_off_mw,
+        "dropped by the scheme": ledger.dropped_mw,
+    }
+    shown = {cause: words.whole(mw) for cause, mw in causes.items() if round(mw)}
+    how = "; ".join(f"{mw} MW {cause}" if len(shown) > 1 else cause for cause, mw in shown.items())
+    parts = [f"{words.whole(ledger.load_mw)} MW of load ({how})"] * bool(shown)
+    parts += [f"{words.whole(ledger.generation_mw)} MW of generation"] * bool(round(ledger.generation_mw))
+    return f"The strike takes {' and '.join(parts)}." if parts else ""
 
 
 def event_rows(events: Iterable[engine.Event]) -> list[dict[str, Any]]:
@@ -67,16 +89,17 @@ def failure_text(check: engine.Check) -> str:
     if check.value is None:
         return f"{check.detail}."
     value, limit, where = amount(check, check.value), amount(check, check.limit), _where(check)
-    plants = words.count(len(check.places), "inverter plant")
+    plants, verb = words.count(len(check.places), "unit"), "rises" if check.value > (check.limit or 0) else "falls"
+    before = bool(check.places and check.places[0].before_fire)
     return {
         "synchronism": f"{where}: {check.detail.lower()}.",
         "damping": f"A swing of {where} does not die down ({check.detail}).",
         "voltage_recovery": f"{where}: {check.detail.lower()}, for {value} against {limit}.",
-        "voltage": f"Voltage settles at {value} against {limit}, at {where}.",
-        "thermal": f"Loading reaches {value} against {limit}, on {where}.",
-        "frequency": f"Frequency falls to {value} against {limit}.",
+        "voltage": f"Voltage {'is, before the fire,' if before else 'settles at'} {value} against {limit}, at {where}.",
+        "thermal": f"Loading {'is, before the fire,' if before else 'reaches'} {value} against {limit}, on {where}.",
+        "frequency": f"Frequency {verb} to {value} against {limit}.",
         "ride_through": f"{plants} {'trips' if len(check.places) == 1 else 'trip'}, with {value}.",
-        "load_served": f"{value} of load is lost.",
+        "load_served": f"{value} of load is {'assumed to be ' * check.detail.startswith('Assumed')}lost.",
     }[check.name]
 
 

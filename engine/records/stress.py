@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from statistics import fmean
 
 from emberline import engine
 from emberline.engine.records import checks, words
@@ -10,7 +11,7 @@ from emberline.engine.records.plans import Record
 
 
 def stress_record(case: engine.Case, stress: engine.Stress) -> Record:
-    keys = ("draws", "survived", "secure", "interval", "critical_clearing_s", "load_lost_mw")
+    keys = ("draws", "survived", "secure", "interval", "critical_clearing_s", "load_lost_mw", "unanswered")
     return {key: getattr(stress, key) for key in keys} | {"rows": draw_rows(case, stress)}
 
 
@@ -24,6 +25,9 @@ def draw_rows(case: engine.Case, stress: engine.Stress) -> list[Record]:
             "places": [None if fault.branch is None else fault.place for fault in each.fire.faults],
             "reactance_pu": max((fault.reactance_pu for fault in each.fire.faults), default=None),
             "error_mw": each.error_mw,
+            "answered": each.answered,
+            "load_out_mw": each.ledger.load_mw if each.ledger and each.answered else None,
+            "generation_lost_mw": each.ledger.generation_mw if each.ledger and each.answered else None,
         }
         for each in stress.rows
     ]
@@ -32,7 +36,12 @@ def draw_rows(case: engine.Case, stress: engine.Stress) -> list[Record]:
 def survival_text(stress: engine.Stress) -> str:
     low, high = stress.interval
     fires = words.count(stress.draws, "drawn fire")
-    return f"Survives {stress.survived:,} of {fires} ({low:.0%} to {high:.0%}, with 95% confidence)."
+    return f"Survives {stress.survived:,} of {fires} ({low:.0%} to {high:.0%}, with 95% confidence).{unanswered_text(stress)}"
+
+
+def unanswered_text(stress: engine.Stress) -> str:
+    """With a leading space, or empty."""
+    return f" {stress.unanswered:,} of them gave no answer." if stress.unanswered else ""
 
 
 def security_text(stress: engine.Stress) -> str:
@@ -43,14 +52,21 @@ def security_text(stress: engine.Stress) -> str:
 
 
 def loss_text(stress: engine.Stress) -> str:
-    if stress.load_lost_mw is None:
+    """From the same ledgers that price the strikes."""
+    if not (ledgers := [each.ledger for each in stress.rows if each.ledger and each.answered]):
         return "The load lost is not known."
-    if stress.load_lost_mw < 0.05:
-        return "No load is lost."
-    worst_mw = max(each.load_lost_mw or 0.0 for each in stress.rows)
-    return (
-        f"The load lost is {words.whole(stress.load_lost_mw)} MW on average, and {words.whole(worst_mw)} MW at worst."
-    )
+    sizes = {"load": [each.load_mw for each in ledgers], "generation": [each.generation_mw for each in ledgers]}
+    said = [
+        f"The {what} lost is {words.whole(fmean(mw))} MW on average, and {words.whole(max(mw))} MW at worst."
+        if round(max(mw))
+        else f"No {what} is lost."
+        for what, mw in sizes.items()
+    ]
+    if assumed := sum(each.assumed for each in ledgers):
+        said.append(f"In {assumed:,} the grid does not settle, so the load is assumed to be what the lines carried.")
+    if stress.unanswered:
+        said.append("That leaves out the fires with no answer.")
+    return " ".join(said)
 
 
 def clearing_text(fire: engine.Fire, stress: engine.Stress) -> str:

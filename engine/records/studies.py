@@ -14,7 +14,7 @@ from emberline.engine.records.words import listed
 
 T = TypeVar("T")
 _SHOWN_SCENARIOS = 3
-_REPLAYED = ("stable", "tsi", "overloads")
+_REPLAYED = ("stable", "tsi", "overloads", "secure")
 
 
 def gather(
@@ -112,6 +112,8 @@ def stability_word(row: Record) -> str | None:
     """For a row of `risk_rows` or `screen_rows`. None where nothing was simulated."""
     if row["failure"] or not row["stable"]:
         return "no verdict" if row["failure"] else None if row["stable"] is None else "slips"
+    if row.get("collapsed"):
+        return "collapses"
     return f"fails {titles(row['failed'], 8)}" if row.get("failed") else "secure" if row.get("secure") else "in step"
 
 

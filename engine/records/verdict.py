@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from emberline import engine
 from emberline.engine.records import checks, words
 from emberline.engine.records.advice import late_min
+from emberline.engine.records.orders import load_given_up
 
 Tone = Literal["good", "warn", "bad", "pending"]
 _ALL_RELIEF, _LEAST_SHED_MW = 0.995, 0.5
@@ -38,7 +39,7 @@ def wording(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Ve
 
 
 def threat(assessment: engine.Assessment) -> str:
-    case, outcome = assessment.case, assessment.no_action
+    case, outcome, verdict = assessment.case, assessment.no_action, assessment.verdict
     if not assessment.fire.outages and (lines := assessment.fire.may_threaten):
         names = words.listed([case.branch_label(each) for each in lines], 1)
         return f"{assessment.fire.name} may threaten {names}, whose true route is not known."
@@ -47,9 +48,15 @@ def threat(assessment: engine.Assessment) -> str:
     if replace(assessment, fire=replace(assessment.fire, near=())).harmless:
         checked = "the grid stays in step and " if outcome.stable else ""
         return f"Without action, {checked}no cut-set saturates."
-    harms = [_slip(case, outcome.critical_machines, outcome.slip_time_s)] if outcome.stable is False else []
+    harms = [_slip(case, verdict)] if outcome.stable is False else []
     if outcome.failure:
-        harms.append("the simulation of the fire breaks down")
+        harms.append("the fire has no verdict")
+    elif verdict.collapsed:
+        harms.append(
+            "the voltage collapses"
+            if verdict.ledger.collapsed_mw and not verdict.ledger.assumed
+            else "the grid does not settle"
+        )
     if islands := assessment.islands:
         load_mw, generation_mw = sum(each.load_mw for each in islands), sum(each.generation_mw for each in islands)
         sizes = ((load_mw, "load"), (generation_mw, "generation"))
@@ -60,8 +67,10 @@ def threat(assessment: engine.Assessment) -> str:
     loadings = [each.loading for each in outcome.overloads if each.caused_by_fire]
     if not harms and loadings:
         harms.append(_overloads(len(loadings), max(loadings)))
+    if not harms and verdict.failed:
+        harms.append(f"the grid fails {checks.titles(each.name for each in verdict.failed)}")
     otherwise = (
-        "adverse wind and solar would put the grid out of step" if assessment.limits.holds else "it is not judged"
+        "adverse wind and solar would put the grid out of step" if verdict.secure else "not every check is judged"
     )
     return f"Without action, {words.listed(harms or [otherwise], 3)}."
 
@@ -69,23 +78,21 @@ def threat(assessment: engine.Assessment) -> str:
 def _outcome(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> tuple[Tone, str]:
     failed = checks.titles(each.name for each in verdict.failed)
     subject = "The grid" if plan.is_idle else "This plan"
-    if slips := [each for each in verdict.events if each.kind == "pole_slip"]:
-        units = [each.unit for each in slips if each.unit is not None and each.time_s == slips[0].time_s]
-        how = _slip(assessment.case, units, slips[0].time_s)
-        return "bad", f"{subject} is not secure: in the fire as set, {how}."
+    if verdict.slip_time_s is not None:
+        return "bad", f"{subject} is not secure: in the fire as set, {_slip(assessment.case, verdict)}."
     if verdict.failure and not failed:
         return "bad", "This plan is unproven: the fire could not be simulated on it."
     if failed:
         return "bad", f"{subject} is not secure: it fails {failed}."
-    if not (verdict.secure and verdict.survived):
+    if not verdict.secure:
         return "warn", f"This plan is unproven. {verdict.harm or 'Not every check could be judged.'}"
     if plan.is_idle and assessment.fire.may_threaten:
         return "warn", "With the lines as they are drawn, the grid fails no check."
     if plan.is_idle:
         return "good", "No action is needed: the grid fails no check."
-    if assessment.case.dynamics:
-        return "good", f"With this plan the {'rest of the ' if assessment.islands else ''}grid holds."
-    return "good", "This plan passes the static checks."
+    holds = f"With this plan the {'rest of the ' if assessment.islands else ''}grid holds"
+    cost = f", but it {sacrifice}" if (sacrifice := load_given_up(plan, verdict, "sheds", "cuts off")) else ""
+    return "good", f"{holds if assessment.case.dynamics else 'This plan passes the static checks'}{cost}."
 
 
 def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
@@ -96,13 +103,15 @@ def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engi
         yield verdict.failure
     if lines := assessment.fire.may_threaten:
         yield f"This leaves out {words.count(len(lines), 'line')} that the fire may threaten."
-    yield from (checks.failure_text(each) for each in verdict.failed if not slips or each.name == "load_served")
+    yield from (checks.failure_text(each) for each in verdict.failed if not slips and each.name != "load_served")
     yield from (f"No cure for {checks.titles([each.check])}. {each.reason}" for each in plan.uncured)
     if plan.response == "hedge":
         yield from _of_the_papers_plan(assessment, plan, verdict)
     if (plants := verdict.check("ride_through")).status is engine.Status.ACCEPTED:
         names = words.listed([words.name_only(case.unit_label(each.row)) for each in plants.places])
         yield f"No control keeps {names} on, so {checks.amount(plants, plants.value)} is counted as lost."
+    if verdict.load_lost_mw >= _LEAST_SHED_MW:
+        yield checks.ledger_text(verdict.ledger)
     if (shed_mw := float(plan.shed_mw.sum())) >= _LEAST_SHED_MW:
         yield f"The plan sheds {words.whole(shed_mw)} MW of load."
     if verdict.load_cut_off_mw >= _LEAST_SHED_MW:
@@ -134,7 +143,10 @@ def _lead_time(assessment: engine.Assessment, plan: engine.Plan) -> list[str]:
     ]
 
 
-def _slip(case: engine.Case, units: Sequence[int], time_s: float | None) -> str:
+def _slip(case: engine.Case, verdict: engine.Verdict) -> str:
+    time_s = verdict.slip_time_s
+    first = [each.unit for each in verdict.events if each.kind == "pole_slip" and each.time_s == time_s]
+    units = [unit for unit in first if unit is not None] or verdict.critical_machines
     largest_first = sorted(units, key=lambda unit: -case.output_mw[unit])
     names = list(dict.fromkeys(words.name_only(case.unit_label(unit)) for unit in largest_first))
     return f"{words.listed(names)} {'loses' if len(names) == 1 else 'lose'} synchronism at {time_s:.1f} s"

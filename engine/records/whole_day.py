@@ -66,7 +66,7 @@ def headline(found: engine.WholeDay) -> str:
     if first:
         begins = f"The first action is at {first.time}{', apart from smaller moves' * (first is not actions[0])}."
     how = "with {} switched off" if found.response == "switch-off" else "if the fire strikes {}"
-    return f"Secure in every hour of {found.window}, {how.format(found.fire.name)}. {begins}"
+    return f"Secure in every hour of {found.window}, {how.format(found.fire.name)}. No fires were drawn. {begins}"
 
 
 def confidence_text(found: engine.WholeDay) -> str:

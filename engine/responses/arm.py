@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from emberline.engine.arrays import Bools
+from emberline.engine.contingency.governors import governor_weights
 from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import InputError, SolveError
@@ -108,9 +109,7 @@ def _armable(task: Task) -> Armable:
     case = task.dispatcher.base.case
     units, loads = listed_to_arm(case, task.settings.armable)
     main = island_labels(case, task.assessment.fire.surviving(case)) == 0
-    machines = case.units.online & ~case.units.is_inverter & main[case.units.bus]
-    gains_mw = task.judge().gains_mw * machines
-    weights = gains_mw if gains_mw.any() else case.units.p_max_mw.clip(1, 1e6) * machines
+    weights = governor_weights(case, case.units.online & main[case.units.bus])
     units &= case.units.online & (case.output_mw > 0)
     loads &= case.loads.sheddable & (case.load_mw > 0)
     return Armable(np.flatnonzero(units), np.flatnonzero(loads), weights / (weights.sum() or 1.0))
@@ -139,6 +138,6 @@ def _with_latest_trigger(task: Task, found: Plan) -> Plan:
         later = replace(found, scheme=replace(found.scheme, trigger=trigger))
         outages = fire.outages[: trigger - 1]
         sooner = replace(fire, outages=outages, faults=tuple(f for f in fire.faults if f.start_s < outages[-1].time_s))
-        if (verdict := task.verdict(later)).secure and verdict.survived and task.verdict(later, sooner).survived:
+        if task.verdict(later).secure and task.verdict(later, sooner).survived:
             return later
     return found

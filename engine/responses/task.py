@@ -3,24 +3,25 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 
-from emberline.engine.assessment.replay import planned
 from emberline.engine.assessment.results import Assessment
+from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.dispatch.dispatcher import PAPER, Dispatcher, Terms
-from emberline.engine.dispatch.plan import Plan
+from emberline.engine.dispatch.plan import OperatingPoint, Plan, prepared
 from emberline.engine.errors import InfeasibleError
 from emberline.engine.formulation.armable import NOTHING, Armable
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.problems import Family
 from emberline.engine.formulation.resources import constraint_nuclear_schedule
 from emberline.engine.progress import Progress
+from emberline.engine.secure.redispatch import Redispatch
 from emberline.engine.secure.search import SecureSearch
 from emberline.engine.settings import Settings
-from emberline.engine.verdict.exposure import exposed
-from emberline.engine.verdict.judge import Judge
+from emberline.engine.verdict.judge import evaluate
 from emberline.engine.verdict.result import Verdict
 
 
@@ -28,11 +29,11 @@ from emberline.engine.verdict.result import Verdict
 class Task:
     assessment: Assessment
     dispatcher: Dispatcher  # of the paper's problem
-    judge: Callable[[], Judge]
     risk: float
     confidence: float
     progress: Progress
     families: tuple[Family, ...] = ()  # that every practical plan must also meet
+    regulation: OperatingPoint | None = None  # whose voltage actions the hedge takes
 
     @property
     def settings(self) -> Settings:
@@ -43,8 +44,7 @@ class Task:
         return replace(found, response=response, minutes=minutes_to_ready(found, self.settings))
 
     def verdict(self, plan: Plan, fire: Fire | None = None) -> Verdict:
-        case = planned(self.dispatcher.base.case, plan)
-        return self.judge().verdict(*exposed(plan, case, fire or self.assessment.fire))
+        return judge_of(self.assessment)(plan, Disturbance(fire or self.assessment.fire))
 
     def secured(
         self,
@@ -53,18 +53,18 @@ class Task:
         risk: float,
         terms: Terms = PAPER,
         opened: tuple[int, ...] = (),
+        regulate: bool = True,
     ) -> Plan:
         """The cheapest plan for these margins, added to until it passes every check."""
-        fire, prepared = self.assessment.fire, self.assessment.preparation.voltage_actions
+        assessment = self.assessment
 
         def cheapest(rows: Sequence[TransferMargin]) -> Plan:
-            return replace(
-                Dispatcher(base, fire.branches, rows, terms).solve(risk, self.confidence), switched_off=opened
-            )
+            found = Dispatcher(base, assessment.fire.branches, rows, terms).solve(risk, self.confidence)
+            return prepared(replace(found, switched_off=opened), assessment.preparation)
 
-        return SecureSearch(base, self.judge(), fire, cheapest, prepared, self.progress, terms.armable).secure_plan(
-            margins
-        )
+        redispatch = Redispatch(base.network, cheapest, margins, terms.armable)
+        found = SecureSearch(assessment, self.progress, redispatch, regulate).secured(cheapest(margins))
+        return replace(found.plan, uncured=found.uncured)
 
     def practical_plan(
         self,
@@ -93,6 +93,11 @@ class Task:
         if lead_time_min < needed_min:
             raise InfeasibleError([f"{needed_min:g} min to {what}", "the lead time"])
         return lead_time_min - needed_min
+
+
+def judge_of(assessment: Assessment) -> Callable[..., Verdict]:
+    """`evaluate`, for its schedule and settings."""
+    return partial(evaluate, assessment.case, settings=assessment.settings)
 
 
 def minutes_to_ready(plan: Plan, settings: Settings) -> float | None:

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from emberline.engine.arrays import Floats, Ints
-from emberline.engine.assessment.replay import balanced_power_flow
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
+from emberline.engine.grid.power_flow import balanced_power_flow
 from emberline.engine.grid.topology import adjacency
 
 LOW_VOLTAGE_PU = 0.94  # a day that takes a bus below this, and below the case's own voltage, gets a unit back

@@ -1,50 +1,67 @@
 """The rows that cure `thermal` and `voltage`. Each is exact at the present plan, and linear around it."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from emberline.engine.arrays import Floats
 from emberline.engine.contingency.margin import TransferMargin
-from emberline.engine.secure.linearised import Linearised
-from emberline.engine.verdict.settled_checks import loading_limits, standing_band, voltage_band
+from emberline.engine.secure.linearised import of_loadings, of_voltages
+from emberline.engine.verdict.evidence import Evidence
+from emberline.engine.verdict.settled_checks import AFTER, BEFORE, loading_limits, voltage_band
 
-CLEARANCE, CLEARANCE_PU = 0.004, 0.001  # aimed at inside the limit, since the rows are only linear
-LEAST_REAL_SHARE = 0.3  # a branch that carries mostly reactive power gains little from less real power
-LEAST_PU_PER_MW = 2e-6  # a voltage that 500 MW moves by less than 0.001 pu is not worth a row
+# A row is only linear, so it aims inside its limit. Without this, the steps close in from outside and never pass.
+CLEARANCE, CLEARANCE_PU = 0.004, 0.001
+# A row is not worth having if 500 MW move its voltage by less than 0.001 pu, or its branch by less than 5 MVA.
+LEAST_PU_PER_MW, LEAST_MVA_PER_MW = 2e-6, 0.01
 
 Change = Callable[[TransferMargin], float]
 """How far the present plan already moves a row."""
 
 
-def thermal_row(grid: Linearised, branch: int, change_mw: Change) -> TransferMargin:
-    """The DC row of the damaged grid, corrected by its AC error. One that is standing is held on the forecast."""
-    case, limit = grid.found.case, loading_limits(grid.found)[branch]
-    weights, real_share = grid.loading(branch)
-    room_mva = (limit - CLEARANCE) * case.branches.rating_mw[branch] - grid.settled.flow_mva[branch]
-    label, standing = (
-        f"Loading of {case.branch_label(branch)} after the fire",
-        limit > grid.found.settings.emergency_rating,
-    )
-    return _row("overload", label, weights, room_mva / max(real_share, LEAST_REAL_SHARE), change_mw, standing)
+class BrokenLimit(NamedTuple):
+    check: str
+    row: int  # its branch or bus
+    above: bool
+    state: int  # `BEFORE` the fire or `AFTER` it
 
 
-def voltage_row(grid: Linearised, bus: int, above: bool, change_mw: Change) -> TransferMargin | None:
-    """From the Jacobian after the fire, scaled so that the strongest bus weighs 1. None if no MW moves this voltage."""
-    found, buses, side = grid.found, np.array([bus]), int(above)
-    limit_pu, by_mw = voltage_band(found)[side][bus], grid.after(buses).by_mw[0]
-    if limit_pu != standing_band(found)[side][bus]:  # the limit on the change moves with the voltage before
-        by_mw = by_mw - limit_pu / abs(found.before.voltage_pu[bus]) * grid.before(buses).by_mw[0]
-    sign, scale = 1.0 if above else -1.0, np.abs(by_mw).max()
-    if scale < LEAST_PU_PER_MW or np.isnan(grid.settled.voltage_pu[bus]):
+def row_for(limit: BrokenLimit, found: Evidence, change_mw: Change) -> TransferMargin | None:
+    """Scaled so that the strongest bus weighs 1. None if no MW moves it."""
+    thermal, after = limit.check == "thermal", limit.state == AFTER
+    by_mw, room = _loading(limit, found) if thermal else _voltage(limit, found)
+    if (scale := np.abs(by_mw).max()) < (LEAST_MVA_PER_MW if thermal else LEAST_PU_PER_MW):
         return None
-    room_pu = sign * (limit_pu - grid.settled.voltage_pu[bus]) - CLEARANCE_PU
-    label = f"Voltage of {found.case.bus_label(bus)} after the fire"
-    return _row("voltage", label, sign * by_mw / scale, room_pu / scale, change_mw, False)
+    what = (
+        f"Loading of {found.case.branch_label(limit.row)}"
+        if thermal
+        else f"Voltage of {found.case.bus_label(limit.row)}"
+    )
+    row = TransferMargin(
+        "overload" if thermal else "voltage",
+        f"{what} {'after' if after else 'before'} the fire",
+        0.0,
+        by_mw / scale,
+        firm=True,
+        # What is standing is measured in the same wind and sun, so they do not count against it.
+        on_forecast=thermal and bool(loading_limits(found)[limit.row] > found.settings.emergency_rating),
+        armable=after,
+    )
+    return replace(row, margin_mw=float(change_mw(row) + room / scale))
 
 
-def _row(
-    kind: str, label: str, weights: Floats, room_mw: float, change_mw: Change, on_forecast: bool
-) -> TransferMargin:
-    moved_mw = change_mw(TransferMargin(kind, label, 0.0, weights))
-    return TransferMargin(kind, label, float(moved_mw + room_mw), weights, firm=True, on_forecast=bool(on_forecast))
+def _loading(limit: BrokenLimit, found: Evidence) -> tuple[Floats, float]:
+    branch, state = limit.row, found.states[limit.state]
+    most_mva = (loading_limits(found)[branch] - CLEARANCE) * found.case.branches.rating_mw[branch]
+    return of_loadings(state, np.array([branch])).by_mw[0], most_mva - state.flow_mva[branch]
+
+
+def _voltage(limit: BrokenLimit, found: Evidence) -> tuple[Floats, float]:
+    bus, buses, state = limit.row, np.array([limit.row]), found.states[limit.state]
+    limits_pu, by_mw = voltage_band(found)[limit.above][:, bus], of_voltages(state, buses).by_mw[0]
+    limit_pu, sign = limits_pu[limit.state], 1.0 if limit.above else -1.0
+    if limit_pu != limits_pu[BEFORE]:  # the limit on the change moves with the voltage before
+        by_mw = by_mw - limit_pu / found.before.voltage_pu[bus] * of_voltages(found.before, buses).by_mw[0]
+    return sign * by_mw, sign * (limit_pu - state.voltage_pu[bus]) - CLEARANCE_PU

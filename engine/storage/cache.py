@@ -33,15 +33,25 @@ def code_version() -> str:
     return digest.hexdigest()[:16]
 
 
-def cached(kind: str, inputs: object, compute: Callable[[], T], known: dict[str, object] | None = None) -> T:
-    """The stored result for these inputs, or `compute()`, stored. `known` names inputs that the result refers to."""
+def cached(
+    kind: str,
+    inputs: object,
+    compute: Callable[[], T],
+    known: dict[str, object] | None = None,
+    answered: Callable[[T], bool] = lambda result: True,
+) -> T:
+    """The stored result for these inputs, or `compute()`, stored. `known` names inputs that the result refers to.
+
+    A result that is not `answered` is not stored, so the next call tries again.
+    """
     path = cache_folder() / "results" / f"{kind}-{fingerprint(code_version(), inputs)}.zip"
     with contextlib.suppress(Exception):  # whatever is wrong with the file, computing again mends it
         stored: T = decode(path.read_bytes(), known)
         with contextlib.suppress(OSError):
             path.touch()
         return stored
-    result = compute()
+    if not answered(result := compute()):
+        return result
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, encode(result, known))

@@ -14,6 +14,8 @@ from typing import Any
 
 import numpy as np
 
+from emberline.engine.status import Status
+
 _PACKAGE = "emberline.engine."
 
 
@@ -51,6 +53,8 @@ def _flatten(value: Any, arrays: list[np.ndarray], known: dict[int, str]) -> Any
         value = value.item()
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, Status):
+        return {"status": value.value}
     if id(value) in known:
         return {"known": known[id(value)]}
     if isinstance(value, np.ndarray):
@@ -72,6 +76,8 @@ def _rebuild(node: Any, archive: zipfile.ZipFile, known: dict[str, object]) -> A
         return node
     if "known" in node:
         return known[node["known"]]
+    if "status" in node:
+        return Status(node["status"])
     if "array" in node:
         return np.load(io.BytesIO(archive.read(f"{node['array']}.npy")), allow_pickle=False)
     if "items" in node:

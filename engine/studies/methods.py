@@ -107,7 +107,10 @@ class _Comparison:
     def planned(self, method: str) -> tuple[Planner, Plan]:
         if method not in self._plans:
             margins = tuple(each for each in self.assessment.margins if each.kind in _MARGIN_KINDS[method])
-            settings = replace(self.assessment.settings, secure=self.assessment.settings.secure and method == "M1")
+            given, ours = self.assessment.settings, method == "M1"
+            settings = replace(
+                given, secure=given.secure and ours, voltage_regulation=given.voltage_regulation and ours
+            )
             planner = Planner(replace(self.assessment, margins=margins, settings=settings))
             self._plans[method] = planner, planner.solve(self.risk, self.confidence)
         return self._plans[method]
@@ -118,7 +121,7 @@ def _outcome_of(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome
     planner, plan = comparison.planned(method)
     fire, settings = comparison.assessment.fire, comparison.assessment.settings
     planned = planner.planned_case(plan, scenario)
-    verdict = planner.judge.verdict(planned, fire, brief=True) if planned.dynamics else None
+    verdict = planner.judge(plan, planner.disturbance(scenario), brief=True) if planned.dynamics else None
     # A cascade that ends in collapse still counts. Leaving it out would drop a method's worst outcomes from its mean.
     if verdict and verdict.failure and not verdict.units("pole_slip"):
         raise SolveError(verdict.failure)

@@ -1,7 +1,7 @@
 """Tables I to III of Sahoo and Pal (arXiv:2604.02575, CC BY 4.0) beside our figures for the same case and fire."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def paper_comparison(settings: Settings | None = None, *, progress: Progress = s
     progress(0.7, "Committing units for the day ahead")
     rows += [PaperRow("II", quantity, None, *figures) for quantity, *figures in _day_ahead(assessment)]
     progress(0.9, "Solving the real-time plans")
-    planner = Planner(assessment)
+    planner = Planner(replace(assessment, settings=replace(assessment.settings, voltage_regulation=False)))
     columns = [_real_time(planner, planner.solve(risk, CONFIDENCE)) for risk in RISKS]
     for (quantity, printed), ours in zip(_TABLE_III.items(), zip(*columns, strict=True), strict=True):
         rows += [PaperRow("III", quantity, *cell) for cell in zip(RISKS, printed, ours, strict=True)]

@@ -66,7 +66,7 @@ def scenario_counts(
 
 def _solve(problem: tuple[Assessment, float, float], variant: tuple[int, bool]) -> tuple[Plan, float]:
     assessment, risk, confidence = problem
-    settings = replace(assessment.settings, scenarios=variant[0], tighten=variant[1])
+    settings = replace(assessment.settings, scenarios=variant[0], tighten=variant[1], voltage_regulation=False)
     planner = Planner(replace(assessment, settings=settings))
     _ = planner.dispatcher.limits.branches.widest_swing_mw  # draws the samples: once, and not for each plan
     started = time.thread_time()

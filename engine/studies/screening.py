@@ -9,6 +9,7 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.batch import run_batch
 from emberline.engine.contingency.cut_sets import FeasibilityTest
+from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.fire import FireTiming, fire_on_lines
 from emberline.engine.contingency.islands import Island, find_islands
 from emberline.engine.contingency.overloads import find_overloads, monitored_branches, post_fire_flow_mw
@@ -19,7 +20,7 @@ from emberline.engine.settings import Settings
 from emberline.engine.status import Status
 from emberline.engine.studies.corridors import Corridor, find_corridors
 from emberline.engine.uncertainty.fire_risk import corridor_index
-from emberline.engine.verdict.judge import Judge
+from emberline.engine.verdict.judge import evaluate
 
 _SPLITS = 1e-7  # the share of a transfer across the corridor that other paths carry, below which there are none
 
@@ -47,6 +48,7 @@ class Screened:
     secure: bool | None = None  # the verdict with no action; None if it was not simulated
     failed: tuple[str, ...] = ()  # its checks that fail
     load_lost_mw: float | None = None  # to relays and to collapse
+    collapsed: bool = False  # the grid does not settle, so the DC overloads are not flows that it could carry
 
     @property
     def at_stake_mw(self) -> float:
@@ -76,7 +78,7 @@ def simulate_corridors(
     """Yield each corridor again with its verdict, from the fire that `fire_on_lines` puts on it."""
     if not case.dynamics:
         raise InputError(f"{case.name} has no dynamic data, so its corridors can be screened statically only.")
-    shared = _Simulation(case, Judge(case, settings or Settings()), timing)
+    shared = _Simulation(case, settings, timing)
     with closing(run_batch(_simulate, shared, corridors, scheduler=scheduler)) as outcomes:
         for outcome in outcomes:
             yield outcome.result or replace(corridors[outcome.index], failure=outcome.failure)
@@ -149,16 +151,17 @@ class _StaticScreen:
 @dataclass(frozen=True)
 class _Simulation:
     case: Case
-    judge: Judge
+    settings: Settings | None
     timing: FireTiming | None
 
 
 def _simulate(shared: _Simulation, corridor: Screened) -> Screened:
     fire = fire_on_lines(shared.case, corridor.branches, shared.timing)
-    verdict = shared.judge.verdict(shared.case, fire, brief=True)
-    judged = replace(corridor, secure=verdict.secure, failed=tuple(each.name for each in verdict.failed))
+    verdict = evaluate(shared.case, None, Disturbance(fire), shared.settings, brief=True)
+    failed = tuple(each.name for each in verdict.failed)
+    judged = replace(corridor, secure=verdict.secure, failed=failed, collapsed=verdict.collapsed)
     if (status := verdict.check("synchronism").status) is Status.NOT_JUDGED:
-        return replace(judged, failure=verdict.failure)
+        return replace(judged, failure=verdict.failure or verdict.harm)
     slipping_mw = float(np.abs(shared.case.output_mw[list(verdict.units("pole_slip"))]).sum())
     stable, lost_mw = status is Status.PASS, verdict.load_lost_mw
     return replace(judged, stable=stable, tsi=verdict.tsi, slipping_mw=slipping_mw, load_lost_mw=lost_mw)

@@ -39,6 +39,7 @@ class SweepPoint:
     tsi: float | None = None
     overloads: int | None = None  # branches that the fire overloads
     failure: str | None = None
+    secure: bool | None = None  # under the fire as set
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,9 @@ class _Problem:
 
     @cached_property
     def planner(self) -> Planner:
-        return Planner(self.assessment)
+        settings = self.assessment.settings
+        regulated = settings.voltage_regulation and (self.replay or settings.secure)  # it changes no plain hedge's cost
+        return Planner(replace(self.assessment, settings=replace(settings, voltage_regulation=regulated)))
 
 
 def _points(
@@ -121,9 +124,12 @@ def _solve(problem: _Problem, sliders: tuple[float, float]) -> SweepPoint:
     )
     if not problem.replay:
         return point
-    replay = problem.planner.replay(plan)
+    verdict = problem.planner.judge(plan, problem.planner.disturbance(), brief=True)
+    replay = problem.planner.replay(plan, verdict=verdict)
     overloads = sum(each.caused_by_fire for each in replay.overloads)
-    return replace(point, stable=replay.stable, tsi=replay.tsi, overloads=overloads, failure=replay.failure)
+    return replace(
+        point, stable=replay.stable, tsi=replay.tsi, overloads=overloads, failure=replay.failure, secure=verdict.secure
+    )
 
 
 def _unrelieved(plan: Plan, *kinds: str) -> float:

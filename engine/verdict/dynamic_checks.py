@@ -1,56 +1,59 @@
 """The checks on the simulated run."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from emberline.engine.dynamics.modes import ringdown
 from emberline.engine.dynamics.relay import WESTERN_HZ, time_beyond_s
+from emberline.engine.dynamics.relays.load_shedding import HIGHEST_STEP_HZ
 from emberline.engine.dynamics.ride_through import envelope_of, moved_out
 from emberline.engine.dynamics.stability import SLIP_DEG, ahead_of_gap, largest_gap_deg
-from emberline.engine.grid.events import UnitTrip
 from emberline.engine.grid.topology import high_side_buses
 from emberline.engine.status import Status
-from emberline.engine.verdict.evidence import Evidence, NotJudged
+from emberline.engine.verdict.evidence import LAST_S, Evidence, NotJudged
 from emberline.engine.verdict.finding import at_places, worst_rows
 from emberline.engine.verdict.result import Check, Place
 
+MACHINE_TRIPS = ("frequency_trip", "voltage_trip")
 RATIO_RESOLUTION = 0.001  # a swing that neither grows nor decays is fitted to within this of zero
 
 
 def synchronism(found: Evidence) -> Check:
-    """The value is δmax of eq. 2."""
-    run, armed = found.run, [each.unit for each in found.actions if isinstance(each, UnitTrip)]
-    if slips := [each for each in found.events_of("pole_slip") if each.unit not in armed]:
-        slips.sort(key=lambda each: (each.time_s, -each.mw))
-        places = [Place("unit", each.unit, SLIP_DEG, SLIP_DEG) for each in slips if each.unit is not None]
-        return at_places("synchronism", Status.FAIL, found.case, places, "°", f"Slips at {slips[0].time_s:.2f} s")
-    angle_deg = np.where(run.connected & ~np.isin(run.machines, armed), run.angle_deg, np.nan)
+    """The value is δmax of eq. 2. A machine that slips before its armed trip has slipped all the same."""
+    run = found.run
+    angle_deg = np.where(run.connected, run.angle_deg, np.nan)
     gap_deg = largest_gap_deg(angle_deg)
+    if slips := sorted(found.events_of("pole_slip"), key=lambda each: (each.time_s, -each.mw)):
+        value = max(float(gap_deg.max()), SLIP_DEG)  # an island's slip is not in the main grid's gap
+        places = [Place("unit", each.unit, value, SLIP_DEG) for each in slips if each.unit is not None]
+        return at_places("synchronism", Status.FAIL, found.case, places, "°", f"Slips at {slips[0].time_s:.2f} s")
     if not gap_deg.any():
         return Check("synchronism", Status.PASS, 0.0, SLIP_DEG, "°")
     at_worst = angle_deg[gap_deg.argmax()]
     ahead = ahead_of_gap(at_worst)
     apart = min(ahead, ~ahead & np.isfinite(at_worst), key=lambda side: run.weights_mws[side].sum())
     place = Place("unit", int(run.machines[np.argmax(run.weights_mws * apart)]), float(gap_deg.max()), SLIP_DEG)
-    return at_places("synchronism", Status.PASS, found.case, [place], "°")
+    detail = f"Slips at {run.time_s[np.argmax(gap_deg >= SLIP_DEG)]:.2f} s" * (place.value >= SLIP_DEG)
+    return at_places("synchronism", Status.of(place.value < SLIP_DEG), found.case, [place], "°", detail)
 
 
 def damping(found: Evidence) -> Check:
-    """It fails on a mode that is still large when the run ends. Else it reports the least damped that was large.
-
-    If none was, it reports the largest, which need not decay.
-    """
+    """The least damped mode that is still large when the run ends. Without one, a mode is shown that has no limit."""
     limits, modes = found.settings, ringdown(found.run, found.case)
     if modes is None:
-        raise NotJudged(found.failure or "The run ends too soon after its last event.")
-    left = [each for each in modes if each.end_deg > limits.swing_deg]
-    failing = [each for each in left if each.ratio <= limits.damping_ratio + RATIO_RESOLUTION]
-    shown = failing or left or [each for each in modes if each.start_deg > limits.swing_deg]
+        raise NotJudged(found.stopped or "The run ends too soon after its last event.")
     if not modes:
         return Check("damping", Status.PASS, limit=limits.damping_ratio, detail="Nothing oscillates")
+    left = [each for each in modes if each.end_deg > limits.swing_deg]
+    shown = left or [each for each in modes if each.start_deg > limits.swing_deg]
     mode = min(shown, key=lambda each: each.ratio) if shown else max(modes, key=lambda each: each.start_deg)
-    place = Place("unit", mode.machine, mode.ratio, limits.damping_ratio)
+    place = Place("unit", mode.machine, mode.ratio, limits.damping_ratio + RATIO_RESOLUTION)
     detail = f"{mode.frequency_hz:.2f} Hz, {mode.end_deg:.1f}° at the end"
-    return at_places("damping", Status.FAIL if failing else Status.PASS, found.case, [place], "", detail)
+    check = at_places("damping", Status.of(place.value > place.limit), found.case, [place], "", detail)
+    if left or check.status is Status.PASS:
+        return check
+    return replace(check, status=Status.PASS, limit=None, detail=f"{detail}, which is too small to count", places=())
 
 
 def voltage_recovery(found: Evidence) -> Check:
@@ -72,7 +75,7 @@ def voltage_recovery(found: Evidence) -> Check:
     excess = (spent_s - allowed_s[:, None]) / np.maximum(allowed_s[:, None], 1e-3)
     status, columns = worst_rows(excess.max(axis=0), np.ones(buses.size, bool))
     if status is Status.PASS and not recovered[-1].all():
-        raise NotJudged(found.failure or "The run ends before every voltage has recovered. Raise the simulated time.")
+        raise NotJudged(found.stopped or "The run ends before every voltage has recovered. Raise the simulated time.")
     rule = excess.argmax(axis=0)
     places = [Place("bus", int(buses[at]), float(spent_s[rule[at], at]), float(allowed_s[rule[at]])) for at in columns]
     worst = rule[columns[0]]
@@ -81,30 +84,51 @@ def voltage_recovery(found: Evidence) -> Check:
 
 
 def frequency(found: Evidence) -> Check:
-    run, limit_hz = found.run, found.settings.shedding_hz * found.case.frequency_hz / WESTERN_HZ
-    lowest_hz = np.fmin.reduce(run.frequency_hz, axis=0).astype(float)
-    status, buses = worst_rows(limit_hz - lowest_hz, found.load_buses & np.isfinite(lowest_hz))
-    places = [Place("bus", bus, float(lowest_hz[bus]), limit_hz) for bus in buses]
-    detail = f"At {run.time_s[np.nanargmin(run.frequency_hz[:, buses[0]])]:.2f} s" if buses else ""
-    return at_places("frequency", status, found.case, places, "Hz", detail)
+    """The lowest and the highest at any load, and where it stays: there the slow relays would act after the run."""
+    run, limits, case = found.run, found.settings, found.case
+    at_load_hz = np.where(found.load_buses, run.frequency_hz, np.nan)
+    kept = found.load_buses | np.isin(np.arange(len(case.buses)), case.units.bus[found.remains.running])
+    last_hz = run.frequency_hz[run.time_s >= run.time_s[-1] - LAST_S].mean(axis=0)
+    last_hz = np.where(kept & (found.remains.island >= 0) & (not found.stopped), last_hz, np.nan)
+    value_hz = np.array([np.fmin.reduce(at_load_hz), np.fmax.reduce(at_load_hz), last_hz, last_hz], float)
+    western_hz = limits.shedding_hz, limits.peak_hz, limits.shedding_hz + HIGHEST_STEP_HZ, limits.lasting_hz
+    limit_hz = np.array(western_hz) * case.frequency_hz / WESTERN_HZ
+    excess_hz = np.nan_to_num((value_hz - limit_hz[:, None]) * np.array([[-1], [1], [-1], [1]]), nan=-np.inf)
+    if excess_hz.max() <= 0:
+        excess_hz[1:] = -np.inf  # a pass is shown by its nadir
+    status, buses = worst_rows(excess_hz.max(axis=0), np.isfinite(excess_hz).any(axis=0))
+    if not buses:
+        return Check("frequency", status, unit="Hz")
+    rule = excess_hz.argmax(axis=0)
+    places = [Place("bus", bus, float(value_hz[rule[bus], bus]), float(limit_hz[rule[bus]])) for bus in buses]
+    at_s = run.time_s[np.nanargmin(np.abs(run.frequency_hz[:, buses[0]] - places[0].value))]
+    detail = f"At {at_s:.2f} s" if rule[buses[0]] < 2 else "Where it stays"
+    return at_places("frequency", status, case, places, "Hz", detail)
 
 
 def ride_through(found: Evidence) -> Check:
-    """The value is the MW of all the plants that trip. One on an island that then dies was lost to the fire anyway."""
+    """The value is the MW of all the units that their relays trip, and that the plan did not arm.
+
+    An inverter plant on an island that then dies was lost to the fire anyway. Only inverter plants can be accepted.
+    """
     run, case = found.run, found.case
-    trips = [each for each in found.events_of("inverter_trip") if found.remains.island[each.bus] >= 0]
-    unaccepted = [each for each in trips if each.unit not in found.accepted]
+    plants = [each for each in found.events_of("inverter_trip") if found.remains.island[each.bus] >= 0]
+    trips = [each for each in (*plants, *found.events_of(*MACHINE_TRIPS)) if each.unit not in found.armed]
+    unaccepted = [each for each in trips if each.kind != "inverter_trip" or each.unit not in found.accepted]
     if listed := sorted(unaccepted or trips, key=lambda each: -each.mw):
-        places = tuple(Place("unit", each.unit, each.mw, 0.0) for each in listed if each.unit is not None)
+        places = tuple(Place("unit", each.unit, abs(each.mw), 0.0) for each in listed if each.unit is not None)
         status, where = Status.FAIL if unaccepted else Status.ACCEPTED, case.unit_label(places[0].row)
-        detail = f"{listed[0].what.removeprefix(where).strip().capitalize()}, at {listed[0].time_s:.2f} s"
-        return Check("ride_through", status, sum(each.mw for each in trips), 0.0, "MW", where, detail, places)
-    before_pu = np.abs([found.scheduled.voltage_pu, found.before.voltage_pu])[:, high_side_buses(case)]
+        what = listed[0].what.removeprefix(where).strip()
+        detail = f"{what[0].upper()}{what[1:]}, at {listed[0].time_s:.2f} s"
+        return Check("ride_through", status, sum(abs(each.mw) for each in trips), 0.0, "MW", where, detail, places)
+    stood_pu = found.scheduled_pu[:, high_side_buses(case)]
     standing = [
-        Place("unit", unit, 0.0, 0.0)
+        Place("unit", unit, max(float(case.output_mw[unit]), 0.0), 0.0)
         for unit in run.inverters.tolist()
-        if moved_out(envelope_of(case, unit), before_pu[:, unit], 0.0) != envelope_of(case, unit)
+        if moved_out(envelope_of(case, unit), stood_pu[:, unit], 0.0) != envelope_of(case, unit)
     ]
     if standing:
-        return at_places("ride_through", Status.STANDING, case, standing, "MW", "Beyond its envelope before the fire")
+        standing.sort(key=lambda each: -each.value)
+        check = at_places("ride_through", Status.STANDING, case, standing, "MW", "Beyond its envelope as scheduled")
+        return replace(check, value=sum(each.value for each in standing))
     return Check("ride_through", Status.PASS, 0.0, 0.0, "MW")

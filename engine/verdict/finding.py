@@ -22,11 +22,11 @@ def at_places(name: str, status: Status, case: Case, places: Sequence[Place], un
     return Check(name, status, places[0].value, places[0].limit, unit, label(case, places[0]), detail, tuple(places))
 
 
-def worst_rows(excess: Floats, judged: Bools, standing: Bools | None = None) -> tuple[Status, list[int]]:
-    """The status, and the rows that have it. `excess` is positive beyond the limit."""
+def worst_rows(excess: Floats, judged: Bools, standing: Floats | None = None) -> tuple[Status, list[int]]:
+    """The status, and its rows. `excess` is positive beyond the limit, and `standing` beyond the ordinary limit."""
     order = np.flatnonzero(judged)[np.argsort(-excess[judged], kind="stable")]
     if (failing := order[excess[order] > 0]).size:
         return Status.FAIL, failing[:MOST_PLACES].tolist()
-    if standing is not None and (beyond := order[standing[order]]).size:
-        return Status.STANDING, beyond[:MOST_PLACES].tolist()
+    if standing is not None and (beyond := order[standing[order] > 0]).size:
+        return Status.STANDING, beyond[np.argsort(-standing[beyond], kind="stable")][:MOST_PLACES].tolist()
     return Status.PASS, order[:1].tolist()

@@ -1,29 +1,29 @@
-"""One plan under one fire: the run with protection, the settled power flow, then the checks."""
+"""The one place where a plan meets the simulator: the run with protection, the settled power flow, then the checks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from emberline.engine.assessment.replay import balanced_power_flow, recording_of, unstable_start
-from emberline.engine.contingency.fire import Fire
-from emberline.engine.contingency.overloads import monitored_branches
-from emberline.engine.dynamics.catalogue import governor_gains_mw
+from emberline.engine.contingency.disturbance import Disturbance
+from emberline.engine.dispatch.plan import OperatingPoint, as_scheduled
 from emberline.engine.dynamics.relay import Protection
-from emberline.engine.dynamics.stability import judge_stability
+from emberline.engine.dynamics.ride_through import ride_through_violations
+from emberline.engine.dynamics.stability import SLIP_DEG, judge_stability
 from emberline.engine.dynamics.switchgear import Switchgear
+from emberline.engine.dynamics.traces import Traces
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.events import RemedialAction
-from emberline.engine.grid.power_flow import PowerFlow
-from emberline.engine.grid.topology import inner_buses
+from emberline.engine.grid.power_flow import PowerFlow, headroom_shares, limited_power_flow
 from emberline.engine.settings import Settings
 from emberline.engine.status import Status
 from emberline.engine.verdict import dynamic_checks, settled_checks
+from emberline.engine.verdict.baseline import NO_DYNAMICS, Baseline, baseline_of
 from emberline.engine.verdict.evidence import Evidence, NotJudged
-from emberline.engine.verdict.result import Check, Verdict
-from emberline.engine.verdict.runs import protected_run
-from emberline.engine.verdict.settled import settled_state
+from emberline.engine.verdict.exposure import armed_actions, fire_met, planned_case
+from emberline.engine.verdict.ledger import LEAST_LOST_MW, ledger_of
+from emberline.engine.verdict.result import Check, Recording, Verdict
+from emberline.engine.verdict.runs import Length, protected_run
 
 CHECKS: tuple[Callable[[Evidence], Check], ...] = (
     dynamic_checks.synchronism,
@@ -35,116 +35,161 @@ CHECKS: tuple[Callable[[Evidence], Check], ...] = (
     dynamic_checks.ride_through,
     settled_checks.load_served,
 )
-COLLAPSE_PU = 0.7  # a power flow can exist below this, but motors would stall
-NO_DYNAMICS = "The case has no dynamic data."
-NO_SETTLING = "The grid that is left has no power flow within its reactive limits, which points to voltage collapse"
+NOT_ASKED = "Only synchronism was asked for."
 
 
-class Judge:
-    """Holds what all the verdicts on one schedule share. It changes none of it, so threads can share a judge."""
+def evaluate(
+    case: Case,
+    plan: OperatingPoint | None,
+    disturbance: Disturbance,
+    settings: Settings | None = None,
+    *,
+    brief: bool = False,
+    synchronism_only: bool = False,
+    plants_trip: bool = True,
+    keep_evidence: bool = False,
+) -> Verdict:
+    """The verdict on a plan under a disturbance. `case` is the schedule, and a plan of None is no action.
 
-    def __init__(self, schedule: Case, settings: Settings) -> None:
-        self.settings = settings
-        self._judged = ~inner_buses(schedule), monitored_branches(schedule)
-        try:
-            self._scheduled: PowerFlow | None = balanced_power_flow(schedule)
-        except SolveError:
-            self._scheduled = None
-        self._no_run = unstable_start(schedule) if schedule.dynamics else NO_DYNAMICS
-        self.gains_mw = governor_gains_mw(schedule)
-
-    def verdict(
-        self,
-        planned: Case,
-        fire: Fire,
-        actions: Sequence[RemedialAction] = (),
-        accepted: Sequence[int] = (),
-        brief: bool = False,
-    ) -> Verdict:
-        """A `brief` run ends once it is decided, and keeps no recording."""
-        try:
-            found = self.evidence(planned, fire, actions, accepted, brief)
-        except SolveError as error:
-            unjudged = tuple(Check(each.__name__, Status.NOT_JUDGED, detail=str(error)) for each in CHECKS)
-            return Verdict(fire, unjudged, secure=False, harm=str(error), failure=str(error))
-        return verdict_on(found, recorded=not brief)
-
-    def evidence(
-        self,
-        planned: Case,
-        fire: Fire,
-        actions: Sequence[RemedialAction] = (),
-        accepted: Sequence[int] = (),
-        brief: bool = False,
-    ) -> Evidence:
-        """Raises `SolveError` if the plan has no power flow even before the fire."""
-        before, traces = balanced_power_flow(planned), None
-        scheduled = self._scheduled or before
-        if planned.dynamics:
-            protection = Protection(self.settings, np.abs(scheduled.voltage_pu))
-            traces = protected_run(planned, before, fire, actions, protection, brief)
-        if traces and not self._no_run:
-            remains, events = traces.remains, traces.events
-        else:
-            grid = Switchgear(planned, before, islands_live=True)
-            for each in sorted((*fire.outages, *actions), key=lambda each: each.time_s):
-                grid.time_s = each.time_s
-                grid.carry_out(each)
-                grid.find_islands()
-            remains, events = grid.remains(), tuple(grid.events)
-        inputs = (planned, fire, tuple(actions), tuple(accepted), self.settings, *self._judged)
-        return self._with_settling(Evidence(*inputs, scheduled, before, remains, events, traces, no_run=self._no_run))
-
-    def settled_again(self, found: Evidence, planned: Case) -> Evidence:
-        """For a slightly different plan, supposing that the same things trip. It is no verdict, but costs no run."""
-        return self._with_settling(replace(found, case=planned, before=balanced_power_flow(planned)))
-
-    def _with_settling(self, found: Evidence) -> Evidence:
-        if found.failure:
-            return found
-        try:
-            return replace(
-                found, settled=settled_state(found.case, found.before, found.remains, self.gains_mw), no_settling=""
-            )
-        except SolveError:
-            return replace(found, settled=None, no_settling=NO_SETTLING)
+    A `brief` run ends once it is decided, and keeps no recording. With `synchronism_only` it also ends at the first
+    slip, and is never called secure or survived. Only such a run may suppose that no `plants_trip`.
+    """
+    length: Length = "to slip" if synchronism_only else "brief" if brief else "full"
+    protection = Protection(settings or Settings(), plants_trip=plants_trip or not synchronism_only)
+    point = plan or as_scheduled(case)
+    try:
+        found = _evidence(baseline_of(case), point, disturbance, protection, length)
+    except SolveError as error:
+        unjudged = tuple(Check(each.__name__, Status.NOT_JUDGED, detail=str(error)) for each in CHECKS)
+        return Verdict(fire_met(point, disturbance.fire), unjudged, secure=False, harm=str(error), failure=str(error))
+    return replace(verdict_on(found, length), evidence=found if keep_evidence else None)
 
 
-def verdict_on(found: Evidence, recorded: bool = False) -> Verdict:
-    checks, traces, settled = tuple(_checked(each, found) for each in CHECKS), found.traces, found.settled
-    unproven = [each for each in checks if each.status is Status.NOT_JUDGED and each.detail != NO_DYNAMICS]
-    failure = found.failure or (found.no_run if traces else "") or None
+def settled_again(found: Evidence, plan: OperatingPoint) -> Evidence:
+    """For a slightly different plan, supposing that the same things trip. It is no verdict, but costs no run."""
+    planned = planned_case(found.baseline.case, plan, Disturbance(found.fire))
+    return replace(found, case=planned, flow=_power_flow(planned)).once_settled()
+
+
+def _power_flow(case: Case) -> PowerFlow:
+    return limited_power_flow(case, headroom_shares(case))
+
+
+def _evidence(
+    baseline: Baseline, plan: OperatingPoint, disturbance: Disturbance, protection: Protection, length: Length
+) -> Evidence:
+    """Raises `SolveError` if the plan has no power flow even before the fire."""
+    planned, fire = planned_case(baseline.case, plan, disturbance), fire_met(plan, disturbance.fire)
+    actions = (*armed_actions(plan, planned, disturbance.fire), *disturbance.trips)
+    flow, traces = _power_flow(planned), None
+    scheduled = _scheduled(baseline, plan, disturbance, flow)
+    if planned.dynamics:
+        protection = replace(protection, scheduled_pu=np.abs([each.voltage_pu for each in scheduled]))
+        traces = protected_run(planned, flow, fire, actions, protection, length)
+    if traces and not baseline.no_run:
+        remains, events = traces.remains, traces.events
+    else:
+        grid = Switchgear(planned, flow, islands_live=True)
+        for each in sorted((*fire.outages, *actions), key=lambda each: each.time_s):
+            grid.time_s = each.time_s
+            grid.carry_out(each)
+            grid.find_islands()
+        remains, events = grid.remains(), tuple(grid.events)
+    found = Evidence(
+        baseline, planned, fire, actions, plan.accepted, protection.settings, scheduled, flow, remains, events, traces
+    )
+    return found if length == "to slip" else found.once_settled()
+
+
+def _scheduled(
+    baseline: Baseline, plan: OperatingPoint, disturbance: Disturbance, own: PowerFlow
+) -> tuple[PowerFlow, PowerFlow]:
+    """The wind and sun are not the plan's doing. If the schedule has no power flow, nothing is standing."""
+    if (forecast := baseline.flow) is None:
+        nothing = replace(own, voltage_pu=own.voltage_pu * 0 + 1, from_mva=own.from_mva * 0, to_mva=own.to_mva * 0)
+        return nothing, nothing
+    if disturbance.error_mw is None:
+        return forecast, forecast
+    if not (plan.redispatch_mw.any() or plan.shed_mw.any() or plan.started or plan.voltage_actions):
+        return forecast, own
+    try:
+        return forecast, _power_flow(planned_case(baseline.case, as_scheduled(baseline.case), disturbance))
+    except SolveError:
+        return forecast, forecast
+
+
+def verdict_on(found: Evidence, length: Length = "brief") -> Verdict:
+    whole, ledger, traces, settled = length != "to slip", ledger_of(found), found.traces, found.settled
+    checks = tuple(_checked(each, found, whole or each is dynamic_checks.synchronism) for each in CHECKS)
+    synchronism = checks[0]
     harms = [f"{each.what}, at {each.time_s:.2f} s." for each in found.events_of("pole_slip", "load_shed")]
-    lowest_pu = np.nanmin(settled.voltage_pu[found.judged_buses], initial=1.0) if settled else 1.0
-    collapse = f"The voltage collapses, to {lowest_pu:.2f} pu" if lowest_pu < COLLAPSE_PU else found.no_settling
-    harms += [failure] if failure else [f"{collapse}."] * bool(collapse)
-    harms += [f"{found.lost_mw:,.0f} MW of load is lost."] * bool(found.lost_mw >= settled_checks.LEAST_LOST_MW)
-    return Verdict(
+    harms += [f"{synchronism.where} slips a pole."] * (synchronism.status is Status.FAIL)
+    harms += [found.failure, NOT_ASKED * (not whole), found.collapse and f"{found.collapse}."]
+    harms += [f"{ledger.lost_mw:,.0f} MW of load is lost."] * (ledger.lost_mw >= LEAST_LOST_MW)
+    harm = next(filter(None, harms), "")
+    short = (Status.FAIL, Status.NOT_JUDGED)
+    verdict = Verdict(
         found.fire,
         checks,
-        secure=not (failure or unproven or any(each.status is Status.FAIL for each in checks)),
-        harm=harms[0] if harms else "",
+        secure=not (harm or any(each.status in short and each.detail != NO_DYNAMICS for each in checks)),
+        harm=harm,
         events=found.events,
-        failure=failure,
-        load_lost_mw=found.lost_mw,
-        load_dropped_mw=found.remains.dropped_mw,
-        load_cut_off_mw=found.remains.cut_off_mw,
+        failure=found.failure or None,
+        load_lost_mw=ledger.lost_mw,
+        load_dropped_mw=ledger.dropped_mw,
+        load_cut_off_mw=ledger.cut_off_mw,
         voltage_pu=settled.voltage_pu if settled else None,
         flow_mva=settled.flow_mva if settled else None,
-        tsi=judge_stability(traces).tsi if traces else None,
-        recording=recording_of(traces) if traces and recorded else None,
-        notes=traces.notes if traces else (),
-        collapsed=bool(collapse),
+        recording=_recording(traces) if traces and length == "full" else None,
+        notes=(*found.baseline.notes, *(traces.notes if traces else ())),
+        collapsed=whole and bool(found.collapse),
         remains=found.remains,
+        ledger=ledger,
+        corridor_ac_mw=_sent_mw(found.flow, list(found.fire.branches)),
+    )
+    if traces is None or found.baseline.no_run:
+        return verdict
+    verdict = _with_swing(verdict, found)
+    if length != "full":
+        return verdict
+    return replace(verdict, violations=ride_through_violations(found.case, traces, verdict.slip_time_s))
+
+
+def _with_swing(verdict: Verdict, found: Evidence) -> Verdict:
+    """The paper's measures of stability, which follow from the check."""
+    if (gap_deg := verdict.check("synchronism").value) is None:
+        return verdict
+    verdict, stability = (
+        replace(verdict, tsi=100 * (SLIP_DEG - gap_deg) / (SLIP_DEG + gap_deg)),
+        judge_stability(found.run),
+    )
+    if not (slips := found.events_of("pole_slip")):
+        return replace(verdict, slip_time_s=stability.slip_time_s, critical_machines=stability.critical_machines)
+    first_s = slips[0].time_s
+    in_island = tuple(each.unit for each in slips if each.time_s == first_s and each.unit is not None)
+    in_main = stability.slip_time_s is not None and stability.slip_time_s <= first_s
+    return replace(
+        verdict, slip_time_s=first_s, critical_machines=stability.critical_machines if in_main else in_island
     )
 
 
-def _checked(check: Callable[[Evidence], Check], found: Evidence) -> Check:
-    """What a run that broke down has not failed, it has not passed either."""
+def _checked(check: Callable[[Evidence], Check], found: Evidence, asked: bool) -> Check:
+    """What a run that stopped has not failed, it has not passed either."""
     try:
+        if not asked:
+            raise NotJudged(NOT_ASKED)
         result = check(found)
+        if found.stopped and result.status is not Status.FAIL:
+            raise NotJudged(found.stopped)
     except NotJudged as reason:
         return Check(check.__name__, Status.NOT_JUDGED, detail=str(reason))
-    if found.failure and result.status is not Status.FAIL:
-        return Check(check.__name__, Status.NOT_JUDGED, detail=found.failure)
     return result
+
+
+def _sent_mw(flow: PowerFlow, branches: list[int]) -> float:
+    return float(np.maximum(flow.from_mva[branches].real, flow.to_mva[branches].real).sum())
+
+
+def _recording(traces: Traces) -> Recording:
+    angle_deg = np.where(traces.connected, traces.angle_deg - traces.centre(traces.angle_deg)[:, None], np.nan)
+    return Recording(traces.time_s, traces.machines, angle_deg.astype(np.float32), traces.voltage_pu)

@@ -1,14 +1,16 @@
 """What judging a plan returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
-from emberline.engine.arrays import Floats, Frozen
-from emberline.engine.assessment.results import Recording
+from emberline.engine.arrays import Floats, Frozen, Ints, Samples
 from emberline.engine.contingency.fire import Fire
+from emberline.engine.dynamics.ride_through import RideThroughViolation
 from emberline.engine.dynamics.traces import Remains
 from emberline.engine.grid.events import Event
 from emberline.engine.status import Status
+from emberline.engine.verdict.evidence import Evidence
+from emberline.engine.verdict.ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Place:
     row: int
     value: float
     limit: float
+    before_fire: bool = False  # on the grid as the plan leaves it
 
 
 @dataclass(frozen=True)
@@ -36,25 +39,46 @@ class Check:
 
 
 @dataclass(frozen=True, eq=False)
+class Recording(Frozen):
+    """The part of a simulation that people look at."""
+
+    time_s: Floats
+    machines: Ints  # unit rows
+    angle_deg: Samples  # [time, machine], from the main grid's centre of inertia; NaN once islanded
+    voltage_pu: Samples  # [time, bus]
+
+
+@dataclass(frozen=True, eq=False)
 class Verdict(Frozen):
-    """One plan under one fire, in AC, with protection acting."""
+    """One plan under one disturbance, in AC, with protection acting."""
 
     fire: Fire
     checks: tuple[Check, ...]
-    secure: bool  # none fails, and none is left unjudged, except for want of dynamic data
-    harm: str  # the first slip, shedding or collapse; empty if there is none
+    secure: bool  # it survives, no check fails, and none is left unjudged, except for want of dynamic data
+    harm: str  # the first slip, shedding or collapse, or else why there is no answer; empty if it survives
     events: tuple[Event, ...] = ()
     failure: str | None = None  # why there is no complete run to judge
     load_lost_mw: float = 0.0  # to relays, and to collapse
     load_dropped_mw: float = 0.0  # by the plan's armed actions
     load_cut_off_mw: float = 0.0  # left by the fire with no source
-    voltage_pu: Floats | None = None  # once settled; NaN where it is dark
+    voltage_pu: Floats | None = None  # once settled; NaN where it is dark, and None if the grid does not settle
     flow_mva: Floats | None = None  # once settled, at the end that carries more
     tsi: float | None = None
     recording: Recording | None = None
     notes: tuple[str, ...] = ()
     collapsed: bool = False  # the grid that is left has no power flow, or only one at a voltage too low to run on
     remains: Remains | None = None  # None if the plan has no power flow even before the fire
+    ledger: Ledger = field(default_factory=Ledger)
+    slip_time_s: float | None = None
+    critical_machines: tuple[int, ...] = ()  # ahead of the gap at the first slip
+    violations: tuple[RideThroughViolation, ...] = ()  # of plants that trip, or are standing, up to the first slip
+    corridor_ac_mw: float | None = None  # on the fire's lines before it strikes
+    evidence: Evidence | None = None  # for the engine's own searches
+
+    @property
+    def answered(self) -> bool:
+        """False if the run was cut short or broke down. Then it is neither survived nor a blackout."""
+        return self.failure is None
 
     @property
     def survived(self) -> bool:

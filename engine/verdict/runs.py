@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -24,8 +25,12 @@ QUIET_S = 3.0  # over a cycle of the slowest inter-area mode
 CALM_DEG, CALM_PU, DECAY = 12.0, 0.03, 0.8
 
 
+Length = Literal["full", "brief", "to slip"]
+"""A brief run ends once it is calm. One to the slip is brief, and also ends just after the first."""
+
+
 def protected_run(
-    case: Case, flow: PowerFlow, fire: Fire, actions: Sequence[RemedialAction], protection: Protection, brief: bool
+    case: Case, flow: PowerFlow, fire: Fire, actions: Sequence[RemedialAction], protection: Protection, length: Length
 ) -> Traces:
     from emberline.engine.dynamics.simulate import LONGEST_RUN_S, simulate_until
 
@@ -33,13 +38,20 @@ def protected_run(
     horizon_s = max(protection.settings.horizon_s, given_s + RINGDOWN_S)
 
     def stop(run: Run) -> float:
-        last_s, now_s = max([given_s, *(each.time_s for each in run.grid.events[-1:])]), run.grid.time_s
+        events, now_s = run.grid.events, run.grid.time_s
+        last_s = max([given_s, *(each.time_s for each in events[-1:])])
+        if length == "to slip" and any(each.kind == "pole_slip" for each in events):
+            return now_s
         if now_s >= max(horizon_s, last_s + RINGDOWN_S):
             return max(horizon_s, last_s + RINGDOWN_S)
-        return now_s if brief and now_s >= last_s + 2 * QUIET_S and _is_calm(run) else math.inf
+        return now_s if length != "full" and now_s >= last_s + 2 * QUIET_S and _is_calm(run) else math.inf
 
     events, until_s = (*fire.faults, *fire.outages, *actions), min(horizon_s + OVERTIME_S, LONGEST_RUN_S)
-    return simulate_until(case, flow, events, until_s, stop, protection, coarse_from_s=given_s + QUIET_S)
+    traces = simulate_until(case, flow, events, until_s, stop, protection, coarse_from_s=given_s + QUIET_S)
+    if horizon_s > LONGEST_RUN_S and traces.time_s[-1] >= LONGEST_RUN_S:
+        cut = f"The run was cut off at {LONGEST_RUN_S:.0f} s, and this fire needs {horizon_s:,.0f} s."
+        return replace(traces, failure=traces.failure or cut)
+    return traces
 
 
 def _is_calm(run: Run) -> bool:

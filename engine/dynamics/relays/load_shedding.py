@@ -29,6 +29,7 @@ STEPS = (
     (0.4, 30.0, 0.017),
     (0.4, 60.0, 0.020),
 )
+HIGHEST_STEP_HZ = max(offset_hz for offset_hz, _, _ in STEPS)
 
 
 class LoadShedding:

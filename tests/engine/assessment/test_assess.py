@@ -6,10 +6,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from emberline import engine
-from emberline.engine.assessment.threshold import least_relief
 from emberline.engine.contingency.cut_sets import FeasibilityTest
 from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
 from emberline.engine.status import Status
+from emberline.engine.threshold import least_passing
 from tests.grids import random_case
 
 
@@ -91,9 +91,12 @@ def test_a_diverging_power_flow_is_one_message():
 
 @given(st.floats(50, 990), st.floats(0, 1500), st.floats(1.2, 3))
 def test_the_search_finds_a_threshold_from_any_guess(threshold, guess, reach):
-    found = least_relief(lambda mw: Status.of(None if mw > reach * threshold else mw >= threshold), 0, guess, 1000)
-    assert threshold <= found <= threshold * 1.035 + 3
+    def test(mw):
+        return Status.of(None if mw > reach * threshold else mw >= threshold)
+
+    found = least_passing(test, 0, guess, 1000, 250, 3, 0.03)
+    assert found.failing < threshold <= found.passing <= threshold * 1.035 + 3
 
 
 def test_the_search_admits_when_nothing_is_enough():
-    assert least_relief(lambda mw: Status.FAIL, 0, 100, 1000) is None
+    assert least_passing(lambda mw: Status.FAIL, 0, 100, 1000, 250, 3) == (1000, None)

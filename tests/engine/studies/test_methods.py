@@ -12,7 +12,6 @@ from emberline.engine.dispatch.correction import correct
 from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
 from emberline.engine.studies.methods import MethodOutcome
-from emberline.engine.verdict.judge import Judge
 from tests.grids import random_case, town
 
 LITERAL = engine.Settings(pricing="literal")
@@ -82,7 +81,7 @@ def test_a_collapse_ends_a_cascade_but_is_a_failure_before_any_slip(slips, monke
     assessment = engine.assess(case, engine.fire_on_lines(case, ["2-3-1"]), engine.Settings(scenarios=20))
     events = (engine.Event(2.5, "pole_slip", "", 280, 2, unit=1),) * slips
     collapse = engine.Verdict(assessment.fire, (), False, "Collapse.", events, "Collapse.")
-    monkeypatch.setattr(Judge, "verdict", lambda *_, **__: collapse)
+    monkeypatch.setattr(engine.Planner, "judge", lambda *_, **__: collapse)
     outcome = next(engine.compare_methods(assessment, sample=1))
     assert (outcome.failure, outcome.tripped) == ((None, (case.unit_keys[1],)) if slips else ("Collapse.", ()))
 

@@ -7,7 +7,6 @@ import pytest
 
 from emberline import engine
 from emberline.engine.dynamics.catalogue import governor_gains_mw
-from emberline.engine.verdict.judge import Judge
 from tests.engine.verdict.pandapower_peer import settled_by_pandapower
 
 TEN_FIRES = (
@@ -29,13 +28,14 @@ def case():
     return engine.load_case()
 
 
-@pytest.fixture(scope="module")
-def judge(case):
-    return Judge(case, engine.Settings())
+def judged(case, fire):
+    return engine.evaluate(case, None, engine.Disturbance(fire), brief=True)
 
 
-def test_the_papers_plan_for_path_26_fails_voltage(case):
-    planner = engine.Planner(engine.assess(case, engine.named_fire(case, "path26")))
+def test_the_papers_plan_for_path_26_fails_voltage_without_regulation(case):
+    planner = engine.Planner(
+        engine.assess(case, engine.named_fire(case, "path26"), engine.Settings(voltage_regulation=False))
+    )
     plan = planner.solve(1.0)
     verdict = planner.verdict(plan)
     assert planner.replay(plan).stable and verdict.survived and not verdict.secure
@@ -44,16 +44,16 @@ def test_the_papers_plan_for_path_26_fails_voltage(case):
 
 
 @pytest.mark.parametrize("lines", TEN_FIRES[:2])
-def test_a_fire_that_the_angles_survive_fails_thermal(case, judge, lines):
-    verdict = judge.verdict(case, engine.fire_on_lines(case, lines.split(",")), brief=True)
+def test_a_fire_that_the_angles_survive_fails_thermal(case, lines):
+    verdict = judged(case, engine.fire_on_lines(case, lines.split(",")))
     assert verdict.survived and verdict.check("thermal").status is engine.Status.FAIL
     assert verdict.check("thermal").value > 1.9
 
 
 @pytest.mark.parametrize("lines", TEN_FIRES)
-def test_the_settled_grid_agrees_with_pandapower(case, judge, lines):
+def test_the_settled_grid_agrees_with_pandapower(case, lines):
     fire = engine.fire_on_lines(case, lines.split(","))
-    verdict = judge.verdict(case, fire, brief=True)
+    verdict = judged(case, fire)
     running = case.units.online & ~np.isin(np.arange(len(case.units)), verdict.units())
     before = replace(case, units=case.units.changed(p_mw=engine.balanced_power_flow(case).unit_mva.real))
     voltage_pu, flow_mva, _ = settled_by_pandapower(before, fire.surviving(case), running, governor_gains_mw(case))

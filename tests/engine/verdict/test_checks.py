@@ -7,8 +7,9 @@ import pytest
 
 from emberline import engine
 from emberline.engine import Fault, Fire, Outage, Status
+from emberline.engine.dispatch.plan import as_scheduled
 from emberline.engine.grid.case import Branches, Buses, Case, Loads, Units
-from emberline.engine.verdict.judge import CHECKS, Judge
+from emberline.engine.verdict.judge import CHECKS
 from tests.engine.dynamics.studies import record
 
 LOSS = Fire("loss", outages=(Outage(0, 1.0),))
@@ -40,7 +41,8 @@ def dips(count):
 
 
 def judged(case, fire, actions=(), accepted=(), **settings):
-    return Judge(case, engine.Settings(**settings)).verdict(case, fire, actions, accepted)
+    plan = replace(as_scheduled(case), accepted=tuple(accepted))
+    return engine.evaluate(case, plan, engine.Disturbance(fire, trips=tuple(actions)), engine.Settings(**settings))
 
 
 PLANT = [record("REGCA1"), record("REECB1")]
