@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.timing import Row, row, timed
 from emberline import engine
 from emberline.engine.formulation.coupling import Before
+from emberline.engine.schedule.commitment import GAP, HourlyCommitment, running_cost
 from emberline.engine.schedule.forecast import day_forecast
-from emberline.engine.schedule.hourly_commitment import GAP, HourlyCommitment, running_cost
 from tests.engine.whole_day.pypsa_peer import INTACT, comparable, objective, pypsa_day, solved
 
 DATES = ("2020-08-18", "2021-01-12", "2022-04-17")
@@ -45,7 +45,8 @@ def compare(case: engine.Case, date: str) -> Row:
     first = HourlyCommitment(case, forecast.first_hour(), off, None, settings=INTACT).best()
     before = Before(first.online[0], first.output_mw[0])
     seconds, ours = timed(lambda: HourlyCommitment(case, forecast, off, before, settings=INTACT).best())
-    cost, gap = running_cost(case, ours, before).sum(), max(ours.gap, GAP)
+    cost = running_cost(case, ours, before).sum()
+    gap = max(ours.unproven / cost, GAP)
     peer_s, theirs = in_pypsa((case, forecast, before), gap * cost, PATIENCE * seconds)
     apart = (objective(case, ours, before) - objective(case, theirs, before)) / cost if theirs else 0.0
     against = f"costs {apart:+.2%} against PyPSA's" if theirs else "PyPSA was stopped with no answer"

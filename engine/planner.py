@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -51,6 +52,10 @@ class Planner:
         listed_to_arm(self.case, assessment.settings.armable)  # refuses a name that the case lacks
         base = shared_base_case(self.case, assessment.settings)
         self.dispatcher = Dispatcher(base, assessment.fire.branches, assessment.margins)
+
+    def __reduce__(self) -> tuple[type["Planner"], tuple[Assessment]]:
+        """A batch worker gets the assessment, and builds the rest once."""
+        return Planner, (self.assessment,)
 
     def solve(
         self,
@@ -131,3 +136,10 @@ class Planner:
         """The branches whose loss alone splits the grid. They are listed, not constrained."""
         network = self.dispatcher.base.network
         return tuple(np.flatnonzero(self.case.branches.in_service & ~network.credible).tolist())
+
+
+def without_regulation(assessment: Assessment, **changes: Any) -> Planner:
+    """For studies of cost. Regulation takes runs, and changes the cost only of a hedge that must be secure."""
+    settings = assessment.settings
+    regulated = settings.voltage_regulation and settings.secure
+    return Planner(replace(assessment, settings=replace(settings, voltage_regulation=regulated, **changes)))

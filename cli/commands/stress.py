@@ -44,5 +44,5 @@ def run(arguments: argparse.Namespace) -> None:
     output.print_answer(records.survival_text(stress), stress.survived == stress.draws)
     output.print_fields({"Fire": assessment.fire.name, "Plan": plan_text, "Result": " ".join(filter(None, said))})
     failed = [row for row in record["rows"] if not row["survived"]]
-    title = f"Fires that it {'is not shown to' if stress.unanswered else 'does not'} survive{f', the first {_SHOWN}' * (len(failed) > _SHOWN)}"
+    title = f"Fires that it is not shown to survive{f', the first {_SHOWN}' * (len(failed) > _SHOWN)}"
     batches.print_columns(failed[:_SHOWN], "draw durations_s load_lost_mw harm", title)

@@ -2,8 +2,7 @@
 
 from collections.abc import Generator, Hashable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 from emberline.engine.advice.choice import Advice, recommend
 from emberline.engine.advice.response import Response, judged, respond
@@ -53,24 +52,13 @@ def judged_responses(
 ) -> Generator[Response, None, None]:
     """Yield the named responses with their verdicts, as the batch workers finish them. None has met the drawn fires."""
     check_sliders(risk, confidence)
-    with closing(run_batch(_judged, _Question(assessment, risk, confidence), names, scheduler=scheduler)) as outcomes:
+    with closing(run_batch(_judged, (Planner(assessment), risk, confidence), names, scheduler=scheduler)) as outcomes:
         for outcome in outcomes:
             yield outcome.result or Response(names[outcome.index], obstacle=str(outcome.failure), lost=True)
 
 
-@dataclass(frozen=True)
-class _Question:
-    assessment: Assessment
-    risk: float
-    confidence: float
-
-    @cached_property
-    def planner(self) -> Planner:
-        return Planner(self.assessment)
-
-
-def _judged(asked: _Question, name: str) -> Response:
-    return judged(asked.planner, respond(asked.planner, name, asked.risk, asked.confidence))
+def _judged(asked: tuple[Planner, float, float], name: str) -> Response:
+    return judged(asked[0], respond(asked[0], name, *asked[1:]))
 
 
 def _named(name: str, progress: Progress) -> Progress:

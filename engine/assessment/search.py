@@ -17,6 +17,7 @@ from emberline.engine.contingency.fire import Fire
 from emberline.engine.dispatch.plan import OperatingPoint, as_scheduled, prepared
 from emberline.engine.dynamics.stability import estimate_shift_mw, judge_stability
 from emberline.engine.formulation.base_case import shared_base_case
+from emberline.engine.formulation.controls import move_limits_mw
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, silent
@@ -53,6 +54,7 @@ class MarginSearch:
         base = shared_base_case(preparation.applied(schedule), settings)
         self._schedule, self._preparation, self._fire, self._progress = schedule, preparation, fire, progress
         self._case, self._settings = base.case, settings
+        self._room_mw = -move_limits_mw(base.case, settings)[0].clip(None, 0)
         self.is_uncertain = bool(base.uncertainty.plants.size)
         self._converge = functools.lru_cache(len(CHECKED_CONFIDENCES))(FireMargins(base, fire).converge)
         self._verdicts: dict[tuple[bytes, bool], Verdict] = {}
@@ -81,7 +83,9 @@ class MarginSearch:
             return replace(limits, offline_offer=offer, simulations=self._simulations)
         found = self._hardened(found)
         short = found.shift_mw > self.room_down_mw(found.critical_machines) + 0.5
-        offer = tuple(unit for unit in found.critical_machines if short and self._floor_mw[unit] > 0)
+        offer = tuple(
+            unit for unit in found.critical_machines if short and self._room_mw[unit] < self._case.output_mw[unit]
+        )
         return replace(found, offline_offer=offer[:MOST_UNITS_OFFERED], simulations=self._simulations)
 
     def _first_swing(self) -> StabilityLimits:
@@ -190,13 +194,8 @@ class MarginSearch:
             self._verdicts[key] = evaluate(*asked, synchronism_only=True, plants_trip=plants_trip, keep_evidence=idle)
         return self._verdicts[key]
 
-    @property
-    def _floor_mw(self) -> Floats:
-        units = self._case.units
-        return np.maximum(units.p_min_mw, units.min_output_mw) if self._settings.minimum_outputs else units.p_min_mw
-
     def room_down_mw(self, machines: tuple[int, ...]) -> float:
-        return float(np.maximum(self._case.output_mw - self._floor_mw, 0)[list(machines)].sum())
+        return float(self._room_mw[list(machines)].sum())
 
     def _report(self, step: str) -> None:
         self._progress(self._simulations / (self._simulations + 12), step)

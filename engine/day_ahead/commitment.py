@@ -1,4 +1,8 @@
-"""The S-CSCUC (eq. 13-22): which units to start so that a certain fire can be met in every scenario."""
+"""The S-CSCUC (eq. 13-22): which units to start so that a certain fire can be met in every scenario.
+
+This is the paper's, for one hour, and is solved exactly. `window_commitment.py` poses the same families for a day. That
+differs in what it must: starts are priced by their hours, costs are coarser, and an hour may already be settled.
+"""
 
 import time
 from collections.abc import Sequence
@@ -17,7 +21,7 @@ from emberline.engine.formulation.period import Period
 from emberline.engine.formulation.problems import day_ahead_problem
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
-from emberline.engine.schedule.baseline import start_cost_per_h, startable_units
+from emberline.engine.schedule.fleet import start_cost_per_h, startable_units
 from emberline.engine.settings import Settings
 
 GAP_PER_H = 0.01  # there are few binaries, so the optimum is cheap to prove

@@ -73,23 +73,23 @@ def own_plan(threat: DayThreat, case: Case) -> tuple[StabilityLimits, Plan]:
     return assessment.limits, replace(idle, response=threat.response)
 
 
-def confirm(threat: DayThreat, trial: DispatchedHour) -> JudgedHour:
+def confirm(threat: DayThreat, hour: DispatchedHour) -> JudgedHour:
     """The day's dispatch if it passes. Else a plan within reach of the neighbours, or else new rows for the day."""
-    preparation, asked = Preparation(trial.started), trial.demand.plan
-    planner = Planner(assess(trial.case, threat.fire, threat.settings, preparation=preparation, limits=trial.limits))
-    plan = _as_dispatched(planner, trial)
+    preparation, asked = Preparation(hour.started), hour.demand.plan
+    planner = Planner(assess(hour.case, threat.fire, threat.settings, preparation=preparation, limits=hour.limits))
+    plan = _as_dispatched(planner, hour)
     verdict = planner.verdict(plan)
     if verdict.survived and not verdict.secure and (retuned := _with_own_voltages(planner, plan)):
         plan, verdict = retuned
-    as_dispatched = JudgedHour(HourRequirement(plan, trial.started, settled=True), _failures(verdict))
+    as_dispatched = JudgedHour(HourRequirement(plan, hour.started, settled=True), _failures(verdict))
     reliable = plan.reliability.out_of_sample >= DEFAULT_CONFIDENCE
-    if trial.reach_mw is None or (verdict.secure and reliable and plan.shed_mw.sum() <= asked.shed_mw.sum() + 1):
+    if hour.reach_mw is None or (verdict.secure and reliable and plan.shed_mw.sum() <= asked.shed_mw.sum() + 1):
         return as_dispatched
-    if asked.uncured and not trial.started:  # the search has been made, and nothing has changed
+    if asked.uncured and not hour.started:  # the search has been made, and nothing has changed
         return as_dispatched
-    within = _secure_plan(planner, threat, partial(constraint_moves, *trial.reach_mw))
+    within = _secure_plan(planner, threat, partial(constraint_moves, *hour.reach_mw))
     if within and not within.uncured:
-        return JudgedHour(HourRequirement(within, trial.started, settled=True), _failures(planner.verdict(within)))
+        return JudgedHour(HourRequirement(within, hour.started, settled=True), _failures(planner.verdict(within)))
     free = None if verdict.secure else _secure_plan(planner, threat)
     return JudgedHour(HourRequirement(free)) if free and not free.uncured else as_dispatched
 
@@ -102,16 +102,16 @@ def _secure_plan(planner: Planner, threat: DayThreat, *families: Family) -> Plan
         return None
 
 
-def _as_dispatched(planner: Planner, trial: DispatchedHour) -> Plan:
+def _as_dispatched(planner: Planner, hour: DispatchedHour) -> Plan:
     """The day's moves, with the voltage actions, the scheme and the switching of the hour's own plan."""
-    asked, base = trial.demand.plan, planner.dispatcher.base
+    asked, base = hour.demand.plan, planner.dispatcher.base
     terms = Terms(opened_grid(base, asked.switched_off), curtail=bool(asked.switched_off))
     dispatcher = Dispatcher(base, planner.assessment.fire.branches, asked.margins, terms)
-    x = np.r_[trial.redispatch_mw[dispatcher.controls.units], trial.shed_mw[dispatcher.controls.loads]]
+    x = np.r_[hour.redispatch_mw[dispatcher.controls.units], hour.shed_mw[dispatcher.controls.loads]]
     kept = {
         name: getattr(asked, name) for name in ("response", "voltage_actions", "scheme", "accepted", "switched_off")
     }
-    return replace(dispatcher.plan_of(x, 1.0, DEFAULT_CONFIDENCE), started=trial.started, **kept)
+    return replace(dispatcher.plan_of(x, 1.0, DEFAULT_CONFIDENCE), started=hour.started, **kept)
 
 
 def _with_own_voltages(planner: Planner, plan: Plan) -> tuple[Plan, Verdict] | None:

@@ -19,7 +19,7 @@ from emberline.engine.dispatch.plan import OperatingPoint
 from emberline.engine.errors import InputError, SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
-from emberline.engine.planner import Planner
+from emberline.engine.planner import Planner, without_regulation
 from emberline.engine.progress import Progress, portion, silent
 from emberline.engine.schedule.day import Day
 from emberline.engine.schedule.for_day import day_schedule, spelled_out
@@ -103,8 +103,7 @@ def _decide(original: Case, fire: Fire, settings: Settings, day: Day, progress: 
 
 def _savings(prepared: Assessment, unprepared: Assessment, commitment: Commitment) -> Iterator[Saving]:
     """Each side has its own simulated margins, since a start changes them: these are the plans that real time gives."""
-    costed = replace(prepared.settings, voltage_regulation=False)  # it changes no cost
-    planners = [Planner(replace(each, settings=costed)) for each in (prepared, unprepared)]
+    planners = without_regulation(prepared), without_regulation(unprepared)
     for risk in (DEFAULT_RISK, 1.0):
         (with_cost, with_shed), (without_cost, without_shed) = (_cost_and_shed(each, risk) for each in planners)
         yield Saving(risk, with_cost + commitment.fixed_cost_per_h, without_cost, with_shed, without_shed)

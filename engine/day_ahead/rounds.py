@@ -1,15 +1,17 @@
-"""The loop: solve the day, judge each threatened hour, and solve again where one fails."""
+"""The loop: solve the day, judge each threatened hour, and solve again where one fails.
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
-from dataclasses import replace
-from typing import TypeVar
+One response serves the whole window, since nobody switches lines hour by hour.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emberline.engine.arrays import Floats
 from emberline.engine.assessment.results import StabilityLimits
-from emberline.engine.batch import run_batch
+from emberline.engine.batch import run_all
 from emberline.engine.day_ahead.confirmation import (
     DayThreat,
     DispatchedHour,
@@ -24,8 +26,6 @@ from emberline.engine.grid.case import Case
 from emberline.engine.progress import Progress, portion
 from emberline.engine.schedule.hourly import HourlySchedule
 
-T = TypeVar("T")
-R = TypeVar("R")
 MOST_ROUNDS = 4
 
 
@@ -48,17 +48,18 @@ class Rounds:
             share, self.count = 1 - 1 / 2**self.count, self.count + 1
             changes = self._solved(judged, lambda at=share: progress(at, "Solving the day with the fire's rows"))  # type: ignore[misc]
             judged = {hour for hour in hours if self.findings[hour].demand.settled}
-            trials = {hour: self._trial(hour, changes, judged) for hour in hours if hour not in judged}
-            self.findings |= self._each(confirm, trials, "Judged", portion(progress, share, (1 + share) / 2))
-            same = {hour for hour in trials if _is_dispatch(self.findings[hour].demand, changes, hour)}
-            if same == set(trials):
+            dispatched = {hour: self._dispatched(hour, changes, judged) for hour in hours if hour not in judged}
+            report = portion(progress, share, (1 + share) / 2)
+            self.findings |= run_all(confirm, self.threat, dispatched, "hour", report, self._scheduler)
+            same = {hour for hour in dispatched if _is_dispatch(self.findings[hour].demand, changes, hour)}
+            if same == set(dispatched):
                 return changes
             judged |= same
 
     def plan_each(self, hours: Sequence[int], progress: Progress) -> None:
         """Each hour's own plan, whose rows `run` then asks of the day."""
         cases = {hour: self._cases[hour] for hour in hours}
-        for hour, (own, plan) in self._each(own_plan, cases, "Planned", progress).items():
+        for hour, (own, plan) in run_all(own_plan, self.threat, cases, "hour", progress, self._scheduler).items():
             self.limits[hour], self.findings[hour] = own, JudgedHour(HourRequirement(plan))
 
     def _solved(self, judged: set[int], tick: Callable[[], None]) -> Changes:
@@ -79,7 +80,7 @@ class Rounds:
             else:
                 raise SolveError("No dispatch of the day keeps its ramps and minimum times.")
 
-    def _trial(self, hour: int, changes: Changes, judged: set[int]) -> DispatchedHour:
+    def _dispatched(self, hour: int, changes: Changes, judged: set[int]) -> DispatchedHour:
         started = tuple(np.flatnonzero(changes.started[hour]).tolist())
         last = self.count >= MOST_ROUNDS or hour in self.out_of_reach
         moves = (
@@ -105,21 +106,49 @@ class Rounds:
             up_mw = np.minimum(up_mw, share * np.maximum(most_mw - above_mw, 0))
         return changes.redispatch_mw[hour] - down_mw, changes.redispatch_mw[hour] + up_mw
 
-    def _each(
-        self, work: Callable[[DayThreat, T], R], items: Mapping[int, T], done: str, progress: Progress
-    ) -> dict[int, R]:
-        hours, found = list(items), dict[int, R]()
-        progress(0.0, f"{done} 0 of {len(hours)} hours")
-        with closing(run_batch(work, self.threat, items.values(), scheduler=self._scheduler)) as outcomes:
-            for outcome in outcomes:
-                if outcome.result is None:
-                    raise SolveError(f"Hour {hours[outcome.index]} could not be planned. {outcome.failure}")
-                found[hours[outcome.index]] = outcome.result
-                progress(len(found) / len(hours), f"{done} {len(found)} of {len(hours)} hours")
-        return dict(sorted(found.items()))
-
 
 def _is_dispatch(demand: HourRequirement, changes: Changes, hour: int) -> bool:
     plan = demand.plan
     same = np.allclose(plan.redispatch_mw, changes.redispatch_mw[hour], rtol=0, atol=1e-6)
     return demand.settled and same and np.allclose(plan.shed_mw, changes.shed_mw[hour], rtol=0, atol=1e-6)
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedWindow:
+    rounds: Rounds
+    changes: Changes
+    passed_over: tuple[int, ...] = ()  # the hours for whose sake redispatch was given up
+
+    @property
+    def failing(self) -> tuple[int, ...]:
+        return tuple(hour for hour, each in self.rounds.findings.items() if each.failures)
+
+
+def answered(
+    cases: Sequence[Case],
+    schedule: HourlySchedule,
+    threat: DayThreat,
+    window: Sequence[int],
+    scheduler: str | None,
+    progress: Progress,
+) -> PlannedWindow:
+    """`auto` keeps the lines in service if redispatch is secure. If not, it takes the response that fails less."""
+
+    def planned(response: str, report: Progress) -> Rounds:
+        rounds = Rounds(cases, schedule, replace(threat, response=response), scheduler)
+        rounds.plan_each(_hours(rounds.threat, window), report)
+        return rounds
+
+    rounds = planned("redispatch" if threat.response == "auto" else threat.response, portion(progress, 0.0, 0.45))
+    first = PlannedWindow(rounds, rounds.run(portion(progress, 0.45, 0.7)))
+    if threat.response != "auto" or not first.failing:
+        return first
+    rounds = planned("switch-off", portion(progress, 0.7, 0.85))
+    second = PlannedWindow(rounds, rounds.run(portion(progress, 0.85, 1.0)), first.failing)
+    return second if len(second.failing) < len(first.failing) else first
+
+
+def _hours(threat: DayThreat, window: Sequence[int]) -> range:
+    """The lines are opened before the window, so the hours in which that happens must bear it too."""
+    earlier = math.ceil(threat.settings.switching_min / 60) if threat.switches_off else 0
+    return range(max(window[0] - earlier, 0), window[-1] + 1)

@@ -1,7 +1,6 @@
 """The predictor's data: load patterns with real forecast errors, and each one's margins by simulation."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,14 +9,14 @@ from emberline.engine.arrays import Floats
 from emberline.engine.assessment.assess import assessment_settings
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.assessment.search import MarginSearch
-from emberline.engine.batch import run_batch
+from emberline.engine.batch import run_all
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.ladder import Ladder
 from emberline.engine.day_ahead.predictor import Predictor, fit_predictor
-from emberline.engine.errors import EmberlineError, SolveError
+from emberline.engine.errors import EmberlineError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
-from emberline.engine.progress import Progress
+from emberline.engine.progress import Progress, portion
 from emberline.engine.schedule.demand import sample_load_errors
 from emberline.engine.schedule.following import following_load, load_areas
 from emberline.engine.settings import Settings
@@ -44,7 +43,8 @@ def train_predictor(
     """`limits` are the forecast's. A first few patterns start from them, and the others from a fit to those."""
     random = np.random.default_rng([study.settings.seed, _STREAM])
     changes = sample_load_errors(count, load_areas(study.case).size, random)
-    ladder = Ladder.at_forecast(pattern_search(study, 0 * changes[0]), limits, study.settings.safety_margin)
+    at_forecast = MarginSearch(study.case, study.preparation, study.fire, assessment_settings(study.settings))
+    ladder = Ladder.at_forecast(at_forecast, limits, study.settings.safety_margin)
     machines, output = limits.critical_machines, int(ladder.name != "shift_mw")
     found, guesses_mw = list[StabilityLimits](), np.full(count, getattr(limits, ladder.name))
     for end in (FIRST_PATTERNS, count):
@@ -54,8 +54,9 @@ def train_predictor(
             )
         ):
             guesses_mw = rough.fitted_mw(changes)[:, output]
-        items = list(zip(changes, guesses_mw.tolist(), strict=True))[len(found) : end]
-        found += _simulated((study, ladder), items, len(found), count, scheduler, progress)
+        items = {number + 1: (changes[number], float(guesses_mw[number])) for number in range(len(found), end)}
+        report = portion(progress, len(found) / count, end / count)
+        found += run_all(_pattern_limits, (study, ladder), items, "load pattern", report, scheduler).values()
     held_out = np.arange(count) >= round(count * (1 - HELD_OUT_SHARE))
     return fit_predictor(machines, changes, margins_mw(found, machines), held_out)
 
@@ -75,27 +76,8 @@ def pattern_search(study: TrainingGrid, change: Floats) -> MarginSearch:
     return MarginSearch(case, study.preparation, study.fire, assessment_settings(study.settings))
 
 
-def _simulated(
-    shared: tuple[TrainingGrid, Ladder],
-    items: Sequence[tuple[Floats, float]],
-    done: int,
-    count: int,
-    scheduler: str | None,
-    progress: Progress,
-) -> list[StabilityLimits]:
-    """In parallel. Each pattern is cached as it ends, so a run that was stopped goes on where it was."""
-    found: dict[int, StabilityLimits] = {}
-    progress(done / count, f"Simulated {done} of {count} load patterns")
-    with closing(run_batch(_pattern_limits, shared, items, scheduler=scheduler)) as outcomes:
-        for outcome in outcomes:
-            if outcome.result is None:
-                raise SolveError(f"Load pattern {done + outcome.index + 1} could not be simulated. {outcome.failure}")
-            found[outcome.index] = outcome.result
-            progress((done + len(found)) / count, f"Simulated {done + len(found)} of {count} load patterns")
-    return [found[index] for index in range(len(items))]
-
-
 def _pattern_limits(shared: tuple[TrainingGrid, Ladder], item: tuple[Floats, float]) -> StabilityLimits:
+    """Each pattern is cached as it ends, so a run that was stopped goes on where it was."""
     (study, ladder), (change, guess_mw) = shared, item
 
     def search() -> StabilityLimits:

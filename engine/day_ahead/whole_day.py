@@ -9,8 +9,7 @@ from emberline.engine.assessment.warm_up import warm_up_workers
 from emberline.engine.contingency.corridor import corridor_signs
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.day_ahead.confirmation import DayThreat
-from emberline.engine.day_ahead.day_response import PlannedWindow, answered
-from emberline.engine.day_ahead.rounds import Rounds
+from emberline.engine.day_ahead.rounds import PlannedWindow, Rounds, answered
 from emberline.engine.day_ahead.timetable import timetable
 from emberline.engine.day_ahead.whole_day_result import Hour, WholeDay
 from emberline.engine.day_ahead.window_commitment import Changes
@@ -19,10 +18,10 @@ from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.progress import Progress, portion, silent
 from emberline.engine.schedule.clock import Clock, window_text
+from emberline.engine.schedule.commitment import Dispatch, running_cost
 from emberline.engine.schedule.day import Day
 from emberline.engine.schedule.for_day import spelled_out
 from emberline.engine.schedule.hourly import HourlySchedule, hourly_schedule
-from emberline.engine.schedule.hourly_commitment import Dispatch, running_cost
 from emberline.engine.settings import DAY_RESPONSES, DEFAULT_CONFIDENCE, DEFAULT_WINDOW, Settings
 from emberline.engine.storage.cache import cached
 
@@ -79,7 +78,7 @@ def _planned(
     hours = tuple(_hours(cases, clock, schedule, answer.changes, threatened, rounds))
     actions = timetable(case, clock, schedule.before, hours, fire, threat.settings)
     notes = (*_notes(case, hours, answer), *schedule.notes)
-    facts = window, rounds.threat.response, hours, actions, schedule.dispatch.gap, rounds.count, notes
+    facts = window, rounds.threat.response, hours, actions, schedule.gap, rounds.count, notes
     return WholeDay(case, day, fire, threat.settings, *facts)
 
 

@@ -1,12 +1,12 @@
 """The S-CSCUC (eq. 13-22) over a day: the changes to its schedule that meet the fire's rows in the window."""
 
-from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emberline.engine.arrays import Bools, Floats, Frozen
+from emberline.engine.arrays import Bools, Floats, Frozen, Ints
+from emberline.engine.dispatch.few_orders import MOST_GROUP_TRIES, prune
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.dispatch.unit_commitment import Choice, UnitCommitment
 from emberline.engine.formulation.base_case import BaseCase
@@ -18,14 +18,13 @@ from emberline.engine.formulation.resources import constraint_nuclear_schedule
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.responses.switch_off import opened_grid
-from emberline.engine.schedule.baseline import LEAST_START_PER_H, startable_units
+from emberline.engine.schedule.fleet import LEAST_START_PER_H, startable_units
 from emberline.engine.settings import Settings
 from emberline.engine.uncertainty.scenarios import NO_ERROR, Outcomes
 
 FURTHER_SAMPLES = 500  # beside the scenarios, so that the confidence holds on fresh outcomes too
 NOISE_MW = 1e-4
 LEAST_SHED_MW = 0.01  # less is what the noise of all the units that are held adds up to
-MOST_TRIALS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +101,7 @@ class FireCommitment:
         return period
 
     def _with_few_units(self, best: Choice) -> Choice:
-        """Units stay on their schedule where the others can make up for them at less than the price of their orders.
-
-        The smallest moves are tried first, in groups, and a group that saves more than that is halved.
-        """
+        """A unit stays on schedule where the others can make up for it at less than the price of its orders."""
         problem, model, on = self._problem, self._periods[0].model, best.on
         columns = np.concatenate([each.redispatch for each in self._periods])
         owners = np.concatenate([each.controls.units for each in self._periods])
@@ -115,23 +111,21 @@ class FireCommitment:
             pairs = zip(self._periods, choice.x, strict=True)
             return np.abs(np.concatenate([x[: each.redispatch.size] for each, x in pairs]))
 
+        def without(choice: Choice, units: Ints) -> Choice | None:
+            own = columns[free & np.isin(owners, units) & (moves_mw(choice) > NOISE_MW)]
+            problem.bound(own, 0.0, 0.0)
+            most_per_h = choice.cost_per_h + self._settings.order_price * own.size
+            if (
+                tried := problem.dispatch(on, on, most_per_h) if own.size else choice
+            ) and tried.cost_per_h <= most_per_h:
+                return tried
+            problem.bound(own, model.low[own], model.high[own])
+            return None
+
         problem.bound(columns[free & (moves_mw(best) <= NOISE_MW)], 0.0, 0.0)
         moved_mwh = np.bincount(owners, moves_mw(best) * free)
-        groups = deque(np.array_split(np.argsort(moved_mwh, kind="stable")[(moved_mwh <= NOISE_MW).sum() :], 4))
-        for _ in range(MOST_TRIALS):
-            if not groups:
-                break
-            group = groups.popleft()
-            own = columns[free & np.isin(owners, group) & (moves_mw(best) > NOISE_MW)]
-            problem.bound(own, 0.0, 0.0)
-            most_per_h = best.cost_per_h + self._settings.order_price * own.size
-            tried = problem.dispatch(on, on, most_per_h) if own.size else best
-            if tried and tried.cost_per_h <= most_per_h:
-                best = tried
-            else:
-                problem.bound(own, model.low[own], model.high[own])
-                groups.extendleft(np.array_split(group, 2)[::-1] if group.size > 1 else ())
-        return best
+        smallest_first = np.argsort(moved_mwh, kind="stable")[(moved_mwh <= NOISE_MW).sum() :]
+        return prune(best, np.array_split(smallest_first, 4), without, MOST_GROUP_TRIES)
 
     def _read(self, choice: Choice) -> Changes:
         xs = [np.where(np.abs(x) > 2 * NOISE_MW, x, 0.0) for x in choice.x]

@@ -11,6 +11,7 @@ from emberline.engine.dispatch.chance import cover
 from emberline.engine.dispatch.program import Program, linear_program
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.base_case import BaseCase
+from emberline.engine.formulation.controls import move_limits_mw
 from emberline.engine.formulation.costs import Prices
 from emberline.engine.formulation.period import Period
 from emberline.engine.formulation.problems import correction_problem
@@ -48,7 +49,8 @@ def correct(
     units, loads, prices = planned.units, planned.loads, Prices(schedule, settings)
     main = island_labels(planned, surviving) == 0
     running = units.online & main[units.bus] & ~np.isin(np.arange(len(units)), tripped)
-    low_mw, high_mw = (each * running for each in _reach_mw(planned, settings, minutes))
+    down_mw, up_mw = move_limits_mw(planned, replace(settings, lead_time_min=minutes))
+    low_mw, high_mw = ((planned.output_mw + each) * running for each in (down_mw.clip(None, 0), up_mw.clip(0)))
     least_mw, most_mw = (
         np.where(main[units.bus], each, planned.output_mw) for each in (low_mw.clip(None, 0), high_mw.clip(0))
     )
@@ -80,17 +82,6 @@ def correct(
         float(np.maximum(planned.output_mw, 0)[~running].sum() + np.maximum(low_mw - output_mw, 0).sum()),
         sum(prices.move_cost(unit, move, move).at(move) for unit, move in moves if move),
     )
-
-
-def _reach_mw(case: Case, settings: Settings, minutes: float) -> tuple[Floats, Floats]:
-    """A unit whose ramp rate is unknown moves freely. Wind, solar and other inverter plants can only be curtailed."""
-    units, now_mw = case.units, case.output_mw
-    ramp_mw = np.nan_to_num(units.ramp_mw_per_min * minutes, nan=np.inf)
-    floor_mw = np.maximum(units.p_min_mw, units.min_output_mw) if settings.minimum_outputs else units.p_min_mw
-    curtailed_only = units.is_inverter | case.is_variable
-    low_mw = np.where(curtailed_only, 0.0, np.maximum(floor_mw, now_mw - ramp_mw))
-    high_mw = np.where(curtailed_only, now_mw, np.minimum(units.p_max_mw, now_mw + ramp_mw))
-    return np.minimum(low_mw, now_mw), np.maximum(high_mw, now_mw)
 
 
 def normal_limits_mw(schedule: Case, settings: Settings) -> Floats:

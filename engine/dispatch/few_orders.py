@@ -5,19 +5,38 @@ while the others can make up for each at less than the price of an order.
 """
 
 from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 import numpy as np
 
 from emberline.engine.arrays import Floats, Ints
 from emberline.engine.dispatch.chance import cover
-from emberline.engine.dispatch.program import Program, Solution
+from emberline.engine.dispatch.program import Program, Solution, bound_columns
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.period import Period
 from emberline.engine.uncertainty.scenarios import Outcomes
 
 NOISE_MW = 1e-6
-MANY = 150  # orders
-MOST_GROUP_TRIALS = 31
+MANY = 150  # orders, beyond which a try for each would take minutes
+MOST_GROUP_TRIES = 31  # five rounds of halving
+T = TypeVar("T")
+
+
+def prune(best: T, groups: Iterable[Ints], without: Callable[[T, Ints], T | None], most_tries: int) -> T:
+    """Take each group of orders away in turn. `without` gives None if it saves too much to go, and then it is halved.
+
+    After so many tries the orders that are left stay.
+    """
+    waiting = deque(groups)
+    for _ in range(most_tries):
+        if not waiting:
+            break
+        if found := without(best, group := waiting.popleft()):
+            best = found
+        elif group.size > 1:
+            waiting.extend(np.array_split(group, 2))
+    return best
 
 
 class FewOrders:
@@ -36,10 +55,9 @@ class FewOrders:
         if price:
             self._hold(np.setdiff1d(self._columns, self._given(best)), 0.0, 0.0)
         if self.count(best) > MANY or self._program.is_large:
-            return self._in_groups(best)
+            return prune(best, [self._given(best) if price else self.tiny(best)], self._without, MOST_GROUP_TRIES)
         if price:
-            for column in self._given(best)[:, None]:
-                best = self._tried(column, 0.0, 0.0, best.cost_per_h + price, keep=True) or best
+            best = prune(best, self._given(best)[:, None], self._without, MANY)
         enlarged = self._without_tiny(best)
         if price and (self.tiny(enlarged).size or enlarged.cost_per_h > best.cost_per_h + price):
             self._hold(self._columns, model.low[self._columns], model.high[self._columns])
@@ -53,22 +71,11 @@ class FewOrders:
         given = self._given(solution)
         return given[np.abs(solution.x[given]) < self._period.settings.least_order_mw - NOISE_MW]
 
-    def _in_groups(self, best: Solution) -> Solution:
-        """Where a trial for each order would take minutes. A group goes if it saves too little.
-
-        One that saves more is halved. After a few trials the orders that are left stay, even tiny ones.
-        """
-        price = self._period.settings.order_price
-        groups = deque([self._given(best) if price else self.tiny(best)])
-        for _ in range(MOST_GROUP_TRIALS):
-            if not groups:
-                break
-            group = np.array([each for each in groups.popleft() if abs(best.x[each]) > NOISE_MW], np.int64)
-            if found := self._tried(group, 0.0, 0.0, best.cost_per_h + price * np.sqrt(group.size), keep=True):
-                best = found
-            elif group.size > 1:
-                groups.extend(np.array_split(group, 2))
-        return best
+    def _without(self, best: Solution, group: Ints) -> Solution | None:
+        """A group may save less than its orders would one by one, since its largest may hide among the small."""
+        given = group[np.abs(best.x[group]) > NOISE_MW] if group.size > 1 else group
+        most_per_h = best.cost_per_h + self._period.settings.order_price * np.sqrt(given.size)
+        return self._tried(given, 0.0, 0.0, most_per_h, keep=True)
 
     def _without_tiny(self, best: Solution) -> Solution:
         """Each is either dropped or enlarged, whichever costs less. One that can be neither stays."""
@@ -103,4 +110,4 @@ class FewOrders:
 
     def _hold(self, columns: Ints, low: Floats | float, high: Floats | float) -> None:
         self._low[columns], self._high[columns] = low, high
-        self._program.bound(columns, low, high)
+        bound_columns(self._program.highs, columns, low, high)

@@ -6,12 +6,11 @@ Sort a row's right-hand sides upwards. The plan can never pass the first one at 
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from emberline.engine.arrays import Bools, Floats, Ints
-from emberline.engine.dispatch.program import Program, add_rows, new_highs, run
+from emberline.engine.dispatch.program import Program, add_rows, branch, new_highs, run
 from emberline.engine.formulation.rows import TOLERANCE_MW
 
 WEIGHT_TOLERANCE = 1e-9
@@ -97,24 +96,17 @@ class MixingModel:
         return bool(groups)
 
     def relax(self) -> Relaxed | None:
-        return self._read(self.highs, self.highs.getObjectiveValue()) if run(self.highs) else None
+        if not run(self.highs):
+            return None
+        return self._read(np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue())
 
     def branch(self, gap: float, gap_per_h: float, cutoff_per_h: float, seconds: float) -> Relaxed | None:
         """Solve with whole scenarios, looking only below the cutoff. None if there is nothing there."""
-        highs = highspy.Highs()
-        options = {"mip_rel_gap": gap, "mip_abs_gap": gap_per_h, "time_limit": seconds, "objective_bound": cutoff_per_h}
-        for option, value in ({"output_flag": False, "mip_feasibility_tolerance": 1e-8} | options).items():
-            highs.setOptionValue(option, value)
-        highs.passModel(self.highs.getLp())
-        columns = self._covered[self._covered >= 0].astype(np.int32)
-        highs.changeColsIntegrality(columns.size, columns, np.ones(columns.size, np.uint8))
-        if not run(highs):
-            return None
-        bound_per_h = highs.getInfo().mip_dual_bound if columns.size else highs.getObjectiveValue()
-        return self._read(highs, min(bound_per_h, cutoff_per_h))  # what lay above the cutoff was not searched
+        limits = {"mip_rel_gap": gap, "mip_abs_gap": gap_per_h, "time_limit": seconds, "objective_bound": cutoff_per_h}
+        found = branch(self.highs, self._covered[self._covered >= 0], False, mip_feasibility_tolerance=1e-8, **limits)
+        return found and self._read(found[0], min(found[1], cutoff_per_h))  # what lay above was not searched
 
-    def _read(self, highs: highspy.Highs, bound_per_h: float) -> Relaxed:
-        values = np.array(highs.getSolution().col_value)
+    def _read(self, values: Floats, bound_per_h: float) -> Relaxed:
         dropped = np.where(self._covered >= 0, 1 - values[self._covered], 0.0)
         return Relaxed(values[: self._program.rows.a.shape[1]], bound_per_h, dropped)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from emberline.engine.arrays import Floats, Ints
@@ -19,10 +20,9 @@ Status = highspy.HighsModelStatus
 FEASIBLE = highspy.SolutionStatus.kSolutionStatusFeasible.value
 LARGE = 1000  # controls
 MOST_CHOICES, CHOOSING_SECONDS = 12, 20.0
-_PLAIN_BRANCHING = {  # with so few binaries, looking for shortcuts takes longer than the search
-    "mip_heuristic_effort": 0.0,
-    "mip_pscost_minreliable": 0,
-    **{f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+FEW_CHOICES = 16  # branching decides this many sooner than HiGHS's heuristics find their first answer
+_PLAIN_BRANCHING = {"mip_heuristic_effort": 0.0, "mip_pscost_minreliable": 0, "mip_allow_restart": False} | {
+    f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
 
 
@@ -51,6 +51,11 @@ def add_rows(highs: highspy.Highs, matrix: sparse.csr_matrix, low: Floats | floa
     )
 
 
+def bound_columns(highs: highspy.Highs, columns: Ints, low: ArrayLike, high: ArrayLike) -> None:
+    count = columns.size
+    highs.changeColsBounds(count, columns.astype(np.int32), np.full(count, low, float), np.full(count, high, float))
+
+
 def run(highs: highspy.Highs) -> bool:
     """True if HiGHS holds a solution, False if it has proven that there is none."""
     for _ in range(2):
@@ -65,6 +70,25 @@ def run(highs: highspy.Highs) -> bool:
         highs.clearSolver()  # numerical trouble: start afresh, with scaling
         highs.setOptionValue("simplex_scale_strategy", 2)
     raise SolveError(f"The solver stopped without an answer: {highs.modelStatusToString(status)}.")
+
+
+def make_whole(highs: highspy.Highs, columns: Ints, plain: bool = False, **options: float) -> None:
+    """From now on these columns are whole numbers. A `plain` search looks for no shortcuts."""
+    highs.changeColsIntegrality(columns.size, columns.astype(np.int32), np.ones(columns.size, np.uint8))
+    for option, value in (options | (_PLAIN_BRANCHING if plain else {})).items():
+        highs.setOptionValue(option, value)
+
+
+def branch(relaxed: highspy.Highs, whole: Ints, plain: bool = False, **options: float) -> tuple[Floats, float] | None:
+    """On a copy, the best values found and a cost that no solution is below. None if there is no solution."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.passModel(relaxed.getLp())
+    make_whole(highs, whole, plain, **options)
+    if not run(highs):
+        return None
+    bound_per_h = highs.getInfo().mip_dual_bound if whole.size else highs.getObjectiveValue()
+    return np.array(highs.getSolution().col_value), bound_per_h
 
 
 def linear_program(model: Model) -> highspy.HighsLp:
@@ -124,12 +148,6 @@ class Program:
         x = np.array(found.col_value[: self.rows.a.shape[1]])
         return Solution(x, self.highs.getObjectiveValue(), -np.array(found.row_dual[self.first_row :]))
 
-    def bound(self, columns: Ints, low: Floats | float, high: Floats | float) -> None:
-        count = columns.size
-        self.highs.changeColsBounds(
-            count, columns.astype(np.int32), np.full(count, low, float), np.full(count, high, float)
-        )
-
     @contextmanager
     def choosing(self, binaries: Ints, gap: float, gap_per_h: float) -> Iterator[None]:
         """Inside, these columns are whole numbers. Afterwards they stay as they were last chosen.
@@ -138,17 +156,13 @@ class Program:
         """
         relaxed = self.highs.getSolution()
         ranks = np.lexsort((np.array(relaxed.col_dual)[binaries], -np.array(relaxed.col_value)[binaries].round(6)))
-        self.bound(binaries[ranks[MOST_CHOICES:]], 0.0, 0.0)
-        count, columns = binaries.size, binaries.astype(np.int32)
-        options = {"mip_rel_gap": gap, "mip_abs_gap": gap_per_h, "time_limit": CHOOSING_SECONDS} | _PLAIN_BRANCHING
-        self.highs.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
-        for option, value in options.items():
-            self.highs.setOptionValue(option, value)
+        bound_columns(self.highs, binaries[ranks[MOST_CHOICES:]], 0.0, 0.0)
+        make_whole(self.highs, binaries, True, mip_rel_gap=gap, mip_abs_gap=gap_per_h, time_limit=CHOOSING_SECONDS)
         yield
         chosen = np.round(np.array(self.highs.getSolution().col_value)[binaries])
-        self.highs.changeColsIntegrality(count, columns, np.zeros(count, np.uint8))
+        self.highs.changeColsIntegrality(chosen.size, binaries.astype(np.int32), np.zeros(chosen.size, np.uint8))
         self.highs.setOptionValue("time_limit", np.inf)
-        self.bound(binaries, chosen, chosen)
+        bound_columns(self.highs, binaries, chosen, chosen)
 
     def conflict(self, bounds_mw: Floats) -> Ints:
         """Rows that cannot hold together at these bounds, though they can once any one of them is left out."""

@@ -12,8 +12,16 @@ import numpy as np
 from scipy import sparse
 
 from emberline.engine.arrays import Bools, Floats, Ints
-from emberline.engine.dispatch.branching import branch
-from emberline.engine.dispatch.program import OutOfTime, add_rows, linear_program, new_highs, run
+from emberline.engine.dispatch.program import (
+    FEW_CHOICES,
+    OutOfTime,
+    add_rows,
+    bound_columns,
+    branch,
+    linear_program,
+    new_highs,
+    run,
+)
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.period import Period
 from emberline.engine.formulation.rows import Rows
@@ -105,8 +113,7 @@ class UnitCommitment:
         return found
 
     def bound(self, columns: Ints, low: Bound, high: Bound) -> None:
-        low, high = (np.full(columns.size, each, float) for each in (low, high))
-        self._highs.changeColsBounds(columns.size, columns.astype(np.int32), low, high)
+        bound_columns(self._highs, columns, low, high)
 
     def _dived(self, relaxed: Choice) -> Choice | None:
         """A day has too many choices to branch on, but its relaxation makes most.
@@ -134,7 +141,8 @@ class UnitCommitment:
         self._tick()
         self._allow(0.0, 1.0)
         self.solves += 1
-        found = branch(self._highs.getLp(), self._on, gap_per_h, seconds)
+        limits = {"mip_rel_gap": 0.0, "mip_abs_gap": gap_per_h, "time_limit": seconds}
+        found = branch(self._highs, self._on, self._on.size <= FEW_CHOICES, **limits)
         return found and (found[0][self._on] > 0.5, found[1])
 
     def _solve(self) -> Choice | None:

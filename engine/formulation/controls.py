@@ -33,7 +33,7 @@ class Controls:
         self._coarse = coarse
         condensers = (case.units.p_max_mw == 0) & (case.units.p_min_mw == 0) & (case.units.p_mw == 0)
         self._conventional = case.units.online & ~case.units.is_inverter & ~case.is_variable & ~condensers
-        self._low_mw, self._high_mw = _move_limits(case, settings)
+        self._low_mw, self._high_mw = move_limits_mw(case, settings)
         self.loads = np.flatnonzero(case.loads.sheddable & (case.load_mw > 0))
         self._choose(self._conventional)
         plants = case.units.online & case.is_variable & (case.output_mw > 0) & curtail
@@ -121,7 +121,8 @@ class Controls:
         return weights / (weights.sum() or 1.0)
 
 
-def _move_limits(case: Case, settings: Settings) -> tuple[Floats, Floats]:
+def move_limits_mw(case: Case, settings: Settings) -> tuple[Floats, Floats]:
+    """Within the lead time, unless a ramp rate is unknown. Wind, solar and other inverter plants can only come down."""
     units = case.units
     low, high = units.p_min_mw - case.output_mw, units.p_max_mw - case.output_mw
     if settings.minimum_outputs:

@@ -82,7 +82,7 @@ def scheme_text(case: engine.Case, plan: engine.Plan) -> str:
 
 
 def load_given_up(plan: engine.Plan, verdict: engine.Verdict | None, shed: str, cut_off: str) -> str:
-    """What the plan itself takes from customers, whether or not the fire strikes, with these verbs. A headline names it."""
+    """What the plan takes from customers even if the fire never strikes, with these verbs. A headline names it."""
     by_switching_mw = verdict.load_cut_off_mw if verdict and plan.switched_off else 0.0
     amounts = ((shed, float(plan.shed_mw.sum())), (cut_off, by_switching_mw))
     return " and ".join(f"{verb} {words.whole(mw)} MW of load" for verb, mw in amounts if round(mw))

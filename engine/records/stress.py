@@ -36,12 +36,8 @@ def draw_rows(case: engine.Case, stress: engine.Stress) -> list[Record]:
 def survival_text(stress: engine.Stress) -> str:
     low, high = stress.interval
     fires = words.count(stress.draws, "drawn fire")
-    return f"Survives {stress.survived:,} of {fires} ({low:.0%} to {high:.0%}, with 95% confidence).{unanswered_text(stress)}"
-
-
-def unanswered_text(stress: engine.Stress) -> str:
-    """With a leading space, or empty."""
-    return f" {stress.unanswered:,} of them gave no answer." if stress.unanswered else ""
+    unanswered = f" No answer came from {stress.unanswered:,} of them." * bool(stress.unanswered)
+    return f"Survives {stress.survived:,} of {fires} ({low:.0%} to {high:.0%}, with 95% confidence).{unanswered}"
 
 
 def security_text(stress: engine.Stress) -> str:

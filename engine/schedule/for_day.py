@@ -10,19 +10,17 @@ from emberline.engine.errors import InputError, SolveError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.lookup import find_unit
 from emberline.engine.progress import Progress, silent
-from emberline.engine.schedule.ac_solution import nearest_to_sag, solved_in_ac, with_dc_angles
-from emberline.engine.schedule.baseline import committed_baseline, stoppable_units
+from emberline.engine.schedule.ac_solution import in_ac, standing_notes
 from emberline.engine.schedule.clock import Clock, parse_date
+from emberline.engine.schedule.commitment import OneHourCommitment
 from emberline.engine.schedule.day import NAMED_DAYS, Day
 from emberline.engine.schedule.demand import hourly_factors, is_wecc, parse_hour
 from emberline.engine.schedule.hourly import hourly_schedule
 from emberline.engine.schedule.record import Schedule
-from emberline.engine.schedule.standing import standing_notes
 from emberline.engine.settings import checked_number
 from emberline.engine.storage.cache import cached
 
 LOAD_SCALES = (0.35, 1.2)
-MOST_REPAIRS = 4
 
 
 def case_for_day(case: Case, day: Day, *, progress: Progress = silent) -> Case:
@@ -80,26 +78,16 @@ def _hour_of(day: Day, date: str | None) -> int | None:
 
 
 def _schedule(case: Case, day: Day, factors: Floats, off: Bools) -> Schedule:
-    """The commitment knows no voltages, so where they sag or do not solve, units that it stopped are kept on."""
-    may_stop, fallback = stoppable_units(case) & ~off & (factors < 1).any(), None
-    for repairs_left in range(MOST_REPAIRS, -1, -1):
-        draft = with_dc_angles(committed_baseline(case, factors, off, may_stop & (repairs_left > 0)), case)
-        stopped = np.flatnonzero(may_stop & ~draft.units.online)
-        try:
-            fallback = solved = solved_in_ac(draft)
-        except SolveError as error:
-            if not stopped.size:
-                if fallback is None and case.dynamics:
-                    raise SolveError(f"No workable schedule was found for this day. {error}") from None
-                break
-            may_stop[stopped[np.argsort(-case.units.q_max_mvar[stopped])[: -(-stopped.size // 2)]]] = False
-            continue
-        if not (helpful := nearest_to_sag(case, solved, stopped)).size:
-            break
-        may_stop[helpful] = False
-    notes = (*_notes(case, fallback or draft, day, off), *(fallback or draft).notes[len(case.notes) :])
-    unsolved = () if fallback else ("This day's AC power flow diverges, so its schedule is DC only.",)
-    return Schedule.of(fallback or draft, factors, notes + unsolved)
+    problem = OneHourCommitment(case, factors, off)
+    unproven_per_h = (best := problem.best()).unproven
+    _, (draft,), (solved,) = in_ac(problem, best)
+    if solved is None and case.dynamics:
+        raise SolveError(f"No workable schedule was found for this day: the AC power flow of {case.name} diverges.")
+    notes = list(_notes(case, solved or draft, day, off))
+    if unproven_per_h > problem.gap_per_h + 1:
+        notes.append(f"The day's commitment ran out of time. It may cost {unproven_per_h:,.0f} $/h more than the best.")
+    notes += ["This day's AC power flow diverges, so its schedule is DC only."] * (solved is None)
+    return Schedule.of(solved or draft, factors, tuple(notes))
 
 
 def _notes(before: Case, after: Case, day: Day, off: Bools) -> Iterator[str]:

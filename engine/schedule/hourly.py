@@ -2,27 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 
 import numpy as np
 
 from emberline.engine.arrays import Bools, Floats, Frozen
-from emberline.engine.errors import InputError, SolveError
+from emberline.engine.errors import InputError
 from emberline.engine.formulation.coupling import Before, held_to_minimum_times
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.preparation import Preparation
 from emberline.engine.limits import MOST_DAY_BUSES, MOST_DAY_UNITS
 from emberline.engine.progress import Progress, silent
-from emberline.engine.schedule.ac_solution import nearest_to_sag, sag_limit_pu, solved_in_ac, with_dc_angles
+from emberline.engine.schedule.ac_solution import in_ac, sag_limit_pu, standing_notes
 from emberline.engine.schedule.clock import Clock
+from emberline.engine.schedule.commitment import (
+    GAP,
+    STORAGE_H,
+    Dispatch,
+    HourlyCommitment,
+    energy_budget_mwh,
+    running_cost,
+)
 from emberline.engine.schedule.day import Day
 from emberline.engine.schedule.forecast import Forecast, day_forecast
-from emberline.engine.schedule.hourly_commitment import GAP, STORAGE_H, Dispatch, HourlyCommitment, energy_budget_mwh
 from emberline.engine.schedule.record import Schedule
-from emberline.engine.schedule.standing import standing_notes
 from emberline.engine.storage.cache import cached
-
-MOST_REPAIRS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,7 @@ class HourlySchedule(Frozen):
     dispatch: Dispatch
     hours: tuple[Schedule, ...]
     budget_mwh: Floats  # for every unit
+    gap: float  # proven, as a share of the running cost
     notes: tuple[str, ...]
 
 
@@ -49,7 +54,6 @@ def hourly_schedule(case: Case, day: Day, progress: Progress = silent) -> Hourly
 
 
 def _schedule(case: Case, clock: Clock, forecast: Forecast, off: Bools, progress: Progress) -> HourlySchedule:
-    """The commitment knows no voltages, so where they sag or do not solve, units that it stopped are kept on."""
     solves = count()
 
     def tick() -> None:
@@ -59,48 +63,15 @@ def _schedule(case: Case, clock: Clock, forecast: Forecast, off: Bools, progress
     first = HourlyCommitment(case, forecast.first_hour(), off, None).best()
     before = Before(first.online[0], first.output_mw[0])
     problem = HourlyCommitment(case, forecast, off, before, tick)
-    dispatch = problem.best()
-    for repairs_left in range(MOST_REPAIRS, -1, -1):
-        tick()
-        drafts = [_draft(case, dispatch, forecast, hour) for hour in range(len(clock))]
-        solved = list(map(_solved, drafts))
-        wanted = np.array([_supported(case, each, on, off) for each, on in zip(solved, dispatch.online, strict=True)])
-        if not repairs_left or (wanted == dispatch.online).all():
-            break
-        held = held_to_minimum_times(wanted, before, case.units.min_up_h, case.units.min_down_h)
-        if (repaired := problem.with_online(held)) is None:
-            break
-        dispatch = repaired
+    held = partial(held_to_minimum_times, before=before, min_up_h=case.units.min_up_h, min_down_h=case.units.min_down_h)
+    dispatch, drafts, solved = in_ac(problem, problem.best(), held)
+    gap = dispatch.unproven / max(float(running_cost(case, dispatch, before).sum()), 1.0)
     hours = tuple(
         _record(case, draft, ac, factors, clock.label(hour))
         for hour, (draft, ac, factors) in enumerate(zip(drafts, solved, forecast.load_factors, strict=True))
     )
-    notes = (*forecast.notes, *_notes(case, clock, dispatch, solved))
-    return HourlySchedule(before, dispatch, hours, energy_budget_mwh(case, forecast), notes)
-
-
-def _draft(case: Case, dispatch: Dispatch, forecast: Forecast, hour: int) -> Case:
-    online = dispatch.online[hour]
-    units = Preparation(tuple(np.flatnonzero(online).tolist())).applied(case).units
-    units = units.changed(online=online, p_mw=dispatch.output_mw[hour], q_mvar=units.q_mvar * online)
-    return with_dc_angles(replace(case, units=units, loads=case.loads.scaled(forecast.load_factors[hour])), case)
-
-
-def _solved(draft: Case) -> Case | None:
-    try:
-        return solved_in_ac(draft)
-    except SolveError:
-        return None
-
-
-def _supported(case: Case, solved: Case | None, online: Bools, off: Bools) -> Bools:
-    """The units that should run, for the voltage. A grid that is only planned in DC needs none."""
-    stopped, wanted = np.flatnonzero(case.units.online & ~online & ~off), online.copy()
-    if solved is None:
-        wanted[stopped[np.argsort(-case.units.q_max_mvar[stopped])[: -(-stopped.size // 2)]]] = True
-    else:
-        wanted[nearest_to_sag(case, solved, stopped)] = True
-    return wanted if case.dynamics else online
+    notes = (*forecast.notes, *_notes(case, clock, gap, solved))
+    return HourlySchedule(before, dispatch, hours, energy_budget_mwh(case, forecast), gap, notes)
 
 
 def _record(case: Case, draft: Case, solved: Case | None, factors: Floats, time: str) -> Schedule:
@@ -111,13 +82,13 @@ def _record(case: Case, draft: Case, solved: Case | None, factors: Floats, time:
     return Schedule.of(hour, factors, (made, *standing_notes(case, hour), *unsolved))
 
 
-def _notes(case: Case, clock: Clock, dispatch: Dispatch, solved: list[Case | None]) -> Iterator[str]:
+def _notes(case: Case, clock: Clock, gap: float, solved: list[Case | None]) -> Iterator[str]:
     if "hydro" in case.units.fuel:
         yield "Assumed: each hydro unit may use the energy of its output in the case, scaled by each hour's load."
     if "storage" in case.units.fuel:
         yield f"Assumed: a store gives at most {STORAGE_H:g} hours of full output. Its charging is not scheduled."
-    if dispatch.gap > GAP:
-        yield f"The running cost is only proven within {dispatch.gap:.1%} of the least that ignores voltages."
+    if gap > GAP:
+        yield f"The running cost is only proven within {gap:.1%} of the least that ignores voltages."
     if diverging := [clock.label(hour) for hour, each in enumerate(solved) if each is None]:
         yield f"The AC power flow diverges at {', '.join(diverging)}, so those hours are scheduled in DC only."
     lowest_pu, hour = min(((each.buses.vm_pu.min(), hour) for hour, each in enumerate(solved) if each), default=(9, 0))

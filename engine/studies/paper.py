@@ -1,7 +1,7 @@
 """Tables I to III of Sahoo and Pal (arXiv:2604.02575, CC BY 4.0) beside our figures for the same case and fire."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from emberline.engine.bundled import bundled_case
 from emberline.engine.contingency.named import named_fire
 from emberline.engine.day_ahead.commitment import commit_units
 from emberline.engine.dispatch.plan import Plan
-from emberline.engine.planner import Planner
+from emberline.engine.planner import Planner, without_regulation
 from emberline.engine.progress import Progress, portion, silent
 from emberline.engine.settings import Settings
 
@@ -52,7 +52,7 @@ def paper_comparison(settings: Settings | None = None, *, progress: Progress = s
     progress(0.7, "Committing units for the day ahead")
     rows += [PaperRow("II", quantity, None, *figures) for quantity, *figures in _day_ahead(assessment)]
     progress(0.9, "Solving the real-time plans")
-    planner = Planner(replace(assessment, settings=replace(assessment.settings, voltage_regulation=False)))
+    planner = without_regulation(assessment)
     columns = [_real_time(planner, planner.solve(risk, CONFIDENCE)) for risk in RISKS]
     for (quantity, printed), ours in zip(_TABLE_III.items(), zip(*columns, strict=True), strict=True):
         rows += [PaperRow("III", quantity, *cell) for cell in zip(RISKS, printed, ours, strict=True)]

@@ -10,7 +10,7 @@ import numpy as np
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.batch import Outcome, run_batch
 from emberline.engine.dispatch.plan import Plan
-from emberline.engine.planner import Planner
+from emberline.engine.planner import without_regulation
 from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_RISK, check_sliders
 
 SCENARIO_COUNTS = (50, 100, 200, 500, 1000, 2000, 5000)
@@ -66,8 +66,7 @@ def scenario_counts(
 
 def _solve(problem: tuple[Assessment, float, float], variant: tuple[int, bool]) -> tuple[Plan, float]:
     assessment, risk, confidence = problem
-    settings = replace(assessment.settings, scenarios=variant[0], tighten=variant[1], voltage_regulation=False)
-    planner = Planner(replace(assessment, settings=settings))
+    planner = without_regulation(assessment, scenarios=variant[0], tighten=variant[1])
     _ = planner.dispatcher.limits.branches.widest_swing_mw  # draws the samples: once, and not for each plan
     started = time.thread_time()
     return planner.solve(risk, confidence), time.thread_time() - started

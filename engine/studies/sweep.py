@@ -3,13 +3,12 @@
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
 
 from emberline.engine.assessment.results import Assessment
 from emberline.engine.batch import run_batch
 from emberline.engine.dispatch.plan import Plan
-from emberline.engine.planner import Planner
+from emberline.engine.planner import Planner, without_regulation
 from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders
 
 SWEEP_RISKS = tuple(step / 10 for step in range(11))
@@ -59,14 +58,14 @@ def sweep(
 ) -> Generator[SweepPoint, None, None]:
     """Solve every pair, and yield the points as they arrive. Closing the generator cancels the rest."""
     pairs = [(risk, confidence) for risk in dict.fromkeys(risks) for confidence in dict.fromkeys(confidences)]
-    return _points(_Problem(assessment, replay=False), pairs, scheduler)
+    return _points((without_regulation(assessment), False), pairs, scheduler)
 
 
 def risk_curve(
     assessment: Assessment, confidence: float = DEFAULT_CONFIDENCE, *, scheduler: str | None = None
 ) -> Generator[SweepPoint, None, None]:
     """Solve and replay λ* from 0 to 1, then fill in each interval in which the plans begin to survive."""
-    problem, stable = _Problem(assessment, replay=True), {}
+    problem, stable = (Planner(assessment), True), {}
     coarse = range(0, 101, _CURVE_STEP)
     with closing(_points(problem, [(step / 100, confidence) for step in coarse], scheduler)) as points:
         for point in points:
@@ -85,20 +84,8 @@ def survival(points: Iterable[SweepPoint]) -> Survival:
     return Survival(min(surviving, default=None), min((r for r in surviving if r > last_failing), default=None))
 
 
-@dataclass(frozen=True)
-class _Problem:
-    assessment: Assessment
-    replay: bool
-
-    @cached_property
-    def planner(self) -> Planner:
-        settings = self.assessment.settings
-        regulated = settings.voltage_regulation and (self.replay or settings.secure)  # it changes no plain hedge's cost
-        return Planner(replace(self.assessment, settings=replace(settings, voltage_regulation=regulated)))
-
-
 def _points(
-    problem: _Problem, pairs: Sequence[tuple[float, float]], scheduler: str | None
+    problem: tuple[Planner, bool], pairs: Sequence[tuple[float, float]], scheduler: str | None
 ) -> Generator[SweepPoint, None, None]:
     for pair in pairs:
         check_sliders(*pair)
@@ -108,8 +95,9 @@ def _points(
             yield outcome.result or SweepPoint(risk, confidence, failure=outcome.failure)
 
 
-def _solve(problem: _Problem, sliders: tuple[float, float]) -> SweepPoint:
-    plan = problem.planner.solve(*sliders)
+def _solve(problem: tuple[Planner, bool], sliders: tuple[float, float]) -> SweepPoint:
+    planner, with_verdict = problem
+    plan = planner.solve(*sliders)
     point = SweepPoint(
         plan.risk,
         plan.confidence,
@@ -120,12 +108,12 @@ def _solve(problem: _Problem, sliders: tuple[float, float]) -> SweepPoint:
         float(plan.shed_mw.sum()),
         plan.reliability.out_of_sample,
         _unrelieved(plan, "cut", "island"),
-        _unrelieved(plan, "machines", "corridor") if problem.assessment.case.dynamics else None,
+        _unrelieved(plan, "machines", "corridor") if planner.case.dynamics else None,
     )
-    if not problem.replay:
+    if not with_verdict:
         return point
-    verdict = problem.planner.judge(plan, problem.planner.disturbance(), brief=True)
-    replay = problem.planner.replay(plan, verdict=verdict)
+    verdict = planner.judge(plan, planner.disturbance(), brief=True)
+    replay = planner.replay(plan, verdict=verdict)
     overloads = sum(each.caused_by_fire for each in replay.overloads)
     return replace(
         point, stable=replay.stable, tsi=replay.tsi, overloads=overloads, failure=replay.failure, secure=verdict.secure

@@ -12,8 +12,7 @@ from emberline.engine.dynamics.stability import SLIP_DEG, ahead_of_gap, largest_
 from emberline.engine.grid.topology import high_side_buses
 from emberline.engine.status import Status
 from emberline.engine.verdict.evidence import LAST_S, Evidence, NotJudged
-from emberline.engine.verdict.finding import at_places, worst_rows
-from emberline.engine.verdict.result import Check, Place
+from emberline.engine.verdict.result import Check, Place, at_places, worst_rows
 
 MACHINE_TRIPS = ("frequency_trip", "voltage_trip")
 RATIO_RESOLUTION = 0.001  # a swing that neither grows nor decays is fitted to within this of zero

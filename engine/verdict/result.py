@@ -1,16 +1,22 @@
 """What judging a plan returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from emberline.engine.arrays import Floats, Frozen, Ints, Samples
+import numpy as np
+
+from emberline.engine.arrays import Bools, Floats, Frozen, Ints, Samples
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.dynamics.ride_through import RideThroughViolation
 from emberline.engine.dynamics.traces import Remains
+from emberline.engine.grid.case import Case
 from emberline.engine.grid.events import Event
 from emberline.engine.status import Status
 from emberline.engine.verdict.evidence import Evidence
 from emberline.engine.verdict.ledger import Ledger
+
+MOST_PLACES = 200
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,26 @@ class Check:
     where: str = ""
     detail: str = ""  # what happens there, or why it is not judged
     places: tuple[Place, ...] = ()  # all that have this status, worst first; for a pass, the nearest to its limit
+
+
+def label(case: Case, place: Place) -> str:
+    return {"bus": case.bus_label, "branch": case.branch_label, "unit": case.unit_label}[place.kind](place.row)
+
+
+def at_places(name: str, status: Status, case: Case, places: Sequence[Place], unit: str, detail: str = "") -> Check:
+    if not places:
+        return Check(name, status, unit=unit, detail=detail)
+    return Check(name, status, places[0].value, places[0].limit, unit, label(case, places[0]), detail, tuple(places))
+
+
+def worst_rows(excess: Floats, judged: Bools, standing: Floats | None = None) -> tuple[Status, list[int]]:
+    """The status, and its rows. `excess` is positive beyond the limit, and `standing` beyond the ordinary limit."""
+    order = np.flatnonzero(judged)[np.argsort(-excess[judged], kind="stable")]
+    if (failing := order[excess[order] > 0]).size:
+        return Status.FAIL, failing[:MOST_PLACES].tolist()
+    if standing is not None and (beyond := order[standing[order] > 0]).size:
+        return Status.STANDING, beyond[np.argsort(-standing[beyond], kind="stable")][:MOST_PLACES].tolist()
+    return Status.PASS, order[:1].tolist()
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,8 @@ import numpy as np
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.status import Status
 from emberline.engine.verdict.evidence import Evidence, NotJudged
-from emberline.engine.verdict.finding import at_places, worst_rows
 from emberline.engine.verdict.ledger import LEAST_LOST_MW, ledger_of
-from emberline.engine.verdict.result import Check, Place
+from emberline.engine.verdict.result import Check, Place, at_places, worst_rows
 from emberline.engine.verdict.settled import larger_end_mva
 
 BEFORE, AFTER = 0, 1

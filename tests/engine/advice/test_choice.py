@@ -103,7 +103,7 @@ def test_a_strike_is_priced_by_what_it_takes():
     assert strike_cost(case, judged(case, fire, actions), prices) == Strike(load=25 * 5000, coal=90 * 40 * 8)
     assert strike_cost(feeder(), judged(feeder(), BOTH), prices) == Strike(load=50 * 5000)
     case, fire = BREAKS["thermal"]  # 130 MW on a line of 100 MW, which may stay 2% over
-    assert strike_cost(case, judged(case, fire), prices).load == pytest.approx(28 * 5000)
+    assert strike_cost(case, judged(case, fire), prices).overload_shed == pytest.approx(28 * 5000)
 
 
 def test_a_harmless_fire_gets_wait():

@@ -9,6 +9,7 @@ from emberline import engine
 from emberline.engine.day_ahead.identity import history_identity
 from emberline.engine.grid.case import ForecastHistory
 from emberline.engine.grid.preparation import Preparation
+from emberline.engine.planner import without_regulation
 from tests.engine.day_ahead.samples import PEAK
 
 
@@ -20,7 +21,8 @@ def test_the_plan_carries_the_voltage_actions_and_survives(peak, load):
     replay, valmy = planner.replay(plan), engine.find_bus(peak.case, 6433)
     assert assessment.case.load_mw.sum() == pytest.approx(load * peak.case.load_mw.sum(), rel=2e-3)
     assert assessment.limits.source == ("simulated" if load == 1 else "predicted")
-    assert plan.voltage_actions == peak.voltage.actions
+    assert without_regulation(assessment).solve(1.0).voltage_actions == peak.voltage.actions
+    assert {each.bus for each in plan.voltage_actions} >= {each.bus for each in peak.voltage.actions}
     assert replay.stable
     assert assessment.no_action.recording.voltage_pu[0, valmy] > 1.10 > replay.recording.voltage_pu[0, valmy]
     assert {each.unit for each in replay.violations} <= {each.violation.unit for each in peak.voltage.after}

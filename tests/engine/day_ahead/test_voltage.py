@@ -90,6 +90,7 @@ def wind_behind_a_capacitor(steps_mvar, set_point_pu=1.05):
         base_mva=[5000.0, 60.0],
         v_set_pu=[set_point_pu, np.nan],
         fuel=["gas", "wind"],
+        cost_b=[30.0, 0.0],
         is_inverter=[False, True],
     )
     case = Case(

@@ -10,6 +10,7 @@ from tests.engine.verdict.test_checks import feeder
 from tests.grids import town
 
 SECURE = engine.Settings(secure=True, scenarios=20)
+PLAIN = engine.Settings(voltage_regulation=False, scenarios=20)
 
 
 def solved(case, line, settings=SECURE, risk=0.0, **timing):
@@ -28,7 +29,7 @@ def test_an_ac_overload_that_the_dc_flow_hides_is_cured_with_little_to_spare():
         branches=case.branches.changed(rating_mw=[800, 800, 238, 238]),
         loads=case.loads.changed(power_mva=450 + 150j),
     )
-    _, before = solved(case, "2-3-1", replace(SECURE, secure=False), faults=0)
+    _, before = solved(case, "2-3-1", PLAIN, faults=0)
     plan, after = solved(case, "2-3-1", faults=0)
     assert [each.name for each in before.failed] == ["thermal"]
     assert after.secure and not plan.uncured and 1.18 < after.check("thermal").value <= 1.2
@@ -36,13 +37,13 @@ def test_an_ac_overload_that_the_dc_flow_hides_is_cured_with_little_to_spare():
 
 def test_a_voltage_is_cured_by_a_shunt_before_any_redispatch():
     case = replace(feeder((0.1, 0.1), 20 + 95j), dynamics=(), shunts=(SwitchedShunt(1, 0.0, (0.0, 30.0, 60.0)),))
-    assert not solved(case, 0, replace(SECURE, secure=False))[1].secure
+    assert not solved(case, 0, PLAIN)[1].secure
     plan, verdict = solved(case, 0)
     assert verdict.secure and plan.voltage_actions and plan.cost_per_h == pytest.approx(0) and not plan.orders
 
 
 def test_a_slip_at_a_low_risk_gets_more_relief():
-    assert not solved(town(), "2-3-1", replace(SECURE, secure=False), duration_s=0.3)[1].survived
+    assert not solved(town(), "2-3-1", PLAIN, duration_s=0.3)[1].survived
     plan, verdict = solved(town(), "2-3-1", duration_s=0.3)
     assert verdict.secure and plan.redispatch_mw[1] < 0
 

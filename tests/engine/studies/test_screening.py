@@ -80,7 +80,8 @@ def test_simulation_agrees_with_a_replay_and_raises_the_stake(path26):
     ranked = engine.rank_corridors(case, engine.screen_corridors(case))
     worst, mild = engine.simulate_corridors(case, [ranked[0], ranked[-1]])
     assert (worst.stable, mild.stable, mild.slipping_mw) == (False, True, 0)
-    assert worst.at_stake_mw == pytest.approx(ranked[0].at_stake_mw + worst.slipping_mw) and worst.slipping_mw > 0
+    assert worst.at_stake_mw == pytest.approx(ranked[0].at_stake_mw + worst.load_lost_mw)
+    assert worst.collapsed and worst.load_lost_mw > worst.slipping_mw > 0
     harmless = engine.assess(case, engine.fire_on_lines(case, mild.branches), limits=engine.StabilityLimits())
     assert mild.tsi == pytest.approx(harmless.no_action.tsi)
 

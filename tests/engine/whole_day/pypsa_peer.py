@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from emberline.engine.grid.linear import DcNetwork, scheduled_injection_mw
-from emberline.engine.schedule.baseline import CURTAILMENT_PRICE, startable_units, stoppable_units
-from emberline.engine.schedule.hourly_commitment import OWN_COSTS, Dispatch, energy_budget_mwh, losses_mw, running_cost
+from emberline.engine.schedule.commitment import OWN_COSTS, Dispatch, energy_budget_mwh, losses_mw, running_cost
+from emberline.engine.schedule.fleet import CURTAILMENT_PRICE, startable_units, stoppable_units
 from tests.pypsa_grid import pypsa_grid
 
 INTACT = replace(OWN_COSTS, emergency_rating=10.0)  # no outage can bind

@@ -13,9 +13,9 @@ from emberline import engine
 from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.day_ahead.window_commitment import FireCommitment, HourRequirement
 from emberline.engine.formulation.coupling import Before, held_to_minimum_times
+from emberline.engine.schedule.commitment import Dispatch, HourlyCommitment, running_cost
 from emberline.engine.schedule.forecast import Forecast, day_forecast
 from emberline.engine.schedule.hourly import _draft
-from emberline.engine.schedule.hourly_commitment import Dispatch, HourlyCommitment, running_cost
 from tests.engine.whole_day.pypsa_peer import INTACT, comparable, objective, pypsa_day, solved
 from tests.engine.whole_day.small import shaped_day, valley, with_sun
 

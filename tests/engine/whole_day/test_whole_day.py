@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 from emberline import engine
-from emberline.engine.assessment.results import StabilityLimits
-from emberline.engine.day_ahead import rounds
 from emberline.engine.schedule.clock import Clock
 from emberline.engine.schedule.forecast import day_forecast
 from tests.engine.whole_day.rules import broken_rules
@@ -57,14 +55,13 @@ def test_a_window_that_opens_before_the_ramps_allow_is_not_called_secure():
     assert "No dispatch of the day gives the relief that is needed at 00:00" in found.notes[1]
 
 
-def test_an_hour_whose_predicted_margins_are_too_small_is_solved_again(monkeypatch):
+def test_each_hour_has_its_own_margins_and_a_plan_that_holds():
     case = town()
     fire = engine.fire_on_lines(case, ["2-3-1"], engine.FireTiming(duration_s=0.25))
     day = engine.Day(profile=engine.Profile("shape", SHAPE))
-    monkeypatch.setattr(rounds, "predicted_limits", lambda *_: StabilityLimits(source="predicted"))
     found = engine.plan_whole_day(case, fire, day, "15:00-18:00")
     assert found.secure
-    assert sorted(each.limits.source for each in found.threatened) == ["predicted", "simulated", "simulated"]
+    assert all(each.limits.simulations and each.limits.shift_mw > 0 for each in found.threatened)
     for hour in found.threatened:
         planner = engine.Planner(engine.assess(engine.case_for_day(case, replace(day, at=hour.hour)), fire))
         assert (planner.verdict(None).survived, planner.verdict(hour.plan).secure) == (False, True)
