@@ -10,6 +10,7 @@ from typing import Any
 
 from benchmarks.timing import Row, row, timed
 from emberline import engine
+from tests.invariants import broken
 
 DRAWS, RISK, CONFIDENCE = 2, 0.5, 0.95
 
@@ -20,8 +21,11 @@ def measure() -> list[Row]:
         seconds, endings = zip(*pool.map(advised, fires), strict=True)
     counts = Counter(f"{each.recommended}{', none secure' * (each.basis == 'none secure')}" for each in endings)
     detail = f"One core each. Recommended: {'; '.join(f'{name} {count}' for name, count in counts.most_common())}"
+    verdicts = [each.verdict for advice in endings for each in advice.responses if each.verdict]
+    contradictory = sum(bool(broken(each)) for each in verdicts)
+    detail += f". Of {len(verdicts):,} verdicts, {contradictory} break an invariant"
     work = f"Five responses with their verdicts, for a new fire on each of {len(fires)} corridors"
-    return [row(work, "10 s", seconds, statistics.median(seconds) <= 10, detail)]
+    return [row(work, "10 s", seconds, statistics.median(seconds) <= 10 and not contradictory, detail)]
 
 
 def advised(lines: tuple[int, ...]) -> tuple[float, Any]:

@@ -18,7 +18,6 @@ from .assessment.results import StabilityLimits as StabilityLimits
 from .bundled import outlines as outlines
 from .contingency.area_fire import fire_in_area as fire_in_area
 from .contingency.cut_sets import CutSet as CutSet
-from .contingency.disturbance import Disturbance as Disturbance
 from .contingency.fire import Fire as Fire
 from .contingency.fire import FireTiming as FireTiming
 from .contingency.fire import fire_on_lines as fire_on_lines
@@ -27,6 +26,7 @@ from .contingency.named import named_fire as named_fire
 from .contingency.named import recorded_area as recorded_area
 from .contingency.named import recorded_timing as recorded_timing
 from .contingency.overloads import monitored_branches as monitored_branches
+from .contingency.threat import Disturbance as Disturbance
 from .day_ahead.file import day_ahead_text as day_ahead_text
 from .day_ahead.file import open_day_ahead as open_day_ahead
 from .day_ahead.one_hour import plan_day_ahead as plan_day_ahead

@@ -10,7 +10,7 @@ import numpy as np
 
 from emberline.engine.assessment.replay import replay_of
 from emberline.engine.assessment.results import Assessment, Replay
-from emberline.engine.contingency.disturbance import Disturbance
+from emberline.engine.contingency.threat import Disturbance
 from emberline.engine.dispatch.dispatcher import Dispatcher
 from emberline.engine.dispatch.plan import OperatingPoint, Plan
 from emberline.engine.formulation.base_case import shared_base_case

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from emberline.engine.batch import run_batch
-from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.draws import drawn_fire, with_duration
 from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.threat import Disturbance
 from emberline.engine.dispatch.plan import OperatingPoint, Plan, as_scheduled
 from emberline.engine.dispatch.tightening import reliability_interval
 from emberline.engine.errors import InputError

@@ -8,8 +8,8 @@ from emberline.engine.assessment.replay import replay_of
 from emberline.engine.assessment.results import Assessment, StabilityLimits
 from emberline.engine.assessment.search import MarginSearch
 from emberline.engine.contingency.corridor import corridor_flow_mw
-from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.threat import Disturbance
 from emberline.engine.errors import SolveError
 from emberline.engine.formulation.base_case import BULK_KV, MANY_STANDING, BaseCase, shared_base_case
 from emberline.engine.grid.case import Case

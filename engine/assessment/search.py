@@ -12,8 +12,8 @@ from emberline.engine.assessment.adverse import adverse_errors
 from emberline.engine.assessment.margins import FireMargins
 from emberline.engine.assessment.results import StabilityLimits
 from emberline.engine.contingency.corridor import corridor_flow_mw
-from emberline.engine.contingency.disturbance import Disturbance, weather_mw
 from emberline.engine.contingency.fire import Fire
+from emberline.engine.contingency.threat import Disturbance, weather_mw
 from emberline.engine.dispatch.plan import OperatingPoint, as_scheduled, prepared
 from emberline.engine.dynamics.stability import estimate_shift_mw, judge_stability
 from emberline.engine.formulation.base_case import shared_base_case

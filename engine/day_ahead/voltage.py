@@ -3,14 +3,17 @@
 from dataclasses import dataclass, replace
 
 from emberline.engine.assessment.results import Assessment
+from emberline.engine.contingency.threat import Disturbance
 from emberline.engine.dispatch.plan import OperatingPoint
 from emberline.engine.dynamics.ride_through import RideThroughViolation
 from emberline.engine.grid.preparation import Preparation, VoltageAction
 from emberline.engine.progress import Progress, silent
+from emberline.engine.responses.task import judge_of
 from emberline.engine.secure.plants import FURTHEST_PU, needed_shift_pu
 from emberline.engine.secure.search import SecureSearch
 from emberline.engine.status import Status
 from emberline.engine.verdict.evidence import Evidence
+from emberline.engine.verdict.result import Verdict
 
 
 @dataclass(frozen=True)
@@ -30,17 +33,27 @@ class VoltagePlan:
 
 
 def plan_voltage(assessment: Assessment, dispatch: OperatingPoint, progress: Progress = silent) -> VoltagePlan:
-    """Algorithm 1, on the commitment's dispatch. Every result is that of a verdict."""
+    """Algorithm 1, on the commitment's dispatch. At the end, each move that cures nothing is taken back."""
     if not assessment.case.dynamics:
         return VoltagePlan(failure="The case has no dynamic data, so ride-through is not assessed.")
     search = SecureSearch(replace(assessment, preparation=Preparation(dispatch.started)), progress, standing_too=True)
     found = search.secured(dispatch)
-    verdict, status = found.verdict, found.verdict.check("synchronism").status
-    if verdict.evidence is None or status is Status.NOT_JUDGED:
+    plan, verdict, as_set = found.plan, found.verdict, Disturbance(assessment.fire)
+    for action in found.plan.voltage_actions:
+        progress(0.9, f"Checking that the move at {assessment.case.bus_label(action.bus)} is needed")
+        fewer = replace(plan, voltage_actions=tuple(each for each in plan.voltage_actions if each != action))
+        if _faults(without := judge_of(assessment)(fewer, as_set, keep_evidence=True)) <= _faults(verdict):
+            plan, verdict = fewer, without
+    if verdict.evidence is None or (status := verdict.check("synchronism").status) is Status.NOT_JUDGED:
         return VoltagePlan(failure=verdict.failure)
     after = tuple(PlantAtRisk(each, _reason(verdict.evidence, each.unit)) for each in verdict.violations)
-    before = search.tried[0].verdict.violations
-    return VoltagePlan(found.plan.voltage_actions, before, after, status is Status.PASS, len(search.tried))
+    before, runs = search.tried[0].verdict.violations, len(search.tried) + len(found.plan.voltage_actions)
+    return VoltagePlan(plan.voltage_actions, before, after, status is Status.PASS, runs)
+
+
+def _faults(verdict: Verdict) -> set[object]:
+    plants = {(each.unit, each.above) for each in verdict.violations}
+    return {*plants, *verdict.units(), *(each.name for each in verdict.failed), *["harm"] * (not verdict.survived)}
 
 
 def _reason(found: Evidence, unit: int) -> str:

@@ -8,9 +8,9 @@ import numpy as np
 
 from emberline.engine.arrays import Floats, Samples
 from emberline.engine.contingency.corridor import corridor_signs
-from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.margin import TransferMargin
+from emberline.engine.contingency.threat import Disturbance
 from emberline.engine.dispatch import explanation
 from emberline.engine.dispatch.chance import ChanceProblem
 from emberline.engine.dispatch.few_orders import NOISE_MW, FewOrders

@@ -27,7 +27,7 @@ MOST_TRIGGERS = 4
 
 def plan(task: Task) -> Plan:
     """If the plan fails a check, half as much generation is armed, and then nothing."""
-    task.time_left_min(task.settings.arming_min, "arm the scheme")
+    task.threat.time_left_min(task.settings.arming_min, "arm the scheme")
     case, armable, margins = task.dispatcher.base.case, _armable(task), list(_margins(task))
     most_mw, tried = task.settings.armed_share * max(float(case.load_mw.sum()), 0.0), list[Plan]()
     for attempt, allowed in enumerate((armable, armable, NOTHING)):

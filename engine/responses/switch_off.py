@@ -16,7 +16,7 @@ def plan(task: Task) -> Plan:
     lines = task.assessment.fire.branches
     if not lines:
         return task.practical_plan(())
-    ramp_min = task.time_left_min(task.settings.switching_min, "switch the lines off")
+    ramp_min = task.threat.time_left_min(task.settings.switching_min, "switch the lines off")
     islands = [each for each in task.assessment.margins if each.kind == "island"]
     return task.practical_plan(islands, *opened_grid(task.dispatcher.base, lines), opened=lines, ramp_min=ramp_min)
 

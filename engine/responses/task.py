@@ -1,23 +1,22 @@
 """What every response works with."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 
 from emberline.engine.assessment.results import Assessment
-from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.fire import Fire
 from emberline.engine.contingency.margin import TransferMargin
+from emberline.engine.contingency.threat import Disturbance, Threat
 from emberline.engine.dispatch.dispatcher import PAPER, Dispatcher, Terms
 from emberline.engine.dispatch.plan import OperatingPoint, Plan, prepared
-from emberline.engine.errors import InfeasibleError
 from emberline.engine.formulation.armable import NOTHING, Armable
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.problems import Family
 from emberline.engine.formulation.resources import constraint_nuclear_schedule
 from emberline.engine.progress import Progress
+from emberline.engine.responses.playbook import Playbook
 from emberline.engine.secure.redispatch import Redispatch
 from emberline.engine.secure.search import SecureSearch
 from emberline.engine.settings import Settings
@@ -39,9 +38,13 @@ class Task:
     def settings(self) -> Settings:
         return self.assessment.settings
 
+    @property
+    def threat(self) -> Threat:
+        return Threat.of(self.assessment.fire, self.risk, self.settings)
+
     def plan(self, response: str) -> Plan:
         found: Plan = import_module(f"{__package__}.{response.replace('-', '_')}").plan(self)
-        return replace(found, response=response, minutes=minutes_to_ready(found, self.settings))
+        return replace(found, response=response, minutes=Playbook.of(found, self.settings).ready_min)
 
     def verdict(self, plan: Plan, fire: Fire | None = None) -> Verdict:
         return judge_of(self.assessment)(plan, Disturbance(fire or self.assessment.fire))
@@ -86,26 +89,7 @@ class Task:
         terms = Terms(families, armable, few_orders=True, curtail=bool(opened))
         return replace(self.secured(base, margins, 1.0, terms, opened), risk=self.risk)
 
-    def time_left_min(self, needed_min: float, what: str) -> float | None:
-        """Of the lead time. Raises `InfeasibleError` if even this does not fit."""
-        if (lead_time_min := self.settings.lead_time_min) is None:
-            return None
-        if lead_time_min < needed_min:
-            raise InfeasibleError([f"{needed_min:g} min to {what}", "the lead time"])
-        return lead_time_min - needed_min
-
 
 def judge_of(assessment: Assessment) -> Callable[..., Verdict]:
     """`evaluate`, for its schedule and settings."""
     return partial(evaluate, assessment.case, settings=assessment.settings)
-
-
-def minutes_to_ready(plan: Plan, settings: Settings) -> float | None:
-    """The units ramp together, and a scheme is armed meanwhile. Lines are opened only after that."""
-    if any(math.isnan(each.minutes) for each in plan.orders):
-        return None
-    ramp_min = max((each.minutes for each in plan.orders), default=0.0)
-    ready_min = max(ramp_min, settings.arming_min * bool(plan.scheme)) + settings.switching_min * bool(
-        plan.switched_off
-    )
-    return round(ready_min, 4)

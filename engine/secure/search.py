@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic
 
 from emberline.engine.assessment.results import Assessment
-from emberline.engine.contingency.disturbance import Disturbance
+from emberline.engine.contingency.threat import Disturbance
 from emberline.engine.dispatch.plan import Plan, Point, Uncured
 from emberline.engine.errors import SolveError
 from emberline.engine.grid.topology import high_side_buses

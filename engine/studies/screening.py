@@ -9,10 +9,10 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.batch import run_batch
 from emberline.engine.contingency.cut_sets import FeasibilityTest
-from emberline.engine.contingency.disturbance import Disturbance
 from emberline.engine.contingency.fire import FireTiming, fire_on_lines
 from emberline.engine.contingency.islands import Island, find_islands
 from emberline.engine.contingency.overloads import find_overloads, monitored_branches, post_fire_flow_mw
+from emberline.engine.contingency.threat import Disturbance
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.linear import DcNetwork

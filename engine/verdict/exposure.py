@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from emberline.engine.contingency.disturbance import Disturbance, weather_mw
 from emberline.engine.contingency.fire import FIRST_FAULT_S, Fire
+from emberline.engine.contingency.threat import Disturbance, weather_mw
 from emberline.engine.dispatch.plan import OperatingPoint
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.events import LoadDrop, Outage, RemedialAction, UnitTrip

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emberline.engine.contingency.disturbance import Disturbance
+from emberline.engine.contingency.threat import Disturbance
 from emberline.engine.dispatch.plan import OperatingPoint, as_scheduled
 from emberline.engine.dynamics.relay import Protection
 from emberline.engine.dynamics.ride_through import ride_through_violations

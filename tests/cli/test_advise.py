@@ -39,6 +39,12 @@ def test_the_redispatch_has_few_orders_and_says_their_price(capsys):
     assert plan["verdict"]["secure"] and 0 < plan["few_orders_cost_per_h"] < 0.01 * plan["cost_per_h"]
 
 
+def test_a_scheme_that_acts_after_the_slip_is_not_called_secure(capsys):
+    plan = result(capsys, "solve --response arm --arming-delay-s 0.6")
+    slips = "pole_slip" in [each["kind"] for each in plan["verdict"]["events"]]
+    assert plan["replay"]["stable"] == (not slips) and not (slips and plan["verdict"]["secure"])
+
+
 def test_lines_that_are_switched_off_meet_no_fault(capsys):
     stress = result(capsys, "stress --response switch-off --draws 2")
     assert stress["secure"] == 2 and stress["critical_clearing_s"] is None

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from emberline import engine
 from emberline.engine.verdict.strike import Strike, strike_cost
-from tests.engine.responses.small import EXACT, threatened
+from tests.engine.assessment.test_assess import spur
+from tests.engine.responses.small import threatened
 from tests.engine.verdict.test_checks import BOTH, BREAKS, feeder, judged
 from tests.grids import town
 
@@ -80,18 +79,36 @@ def test_two_are_too_close_if_the_draws_cannot_tell_them_apart(idle, three, spre
     assert engine.recommend(responses, 0.5, DEFAULT).too_close == too_close
 
 
-@settings(max_examples=8)
-@given(st.integers(0, 30), st.floats(0, 1), st.floats(0.5, 24))
-def test_expected_costs_add_up_from_their_parts(seed, risk, hours):
-    planner = threatened(seed, replace(EXACT, hours=hours, emergency_rating=1.2, error_cap=0.1, pricing="incremental"))
-    advice = engine.advise(planner, risk, 0.9, draws=3)
-    for each in (each for each in advice.responses if each.plan):
-        standing = sum(order.cost_per_h for order in each.plan.orders) + 5000 * each.plan.shed_mw.sum()
-        strikes = [sum(row.strike) for row in each.stress.rows]
-        assert advice.expected_cost[each.name] == pytest.approx(hours * standing + risk * np.mean(strikes))
-    allowed = [each.name for each in advice.responses if each.ready and (each.secure or risk < 0.1)]
-    if advice.basis.startswith("cheapest"):
-        assert advice.expected_cost[advice.recommended] <= min(advice.expected_cost[name] for name in allowed) + 0.5
+@pytest.mark.parametrize(("risk", "hours"), [(0.3, 6.0), (0.9, 0.5)])
+def test_expected_costs_equal_a_sum_by_hand(risk, hours):
+    """80 MW hang on one line. Waiting loses them for an hour if it strikes. Shedding them now loses them for certain.
+
+    Each of the two gas units then saves 30 $/MWh on 40 MW, less the curvature that shares the move between them.
+    """
+    case = spur(load_mw=80)
+    assessment = engine.assess(
+        case, engine.fire_on_lines(case, ["3-4"]), replace(DEFAULT, scenarios=5, hours=hours, order_price=0)
+    )
+    expected = engine.advise(engine.Planner(assessment), risk, draws=2).expected_cost
+    assert expected["wait"] == pytest.approx(risk * 80 * 5000)
+    assert expected["redispatch"] == pytest.approx(hours * (80 * 5000 - 2 * (30 * 40 - 0.001 * 40**2)), abs=hours)
+
+
+def test_the_expected_cost_is_the_mean_bill_of_many_seasons():
+    """Each season is billed from the events of a full-length replay, and the fire strikes in a share λ* of them."""
+    case, rng = town(), np.random.default_rng(0)
+    fire = engine.fire_on_lines(case, ["2-3-1"], engine.FireTiming(duration_s=0.4))
+    planner = engine.Planner(engine.assess(case, fire, replace(DEFAULT, scenarios=5, clearing_price=40.0)))
+    advice, tariff = (
+        engine.advise(planner, 0.4, draws=12),
+        {"pole_slip": 40 * 168, "frequency_trip": 40 * 2, "load_shed": 5000, "blackout": 5000},
+    )
+    for name in ("wait", "hedge"):
+        plan = advice.response(name).plan
+        replays = [engine.replay_draw(planner, plan, draw) for draw in range(12)]
+        bills = [sum(tariff.get(each.kind, 0) * each.mw for each in replay.events) for replay in replays]
+        seasons = 6 * plan.cost_per_h + (rng.uniform(size=400_000) < 0.4) * rng.choice(bills, 400_000)
+        assert max(bills) > 0 and advice.expected_cost[name] == pytest.approx(seasons.mean(), rel=0.02)
 
 
 def test_a_strike_is_priced_by_what_it_takes():

@@ -29,10 +29,11 @@ def test_switching_off_costs_what_every_outage_written_out_does(seed):
     assert plan.cost_per_h == pytest.approx(expected, rel=1e-5, abs=0.01)
 
 
-def cheapest_with(planner, tripped):
-    """With these units tripped whole and any load dropped. The machines make up the difference by their size."""
+def cheapest_with(planner):
+    """For each choice of units to trip whole, with any load dropped. The machines make up for it by size."""
     case, settings = planner.case, planner.assessment.settings
     move, shed, injection, limits, cost = dispatch(case, settings)
+    tripped, costs = cp.Parameter(len(case.units)), {}
     at_bus, drop = np.eye(len(case.buses))[:, case.units.bus], cp.Variable(len(case.loads), nonneg=True)
     trip, size = cp.multiply(tripped, case.units.p_mw + move), case.units.p_max_mw * ~case.units.is_inverter
     after = injection - at_bus @ trip + drop + at_bus @ size / size.sum() * (cp.sum(trip) - cp.sum(drop))
@@ -43,14 +44,19 @@ def cheapest_with(planner, tripped):
         crossing = np.setdiff1d(cut.branches, cut.burnt)
         limits.append(cut.sending.astype(float) @ after <= case.branches.rating_mw[crossing].sum())
     hours = np.where(case.units.fuel == "gas", settings.gas_h, settings.other_h)
-    return least(cost + (TRIP_WEIGHT * 40 * hours @ trip + settings.shed_price * cp.sum(drop)) / settings.hours, limits)
+    cost += (TRIP_WEIGHT * 40 * hours @ trip + settings.shed_price * cp.sum(drop)) / settings.hours
+    problem = cp.Problem(cp.Minimize(cost), limits)
+    for choice in product((0, 1), repeat=len(case.units)):
+        tripped.value = np.array(choice)
+        costs[choice] = problem.solve(cp.HIGHS, warm_start=False)
+    return costs
 
 
 def test_what_is_armed_is_the_best_of_all_choices():
     armed = 0
     for seed in range(8):
         planner = threatened(seed, replace(EXACT, armed_share=0.4), tightness=(1.05, 1.4))
-        costs = {choice: cheapest_with(planner, np.array(choice)) for choice in product((0, 1), repeat=6)}
+        costs = cheapest_with(planner)
         plan = planner.solve(response="arm")
         chosen = tuple(int(unit in dict(plan.scheme.trips if plan.scheme else ())) for unit in range(6))
         assert costs[chosen] == pytest.approx(min(costs.values()), rel=1e-5, abs=0.01), seed

@@ -51,7 +51,7 @@ BREAKS = {
     "synchronism": (feeder((0.3, 0.3), local=machine(), local_mw=90, load_bus=0), Fire("long", (Fault(1, 1, 0.6, 0),))),
     "damping": (feeder((0.3, 0.3), local=machine(d=-1.0), local_mw=50, load_bus=0), LOSS),
     # A machine with no exciter holds its voltage in the power flow, but not in the run.
-    "voltage_recovery": (feeder((0.002, 0.3), 1 + 120j, machine(), v_set_pu=[1.0, 0.996]), LOSS),
+    "voltage_recovery": (feeder((0.002, 0.3), 1 + 20j, machine(), v_set_pu=[1.0, 0.997]), LOSS),
     "voltage": (feeder((0.02, 0.2), 20 + 45j), LOSS),
     "thermal": (feeder(load_mva=130.0, rating_mw=100.0), LOSS),
     "frequency": (feeder((0.01, 0.5), 100.0, machine(h=0.3, d=2)), LOSS),

@@ -13,9 +13,9 @@ from emberline import engine
 from emberline.engine.contingency.margin import TransferMargin
 from emberline.engine.day_ahead.window_commitment import FireCommitment, HourRequirement
 from emberline.engine.formulation.coupling import Before, held_to_minimum_times
+from emberline.engine.schedule.ac_solution import _draft
 from emberline.engine.schedule.commitment import Dispatch, HourlyCommitment, running_cost
 from emberline.engine.schedule.forecast import Forecast, day_forecast
-from emberline.engine.schedule.hourly import _draft
 from tests.engine.whole_day.pypsa_peer import INTACT, comparable, objective, pypsa_day, solved
 from tests.engine.whole_day.small import shaped_day, valley, with_sun
 
@@ -85,7 +85,9 @@ def test_the_answer_to_a_fire_is_the_cheapest_of_all_patterns(seed):
     """The fire holds the coal unit 70 MW under its schedule in hours 2 and 3. Units may start, but none may stop."""
     case, forecast, before, load_mw = short_day(seed)
     schedule, water_mwh = HourlyCommitment(case, forecast, NONE_OFF, before).best(0.0), 40 * load_mw.sum() / 400
-    cases = [_draft(case, schedule, forecast, hour) for hour in range(5)]
+    cases = [
+        _draft(case, schedule.online[hour], schedule.output_mw[hour], forecast.load_factors[hour]) for hour in range(5)
+    ]
     exact = engine.Settings(pricing="literal", gap=0, gap_per_h=0, order_price=0)
     planner = engine.Planner(engine.assess(cases[2], engine.named_fire(case, "none"), exact))
     row = TransferMargin("machines", "coal", -70.0, np.zeros(3), (0,))
