@@ -19,6 +19,7 @@ from emberline.engine.dynamics.stability import estimate_shift_mw, judge_stabili
 from emberline.engine.formulation.base_case import shared_base_case
 from emberline.engine.formulation.controls import move_limits_mw
 from emberline.engine.grid.case import Case
+from emberline.engine.grid.power_flow import balanced_power_flow
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, silent
 from emberline.engine.settings import DEFAULT_CONFIDENCE, Settings
@@ -91,13 +92,15 @@ class MarginSearch:
     def _first_swing(self) -> StabilityLimits:
         """Td: the least shift, shared out by headroom, after which the machines that slipped first no longer do."""
         self._report("Simulating the fire")
-        as_set, idle = Disturbance(self._fire), as_scheduled(self._case)
+        as_set, idle, units = Disturbance(self._fire), as_scheduled(self._case), self._case.units
         verdict = self._judged(idle, as_set)
         machines, most_mw = verdict.critical_machines, self.room_down_mw(verdict.critical_machines)
-        if verdict.evidence is None or most_mw <= 0:
+        if verdict.slip_time_s is None or most_mw <= 0:
             return StabilityLimits(machines)
-        traces = verdict.evidence.run
-        estimate_mw = estimate_shift_mw(traces, judge_stability(traces), self._fire.faults)
+        estimate_mw, others = (
+            self._estimate_mw(verdict.slip_time_s),
+            int((units.online & ~units.is_inverter).sum()) - len(machines),
+        )
 
         def test(shift_mw: float) -> Status:
             self._report(f"Trying {shift_mw:,.0f} MW off the critical machines")
@@ -107,13 +110,28 @@ class MarginSearch:
             if after.remains is None:
                 return Status.NOT_JUDGED
             # If most of the grid is ahead with them, it is another group that has fallen behind.
-            ahead, others = set(after.critical_machines), traces.machines.size - len(machines)
+            ahead = set(after.critical_machines)
             again = bool(ahead & set(machines)) and len(ahead - set(machines)) <= others / 2
             return Status.of(_in_step(after) or not (again or after.slip_time_s is None))
 
         # Where no shift is enough alone, the corridor is limited too, and the estimate is the shift to go with it.
         shift_mw = _least_relief(test, 0.0, estimate_mw, most_mw) or min(estimate_mw, most_mw)
         return StabilityLimits(machines, shift_mw, estimate_mw=estimate_mw)
+
+    def _estimate_mw(self, slip_time_s: float) -> float:
+        """Eq. 3's first guess. It fits the schedule's swing past the slip, with no relays, and judges nothing."""
+        from emberline.engine.dynamics.simulate import LONGEST_RUN_S, simulate
+
+        case, fire = self._case, self._fire
+        traces = simulate(
+            case,
+            balanced_power_flow(case),
+            fire.faults,
+            fire.outages,
+            min(slip_time_s + 1.0, LONGEST_RUN_S),
+            stop_on_slip=True,
+        )
+        return estimate_shift_mw(traces, judge_stability(traces), fire.faults)
 
     def _hardened(self, limits: StabilityLimits) -> StabilityLimits:
         """Raised until the plan survives adverse wind and solar too, starting with the relief that fits what slips."""
@@ -190,8 +208,7 @@ class MarginSearch:
         moves_mw = np.r_[plan.redispatch_mw, plan.shed_mw, weather_mw(self._case, disturbance, plan.redispatch_mw)]
         if (key := (moves_mw.tobytes(), plants_trip)) not in self._verdicts:
             asked = self._schedule, prepared(plan, self._preparation), disturbance, self._settings
-            idle = not moves_mw.any()  # the first estimate is made from its traces
-            self._verdicts[key] = evaluate(*asked, synchronism_only=True, plants_trip=plants_trip, keep_evidence=idle)
+            self._verdicts[key] = evaluate(*asked, synchronism_only=True, plants_trip=plants_trip)
         return self._verdicts[key]
 
     def room_down_mw(self, machines: tuple[int, ...]) -> float:
@@ -212,7 +229,8 @@ def _in_step(verdict: Verdict) -> bool:
 
 def _least_relief(test: Callable[[float], Status], failed_mw: float, guess_mw: float, most_mw: float) -> float | None:
     guess_mw = max(guess_mw, failed_mw + RESOLUTION * most_mw)
-    return least_passing(test, failed_mw, guess_mw, most_mw, most_mw / 4, RESOLUTION * most_mw / 10, RESOLUTION).passing
+    step_mw = max(guess_mw / 2, most_mw / 4)
+    return least_passing(test, failed_mw, guess_mw, most_mw, step_mw, RESOLUTION * most_mw / 10, RESOLUTION).passing
 
 
 def _shift_mw(case: Case, machines: tuple[int, ...], shift_mw: float) -> Floats | None:

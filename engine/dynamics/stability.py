@@ -73,9 +73,7 @@ def estimate_shift_mw(traces: Traces, stability: Stability, faults: Sequence[Fau
     """
     if stability.slip_time_s is None:
         return 0.0
-    later_s = traces.lost_s[traces.lost_s >= stability.slip_time_s]  # a relay may take the machines off
-    end_s = later_s.min(initial=stability.slip_time_s + _FITTED_AFTER_SLIP_S + 1e-9)
-    count = int(np.searchsorted(traces.time_s, end_s, side="left"))
+    count = int(np.searchsorted(traces.time_s, stability.slip_time_s + _FITTED_AFTER_SLIP_S, side="right"))
     critical = np.isin(traces.machines, stability.critical_machines)
     others = ~critical & (traces.lost_s > stability.slip_time_s)
     equivalent = Equivalent(traces, critical, others, count, faults)
