@@ -18,6 +18,7 @@ NAMES = (
     "texas",
     "fires",
     "advice",
+    "beside_previous",
     "studies",
     "day_ahead",
     "predictor",

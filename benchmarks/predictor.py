@@ -40,7 +40,7 @@ def tested(study: Any, item: tuple[Any, ...]) -> tuple[float, list[bool]]:
     search = pattern_search(study, change)
     found = search.stability_limits()
     limits = [StabilityLimits(machines, *each.tolist()) for each in asked]
-    survives = [all(search.survives(each, *test) is Status.PASS for test in ADVERSE + AS_FORECAST) for each in limits]
+    survives = [all(search.survives(each, test) is Status.PASS for test in ADVERSE + AS_FORECAST) for each in limits]
     return found.shift_mw + found.corridor_relief_mw, survives
 
 

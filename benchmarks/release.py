@@ -1,4 +1,4 @@
-"""Release 1.0 and today's code, each ready to run a function or a command, on the same libraries.
+"""An earlier release and today's code, each ready to run a function or a command, on the same libraries.
 
 with versions() as both:
     then_s, now_s = in_turns(both, range(10), lambda version, seed: version.call(seconds_to_replay, seed))
@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 T = TypeVar("T")
-RELEASE_COMMIT = "91cede4"
+RELEASE_COMMIT, PREVIOUS_COMMIT = "91cede4", "7454bcd"  # release 1.0, and the last one before today's code
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,11 @@ class Version:
 
 
 @contextmanager
-def versions() -> Iterator[tuple[Version, Version]]:
-    """Release 1.0, then today's code. Each begins with empty caches of its own, so its simulator is not compiled."""
+def versions(commit: str = RELEASE_COMMIT) -> Iterator[tuple[Version, Version]]:
+    """That release, then today's code. Each begins with empty caches of its own, so its simulator is not compiled."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        source = _unpacked(folder)
+        source = _unpacked(folder, commit)
         with _version(folder / "then", [str(source)]) as release, _version(folder / "now", []) as today:
             imported = [Path(each.call(_package_file)).is_relative_to(source) for each in (release, today)]
             if imported != [True, False]:
@@ -59,12 +59,16 @@ def in_turns(sides: Sequence[Any], items: Iterable[Any], work: Callable[[Any, An
     return results
 
 
-def _unpacked(folder: Path) -> Path:
+def _unpacked(folder: Path, commit: str) -> Path:
+    """Release 1.0 had one folder. In later ones `cli` is the package, and the other folders are installed inside it."""
     archive, source = folder / "release.zip", folder / "source"
-    command = ["git", "archive", "--output", str(archive), RELEASE_COMMIT, "emberline"]
-    if subprocess.run(command, cwd=Path(__file__).parents[1]).returncode:
-        raise RuntimeError(f"Release 1.0 is commit {RELEASE_COMMIT}, which needs a clone with the whole history.")
-    shutil.unpack_archive(archive, source)
+    if subprocess.run(["git", "archive", "--output", str(archive), commit], cwd=Path(__file__).parents[1]).returncode:
+        raise RuntimeError(f"That release is commit {commit}, which needs a clone with the whole history.")
+    shutil.unpack_archive(archive, whole := folder / "whole")
+    source.mkdir()
+    package = (whole / ("emberline" if commit == RELEASE_COMMIT else "cli")).rename(source / "emberline")
+    for name in ("engine", "dashboard", "assets", "geodata") * (commit != RELEASE_COMMIT):
+        (whole / name).rename(package / name)
     return source
 
 
