@@ -8,7 +8,7 @@ A stage enforces a non-windup limit by clipping the state in place. The integrat
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, Literal
@@ -117,8 +117,30 @@ class ModelInfo:
     iterated: bool = False  # a machine whose source follows the voltage, as a converter's does
     positive: str = ""  # constants that must be above zero
     non_negative: str = ""
+    ordered: str = ""  # pairs of constants, each "low high", between commas
+    around_zero: str = ""  # such pairs that must lie on either side of zero
     check: Callable[[Values], Iterator[str]] | None = None  # any other faults in the constants
     gain: Callable[[Values], float] | None = None  # governors: the settled change in power for a change in speed
+
+    def variant(self, name: str, constants: str = "", **fixed: float) -> "ModelInfo":
+        """The same equations with some constants `fixed`. Its record has the rest, in this order unless it is given."""
+
+        def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
+            vars(p).update(fixed)
+            self.initialise(p, x, port, site)
+
+        def rest(names: str) -> str:
+            return " ".join(each for each in names.split() if each not in fixed)
+
+        return replace(
+            self,
+            name=name,
+            constants=constants or rest(self.constants),
+            derived=" ".join([self.derived, *fixed]),
+            initialise=initialise,
+            positive=rest(self.positive),
+            non_negative=rest(self.non_negative),
+        )
 
     @cached_property
     def parameter_count(self) -> int:
@@ -126,8 +148,8 @@ class ModelInfo:
 
     @cached_property
     def values(self) -> tuple[str, ...]:
-        """The names in `p`."""
-        return (*self.constants.split(), *self.derived.split())
+        """The names in `p`. They are sorted so that variants share one compiled form."""
+        return tuple(sorted([*self.constants.split(), *self.derived.split()]))
 
     @cached_property
     def state_names(self) -> tuple[str, ...]:
@@ -139,7 +161,7 @@ class ModelInfo:
         return tuple(name for name in f"{self.positive} {self.non_negative}".split() if name.startswith("t"))
 
     def named(self, parameters: tuple[float, ...]) -> Values:
-        return SimpleNamespace(**dict(zip(self.values[: self.parameter_count], parameters, strict=True)))
+        return SimpleNamespace(**dict(zip(self.constants.split(), parameters, strict=True)))
 
     def problems(self, parameters: tuple[float, ...]) -> list[str]:
         """Why these constants cannot be simulated, if they cannot."""
@@ -150,11 +172,18 @@ class ModelInfo:
         p = self.named(parameters)
         found = [f"needs {name.upper()} above zero" for name in self.positive.split() if getattr(p, name) <= 0]
         found += [f"has a negative {name.upper()}" for name in self.non_negative.split() if getattr(p, name) < 0]
-        return found or (list(self.check(p)) if self.check else [])
+        return found or [*self._misordered(p), *(self.check(p) if self.check else ()), *self._off_zero(p)]
+
+    def _misordered(self, p: Values) -> Iterator[str]:
+        for low, high in _pairs(self.ordered):
+            if getattr(p, low) > getattr(p, high):
+                yield f"has {low.upper()} above {high.upper()}"
+
+    def _off_zero(self, p: Values) -> Iterator[str]:
+        for low, high in _pairs(self.around_zero):
+            if not getattr(p, low) <= 0 <= getattr(p, high):
+                yield f"needs {low.upper()} and {high.upper()} on either side of zero"
 
 
-def ordered(p: Values, *pairs: str) -> Iterator[str]:
-    """A check that each pair of constants, written "low high", is in that order."""
-    for low, high in (pair.split() for pair in pairs):
-        if getattr(p, low) > getattr(p, high):
-            yield f"has {low.upper()} above {high.upper()}"
+def _pairs(names: str) -> list[list[str]]:
+    return [pair.split() for pair in names.split(",") if pair]

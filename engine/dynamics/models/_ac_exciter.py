@@ -1,6 +1,6 @@
-"""The alternator and diode rectifier of IEEE 421.5's AC exciters, and the regulator that most of them share."""
+"""The alternator and diode rectifier of IEEE 421.5's AC exciters, and the start of their regulator."""
 
-from emberline.engine.dynamics.blocks import fit_saturation, lag, lead_lag, rectified, saturation, washout
+from emberline.engine.dynamics.blocks import fit_saturation, rectified, saturation
 from emberline.engine.dynamics.model import Site, Values
 
 DERIVED = "v_ref ve_min sat_start sat_gain"
@@ -32,11 +32,3 @@ def start_regulator(p: Values, x: Values, port: Values, output: float) -> None:
     x.sensed = port.vt
     x.lead = output / p.ka
     p.v_ref = port.vt + x.lead
-
-
-def regulator_demand(p: Values, x: Values, dx: Values, port: Values, vfe: float) -> float:
-    """What the amplifier settles at: the voltage error, less the rate feedback, through the lead-lag and the gain."""
-    sensed, dx.sensed = lag(port.vt, x.sensed, p.tr)
-    feedback, dx.feedback = washout(vfe, x.feedback, p.kf, p.tf)
-    error, dx.lead = lead_lag(p.v_ref - sensed + port.vs - feedback, x.lead, p.tc, p.tb)
-    return p.ka * error

@@ -1,13 +1,10 @@
 """What WECC's electrical controls for inverters share: the path from power orders to limited current commands."""
 
 import math
-from collections.abc import Iterator
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, clip, deadband, lag, limited_pi, magnitude
-from emberline.engine.dynamics.model import Site, Values, ordered
+from emberline.engine.dynamics.model import Site, Values
 
-DERIVED = "tan_phi q_rest iq_spare"
-STATES = "sensed power q_integral voltage_integral iq p_order"
 CURVES = "vq1 iq1 vq2 iq2 vq3 iq3 vq4 iq4 vp1 ip1 vp2 ip2 vp3 ip3 vp4 ip4"  # current limits against voltage
 CURVES_DERIVED = "iq_floor ip_floor"
 _NOISE_PU = 5e-5  # in the network's solution, which must not read as a dip
@@ -115,9 +112,3 @@ def command_currents(
         dx.iq = running * rate
     port.iq_command = clip(reactive + injected, -iq_max, iq_max)
     return active, min(p.imax if p.pqflag else _remaining(p.imax, port.iq_command), ip_cap)
-
-
-def check(p: Values) -> Iterator[str]:
-    yield from ordered(p, "vdip vup", "dbd1 dbd2", "iql1 iqh1", "qmin qmax", "vmin vmax", "pmin pmax")
-    if p.dpmin > 0:
-        yield "has DPMIN above zero"

@@ -1,9 +1,22 @@
-"""What the synchronous machines share: the stator's frame and the swing equation."""
+"""What the synchronous machines share: their windings' constants, the stator's frame and the swing equation."""
 
 import cmath
 import math
 
+from emberline.engine.dynamics.blocks import SHORTEST_S, fit_exponential, fit_saturation
 from emberline.engine.dynamics.model import Site, Values
+
+DERIVED = "sat_start sat_gain sat_exponent sat_q share_d damper_d"
+
+
+def fit_windings(p: Values) -> None:
+    """The saturation curve and the direct axis's coupling, which round and salient rotors have alike."""
+    p.td2, p.tq2 = max(p.td2, SHORTEST_S), max(p.tq2, SHORTEST_S)
+    p.sat_start, p.sat_gain = (0.0, 0.0) if p.exponential else fit_saturation(1.0, p.s10, 1.2, p.s12)
+    p.sat_exponent = fit_exponential(p.s10, p.s12) if p.exponential else 0.0
+    p.sat_q = (p.xq - p.xl) / (p.xd - p.xl)
+    p.share_d = (p.x2 - p.xl) / (p.xd1 - p.xl)
+    p.damper_d = (1 - p.share_d) / (p.xd1 - p.xl)
 
 
 def start_stator(port: Values, site: Site, reactance: float) -> complex:

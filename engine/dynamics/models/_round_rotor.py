@@ -4,33 +4,24 @@ In names, 1 marks a transient quantity and 2 a subtransient one.
 """
 
 from collections.abc import Iterator
-from functools import partial
 
-from emberline.engine.dynamics.blocks import (
-    SHORTEST_S,
-    exponential_saturation,
-    fit_exponential,
-    fit_saturation,
-    magnitude,
-    saturation,
-)
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.blocks import exponential_saturation, magnitude, saturation
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 from emberline.engine.dynamics.models._rotor import (
+    DERIVED,
     drive_stator,
     field_and_swing,
+    fit_windings,
     load_stator,
     start_rotor,
     start_stator,
 )
 
 
-def initialise(p: Values, x: Values, port: Values, site: Site, *, exponential: bool) -> None:
-    p.td2, p.tq2 = max(p.td2, SHORTEST_S), max(p.tq2, SHORTEST_S)
-    p.sat_start, p.sat_gain = (0.0, 0.0) if exponential else fit_saturation(1.0, p.s10, 1.2, p.s12)
-    p.sat_exponent = fit_exponential(p.s10, p.s12) if exponential else 0.0
-    p.share_d, p.share_q = (p.x2 - p.xl) / (p.xd1 - p.xl), (p.x2 - p.xl) / (p.xq1 - p.xl)
-    p.damper_d, p.damper_q = (1 - p.share_d) / (p.xd1 - p.xl), (1 - p.share_q) / (p.xq1 - p.xl)
-    p.sat_q = (p.xq - p.xl) / (p.xd - p.xl)
+def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
+    fit_windings(p)
+    p.share_q = (p.x2 - p.xl) / (p.xq1 - p.xl)
+    p.damper_q = (1 - p.share_q) / (p.xq1 - p.xl)
     inner = start_stator(port, site, p.x2)
     sat = _saturation(p, abs(inner))
     inner = start_rotor(x, port, site, inner * (1 + sat * p.sat_q) + 1j * (p.xq - p.x2) * port.i, p.h)
@@ -68,23 +59,22 @@ def measure(p: Values, x: Values, dx: Values, port: Values, voltages: Values) ->
 
 
 def check(p: Values) -> Iterator[str]:
-    yield from ordered(p, "xd1 xd", "x2 xd1")
     if p.xl >= min(p.xd1, p.xq1):
         yield "needs XL below both transient reactances"
 
 
-def round_rotor(name: str, *, exponential: bool) -> ModelInfo:
-    return ModelInfo(
-        name,
-        "machine",
-        constants="td1 td2 tq1 tq2 h d xd xq xd1 xq1 x2 xl s10 s12",
-        derived="sat_start sat_gain sat_exponent sat_q share_d share_q damper_d damper_q",
-        states="angle speed eq1 ed1 flux_kd flux_kq",
-        initialise=partial(initialise, exponential=exponential),
-        inject=inject,
-        measure=measure,
-        derive=field_and_swing,
-        positive="td1 td2 tq1 tq2 h xq x2",
-        non_negative="xl s10 s12",
-        check=check,
-    )
+ROUND_ROTOR = ModelInfo(
+    "round rotor",
+    "machine",
+    constants="td1 td2 tq1 tq2 h d xd xq xd1 xq1 x2 xl s10 s12 exponential",
+    derived=f"{DERIVED} share_q damper_q",
+    states="angle speed eq1 ed1 flux_kd flux_kq",
+    initialise=initialise,
+    inject=inject,
+    measure=measure,
+    derive=field_and_swing,
+    positive="td1 td2 tq1 tq2 h xq x2",
+    non_negative="xl s10 s12",
+    ordered="xd1 xd, x2 xd1",
+    check=check,
+)

@@ -1,7 +1,7 @@
 """ESAC6A: an alternator exciter whose regulator is fed from the terminals (IEEE 421.5 type AC6A)."""
 
 from emberline.engine.dynamics.blocks import clip, lag, lead_lag, limited_lead_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 from emberline.engine.dynamics.models._ac_exciter import DERIVED, run_alternator, start_alternator, start_regulator
 
 
@@ -38,5 +38,5 @@ MODEL = ModelInfo(
     derive=derive,
     positive="ka te",
     non_negative="tr ta tb th kc vhmax",
-    check=lambda p: ordered(p, "vamin vamax", "vrmin vrmax"),
+    ordered="vamin vamax, vrmin vrmax",
 )

@@ -1,5 +1,5 @@
 """ESDC1A: a DC exciter whose regulator has its own supply (IEEE 421.5 type DC1A)."""
 
-from emberline.engine.dynamics.models._dc_exciter import dc_exciter
+from emberline.engine.dynamics.models._dc_exciter import DC_EXCITER
 
-MODEL = dc_exciter("ESDC1A", bus_fed=False, reversible=False)
+MODEL = DC_EXCITER.variant("ESDC1A", bus_fed=False, reversible=False)

@@ -1,5 +1,5 @@
 """ESDC2A: a DC exciter whose regulator is fed from the terminals (IEEE 421.5 type DC2A)."""
 
-from emberline.engine.dynamics.models._dc_exciter import dc_exciter
+from emberline.engine.dynamics.models._dc_exciter import DC_EXCITER
 
-MODEL = dc_exciter("ESDC2A", bus_fed=True, reversible=False)
+MODEL = DC_EXCITER.variant("ESDC2A", bus_fed=True, reversible=False)

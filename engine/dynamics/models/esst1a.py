@@ -1,7 +1,7 @@
 """ESST1A: a static exciter fed from the terminals, with a limit on its field current (IEEE 421.5 type ST1A)."""
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lag, lead_lag, limited_lag, washout
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 _AT_OUTPUT = 2  # the code VOS for a stabiliser that acts after the amplifier
 
@@ -54,5 +54,5 @@ MODEL = ModelInfo(
     derive=derive,
     positive="ka",
     non_negative="tr tb tb1 ta kf tf klr",
-    check=lambda p: ordered(p, "vimin vimax", "vamin vamax", "vrmin vrmax"),
+    ordered="vimin vimax, vamin vamax, vrmin vrmax",
 )

@@ -1,10 +1,8 @@
 """ESST3A: a compound-source static exciter with an inner field-voltage loop (IEEE 421.5 type ST3A)."""
 
-from collections.abc import Iterator
-
 from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lag, lead_lag, limited_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
-from emberline.engine.dynamics.models._compound_source import DERIVED, NO_SOURCE, start_supply, supply
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
+from emberline.engine.dynamics.models._compound_source import DERIVED, check_supply, start_supply, supply
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -31,12 +29,6 @@ def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> 
     port.efd = vb * x.vm
 
 
-def check(p: Values) -> Iterator[str]:
-    yield from ordered(p, "vimin vimax", "vrmin vrmax", "vmmin vmmax")
-    if p.kp == 0 and p.ki == 0:
-        yield NO_SOURCE
-
-
 MODEL = ModelInfo(
     "ESST3A",
     "exciter",
@@ -47,5 +39,6 @@ MODEL = ModelInfo(
     derive=derive,
     positive="ka km vbmax",
     non_negative="tr tb ta tm kg",
-    check=check,
+    ordered="vimin vimax, vrmin vrmax, vmmin vmmax",
+    check=check_supply,
 )

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from emberline.engine.dynamics.blocks import clip, lag, limited_pi, pi_at_rest
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
-from emberline.engine.dynamics.models._compound_source import DERIVED, NO_SOURCE, start_supply, supply
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
+from emberline.engine.dynamics.models._compound_source import DERIVED, check_supply, start_supply, supply
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -29,9 +29,7 @@ def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> 
 
 
 def check(p: Values) -> Iterator[str]:
-    yield from ordered(p, "vrmin vrmax", "vmmin vmmax")
-    if p.kp == 0 and p.ki == 0:
-        yield NO_SOURCE
+    yield from check_supply(p)
     if not (p.kpr or p.kir) or not (p.kpm or p.kim):
         yield "needs a gain in each of its two regulators"
 
@@ -46,5 +44,6 @@ MODEL = ModelInfo(
     derive=derive,
     positive="vbmax",
     non_negative="tr ta kpr kir kpm kim kg",
+    ordered="vrmin vrmax, vmmin vmmax",
     check=check,
 )

@@ -1,37 +1,22 @@
 """EXAC1: an alternator exciter with a diode rectifier (IEEE 1981 type AC1)."""
 
-from emberline.engine.dynamics.blocks import limited_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
-from emberline.engine.dynamics.models._ac_exciter import (
-    DERIVED,
-    regulator_demand,
-    run_alternator,
-    start_alternator,
-    start_regulator,
-)
+from dataclasses import replace
+
+from emberline.engine.dynamics.model import Site, Values
+from emberline.engine.dynamics.models import esac1a
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
-    x.vr = x.feedback = start_alternator(p, x, port, site)
-    site.widen(p, "vrmin", "vrmax", x.vr, "voltage regulator")
-    start_regulator(p, x, port, x.vr)
+    """It is ESAC1A with one pair of limits, which hold the amplifier itself."""
+    p.vamin, p.vamax = p.vrmin, p.vrmax
+    esac1a.MODEL.initialise(p, x, port, site)
 
 
-def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> None:
-    vfe = run_alternator(p, x, port)
-    x.vr, dx.vr = limited_lag(regulator_demand(p, x, dx, port, vfe), x.vr, p.ta, p.vrmin, p.vrmax)
-    dx.ve = (x.vr - vfe) / p.te
-
-
-MODEL = ModelInfo(
-    "EXAC1",
-    "exciter",
+MODEL = replace(
+    esac1a.MODEL,
+    name="EXAC1",
     constants="tr tb tc ka ta vrmax vrmin te kf tf kc kd ke e1 se1 e2 se2",
-    derived=DERIVED,
-    states="sensed lead vr ve feedback",
+    derived=f"{esac1a.MODEL.derived} vamin vamax",
     initialise=initialise,
-    derive=derive,
-    positive="ka te",
-    non_negative="tr tb ta tf kc",
-    check=lambda p: ordered(p, "vrmin vrmax"),
+    ordered="vrmin vrmax",
 )

@@ -1,14 +1,8 @@
 """EXAC2: an alternator exciter with high initial response and a limit on its field current (IEEE 1981 type AC2)."""
 
-from emberline.engine.dynamics.blocks import clip, limited_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
-from emberline.engine.dynamics.models._ac_exciter import (
-    DERIVED,
-    regulator_demand,
-    run_alternator,
-    start_alternator,
-    start_regulator,
-)
+from emberline.engine.dynamics.blocks import clip, lag, lead_lag, limited_lag, washout
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
+from emberline.engine.dynamics.models._ac_exciter import DERIVED, run_alternator, start_alternator, start_regulator
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -23,7 +17,10 @@ def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
 
 def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> None:
     vfe = run_alternator(p, x, port)
-    x.va, dx.va = limited_lag(regulator_demand(p, x, dx, port, vfe), x.va, p.ta, p.vamin, p.vamax)
+    sensed, dx.sensed = lag(port.vt, x.sensed, p.tr)
+    feedback, dx.feedback = washout(vfe, x.feedback, p.kf, p.tf)
+    error, dx.lead = lead_lag(p.v_ref - sensed + port.vs - feedback, x.lead, p.tc, p.tb)
+    x.va, dx.va = limited_lag(p.ka * error, x.va, p.ta, p.vamin, p.vamax)
     gate = x.va - p.kh * vfe
     if p.kl:
         gate = min(gate, p.kl * (p.vlr - vfe))
@@ -40,5 +37,5 @@ MODEL = ModelInfo(
     derive=derive,
     positive="ka kb te",
     non_negative="tr tb ta tf kc kl",
-    check=lambda p: ordered(p, "vamin vamax", "vrmin vrmax"),
+    ordered="vamin vamax, vrmin vrmax",
 )

@@ -1,5 +1,5 @@
 """EXDC2: a DC exciter whose regulator is fed from the terminals (IEEE 1981 type DC2)."""
 
-from emberline.engine.dynamics.models._dc_exciter import dc_exciter
+from emberline.engine.dynamics.models._dc_exciter import DC_EXCITER
 
-MODEL = dc_exciter("EXDC2", bus_fed=True, reversible=True)
+MODEL = DC_EXCITER.variant("EXDC2", bus_fed=True, reversible=True)

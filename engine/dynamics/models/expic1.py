@@ -12,7 +12,7 @@ from emberline.engine.dynamics.blocks import (
     saturation,
     washout,
 )
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -66,5 +66,5 @@ MODEL = ModelInfo(
     derive=derive,
     positive="ka",
     non_negative="tr ta2 ta4 tf1 tf2 te kc",
-    check=lambda p: ordered(p, "vr2 vr1", "vrmin vrmax", "efdmin efdmax"),
+    ordered="vr2 vr1, vrmin vrmax, efdmin efdmax",
 )

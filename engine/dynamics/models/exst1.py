@@ -1,7 +1,7 @@
 """EXST1: a static exciter fed from the terminals (IEEE 1981 type ST1)."""
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lag, lead_lag, washout
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -38,5 +38,5 @@ MODEL = ModelInfo(
     derive=derive,
     positive="ka",
     non_negative="tr tc tb ta kf tf",
-    check=lambda p: ordered(p, "vimin vimax", "vrmin vrmax"),
+    ordered="vimin vimax, vrmin vrmax",
 )

@@ -1,5 +1,5 @@
 """FRQTPAT: a relay that trips a unit on a frequency, in Hz."""
 
-from emberline.engine.dynamics.models._trip_relay import trip_relay
+from emberline.engine.dynamics.models import vtgtpat
 
-MODEL = trip_relay("FRQTPAT")
+MODEL = vtgtpat.MODEL.variant("FRQTPAT")

@@ -1,7 +1,7 @@
 """GAST: a gas turbine with droop, whose fuel is cut back when the exhaust runs hot."""
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, lag, limited_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -29,6 +29,6 @@ MODEL = ModelInfo(
     derive=derive,
     positive="r",
     non_negative="t1 t2 t3 kt",
-    check=lambda p: ordered(p, "vmin vmax"),
+    ordered="vmin vmax",
     gain=lambda p: 1 / p.r,
 )

@@ -1,5 +1,5 @@
 """GENROE: a round-rotor machine with exponential saturation."""
 
-from emberline.engine.dynamics.models._round_rotor import round_rotor
+from emberline.engine.dynamics.models._round_rotor import ROUND_ROTOR
 
-MODEL = round_rotor("GENROE", exponential=True)
+MODEL = ROUND_ROTOR.variant("GENROE", exponential=True)

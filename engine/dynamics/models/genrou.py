@@ -1,5 +1,5 @@
 """GENROU: a round-rotor machine with quadratic saturation."""
 
-from emberline.engine.dynamics.models._round_rotor import round_rotor
+from emberline.engine.dynamics.models._round_rotor import ROUND_ROTOR
 
-MODEL = round_rotor("GENROU", exponential=False)
+MODEL = ROUND_ROTOR.variant("GENROU", exponential=False)

@@ -4,10 +4,8 @@ In names, 1 marks a transient quantity and 2 a subtransient one. With T'qo = 0 o
 Its subtransient reactances differ by axis and move with saturation, so its source is iterated with the network.
 """
 
-from collections.abc import Iterator
-
 from emberline.engine.dynamics.blocks import SHORTEST_S, fit_saturation, magnitude, saturation
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 from emberline.engine.dynamics.models._rotor import (
     drive_stator,
     field_and_swing,
@@ -77,10 +75,6 @@ def measure(p: Values, x: Values, dx: Values, port: Values, voltages: Values) ->
         dx.ed1 = -sat_q * (x.ed1 + (x.ed1 - x.ed2) * (p.xq - p.xq1) / (p.xq1 - p.xq2)) / p.tq1
 
 
-def check(p: Values) -> Iterator[str]:
-    yield from ordered(p, "xd1 xd", "xd2 xd1", "xq2 xq", "xl xd2", "xl xq2")
-
-
 MODEL = ModelInfo(
     "GENTPJ1",
     "machine",
@@ -94,5 +88,5 @@ MODEL = ModelInfo(
     derive=field_and_swing,
     positive="td1 h xd2 xq2",
     non_negative="td2 tq1 tq2 xl s10 s12",
-    check=check,
+    ordered="xd1 xd, xd2 xd1, xq2 xq, xl xd2, xl xq2",
 )

@@ -7,7 +7,7 @@ The engine's delay TENG is a first-order Padé approximation. RUP and RDOWN are 
 from collections.abc import Iterator
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, clip, deadband, lag, lead_lag, washout
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 _POWER, _ISOCHRONOUS, _VALVE, _OUTPUT = 1, 0, -1, -2  # what the droop acts on
 _TRACKING_S = 0.02  # stands for the one step by which the digital controller remembers its output
@@ -85,16 +85,12 @@ def gain(p: Values) -> float:
 
 
 def check(p: Values) -> Iterator[str]:
-    yield from ordered(p, "vmin vmax")
     if p.rselect not in (_POWER, _ISOCHRONOUS, _VALVE, _OUTPUT):
         yield "needs RSELECT to be 1, 0, -1 or -2"
     if not (p.kpgov or p.kigov):
         yield "needs KPGOV or KIGOV above zero"
     if p.trate < 0:
         yield "has a negative TRATE"
-    for low, high in (("minerr", "maxerr"), ("rclose", "ropen")):
-        if not getattr(p, low) <= 0 <= getattr(p, high):
-            yield f"needs {low.upper()} and {high.upper()} on either side of zero"
 
 
 MODEL = ModelInfo(
@@ -108,6 +104,8 @@ MODEL = ModelInfo(
     derive=derive,
     positive="kturb",
     non_negative="r tpelec kpgov kigov tdgov tact tb teng tfload kpload kiload ta db tsb",
+    ordered="vmin vmax",
+    around_zero="minerr maxerr, rclose ropen",
     check=check,
     gain=gain,
 )

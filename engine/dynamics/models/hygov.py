@@ -1,7 +1,7 @@
 """HYGOV: a hydro turbine with an inelastic water column, and permanent and temporary droop."""
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 _LEAKAGE_PU = 0.01  # the head is (flow / gate)², so a shut gate is taken to leak this much
 
@@ -40,6 +40,6 @@ MODEL = ModelInfo(
     derive=derive,
     positive="r_temporary tr tw at",
     non_negative="r tf tg velm",
-    check=lambda p: ordered(p, "gmin gmax"),
+    ordered="gmin gmax",
     gain=lambda p: p.at / max(p.r, 0.01),
 )

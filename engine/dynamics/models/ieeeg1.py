@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from emberline.engine.dynamics.blocks import clip, lag, lead_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -25,7 +25,6 @@ def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> 
 
 
 def check(p: Values) -> Iterator[str]:
-    yield from ordered(p, "pmin pmax")
     if p.uc > 0:
         yield "has a closing rate UC above zero"
     if p.k1 + p.k3 + p.k5 + p.k7 <= 0:
@@ -42,6 +41,7 @@ MODEL = ModelInfo(
     derive=derive,
     positive="t3",
     non_negative="t1 t4 t5 t6 t7 uo",
+    ordered="pmin pmax",
     check=check,
     gain=lambda p: p.k * (p.k1 + p.k3 + p.k5 + p.k7),
 )

@@ -1,5 +1,5 @@
 """IEEET1: a DC exciter with rate feedback and no lead-lag (IEEE 1968 type 1)."""
 
-from emberline.engine.dynamics.models._dc_exciter import dc_exciter
+from emberline.engine.dynamics.models._dc_exciter import DC_EXCITER
 
-MODEL = dc_exciter("IEEET1", bus_fed=False, reversible=True, compensated=False)
+MODEL = DC_EXCITER.variant("IEEET1", bus_fed=False, reversible=True, tb=0.0, tc=0.0)

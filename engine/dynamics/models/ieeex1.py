@@ -1,5 +1,5 @@
 """IEEEX1: a DC exciter whose regulator has its own supply (IEEE 1981 type DC1)."""
 
-from emberline.engine.dynamics.models._dc_exciter import dc_exciter
+from emberline.engine.dynamics.models._dc_exciter import DC_EXCITER
 
-MODEL = dc_exciter("IEEEX1", bus_fed=False, reversible=True)
+MODEL = DC_EXCITER.variant("IEEEX1", bus_fed=False, reversible=True)

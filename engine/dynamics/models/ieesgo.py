@@ -1,7 +1,7 @@
 """IEESGO: a steam or hydro governor with a turbine of up to three stages (IEEE 1973)."""
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lag, lead_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -31,6 +31,6 @@ MODEL = ModelInfo(
     initialise=initialise,
     derive=derive,
     non_negative="t1 t3 t4 t5 t6 k1",
-    check=lambda p: ordered(p, "pmin pmax"),
+    ordered="pmin pmax",
     gain=lambda p: p.k1,
 )

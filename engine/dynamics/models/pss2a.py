@@ -1,5 +1,7 @@
 """PSS2A: a dual-input stabiliser (IEEE 421.5)."""
 
-from emberline.engine.dynamics.models._dual_input import dual_input
+from math import inf
 
-MODEL = dual_input("PSS2A", extended=False)
+from emberline.engine.dynamics.models import pss2b
+
+MODEL = pss2b.MODEL.variant("PSS2A", t10=0.0, t11=0.0, vs1max=inf, vs1min=-inf, vs2max=inf, vs2min=-inf)

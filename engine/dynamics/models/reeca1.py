@@ -4,14 +4,14 @@ It injects reactive current only in a dip, and for THLD after one. There is no d
 VBIAS only shifts an order that the start computes anyway.
 """
 
+from dataclasses import replace
+
 from emberline.engine.dynamics.blocks import clip
-from emberline.engine.dynamics.model import ModelInfo, Site, Values
+from emberline.engine.dynamics.model import Site, Values
+from emberline.engine.dynamics.models import reecb1
 from emberline.engine.dynamics.models._electrical import (
     CURVES,
     CURVES_DERIVED,
-    DERIVED,
-    STATES,
-    check,
     command_currents,
     curve_limits,
     in_dip,
@@ -46,16 +46,13 @@ def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> 
     port.ip_command = clip(active, -ip_max if p.pmin < 0.0 else 0.0, ip_max)
 
 
-MODEL = ModelInfo(
-    "REECA1",
-    "electrical",
+MODEL = replace(
+    reecb1.MODEL,
+    name="REECA1",
     constants="bus pfflag vflag qflag pflag pqflag vdip vup trv dbd1 dbd2 kqv iqh1 iql1 vref0 iqfrz thld thld2 tp "
     f"qmax qmin vmax vmin kqp kqi kvp kvi vbias tiq dpmax dpmin pmax pmin imax tpord {CURVES}",
-    derived=f"{DERIVED} {CURVES_DERIVED} longest_hold_s",
-    states=f"{STATES} since_dip_s held_ip_max",
+    derived=f"{reecb1.MODEL.derived} {CURVES_DERIVED} longest_hold_s",
+    states=f"{reecb1.MODEL.states} since_dip_s held_ip_max",
     initialise=initialise,
     derive=derive,
-    positive="imax",
-    non_negative="trv tp tiq tpord dpmax",
-    check=check,
 )

@@ -3,7 +3,7 @@
 import math
 
 from emberline.engine.dynamics.blocks import SHORTEST_S, clip, lag, magnitude
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 _NO_ANGLE_PU = 0.05  # a voltage below this gives no angle to follow, and the current fades out with it
 
@@ -65,5 +65,5 @@ MODEL = ModelInfo(
     derive=derive,
     positive="rrpwr",
     non_negative="tg tfltr khv",
-    check=lambda p: ordered(p, "zerox brkpt", "lvpnt0 lvpnt1"),
+    ordered="zerox brkpt, lvpnt0 lvpnt1",
 )

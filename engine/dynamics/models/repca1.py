@@ -1,10 +1,9 @@
 """REPCA1: a plant controller for voltage or reactive power, and for frequency (WECC REPC_A)."""
 
 import cmath
-from collections.abc import Iterator
 
 from emberline.engine.dynamics.blocks import clip, deadband, lag, lead_lag, limited_pi, magnitude, phase_rate
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -57,13 +56,6 @@ def derive(p: Values, x: Values, dx: Values, port: Values, voltages: Values) -> 
     port.p_order, dx.p_order = lag(order, x.p_order, p.tg)
 
 
-def check(p: Values) -> Iterator[str]:
-    yield from ordered(p, "qmin qmax", "pmin pmax")
-    for low, high in (("emin", "emax"), ("dbd1", "dbd2"), ("fdbd1", "fdbd2"), ("femin", "femax")):
-        if not getattr(p, low) <= 0 <= getattr(p, high):
-            yield f"needs {low.upper()} and {high.upper()} on either side of zero"
-
-
 MODEL = ModelInfo(
     "REPCA1",
     "plant",
@@ -74,5 +66,6 @@ MODEL = ModelInfo(
     initialise=initialise,
     derive=derive,
     non_negative="tfltr tfv tp tg",
-    check=check,
+    ordered="qmin qmax, pmin pmax",
+    around_zero="emin emax, dbd1 dbd2, fdbd1 fdbd2, femin femax",
 )

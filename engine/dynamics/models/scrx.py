@@ -1,7 +1,7 @@
 """SCRX: a simple static exciter, fed from the terminals or from its own supply, which may block negative current."""
 
 from emberline.engine.dynamics.blocks import lead_lag, limited_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -35,5 +35,5 @@ MODEL = ModelInfo(
     derive=derive,
     positive="k",
     non_negative="tb te rc_rfd",
-    check=lambda p: ordered(p, "emin emax"),
+    ordered="emin emax",
 )

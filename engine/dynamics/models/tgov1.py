@@ -1,7 +1,7 @@
 """TGOV1: a steam turbine with droop, a limited valve and a reheater."""
 
 from emberline.engine.dynamics.blocks import lead_lag, limited_lag
-from emberline.engine.dynamics.model import ModelInfo, Site, Values, ordered
+from emberline.engine.dynamics.model import ModelInfo, Site, Values
 
 
 def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
@@ -25,6 +25,6 @@ MODEL = ModelInfo(
     derive=derive,
     positive="r",
     non_negative="t1 t3",
-    check=lambda p: ordered(p, "vmin vmax"),
+    ordered="vmin vmax",
     gain=lambda p: 1 / p.r,
 )
