@@ -1,4 +1,4 @@
-"""The step loop. `advance` and all that it calls are compiled; see `compiler`.
+"""The step loop. `advance` and all that it calls are compiled; see `storage.compiled`.
 
 The classical fourth-order Runge-Kutta method, with the network solved at every stage. The derivative at the end of a
 step starts the next one, and also gives a third-order error estimate for free. That estimate shortens the step after
@@ -8,6 +8,7 @@ events and wherever small time constants would make the method unstable.
 import math
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
@@ -15,7 +16,9 @@ from numba.extending import intrinsic
 
 from emberline.engine.arrays import Complexes, Floats
 from emberline.engine.dynamics.blocks import clip, magnitude
+from emberline.engine.dynamics.model import PORT, ModelInfo, Stage
 from emberline.engine.dynamics.network import Network, Records
+from emberline.engine.storage.compiled import OPTIONS, compile_once
 
 SHORTEST_STEP_S = 5e-5
 _ROUGH_STEP_S = 2.5e-3  # where the network has no exact solution its noise swamps the error estimate
@@ -56,6 +59,23 @@ class Workspace(NamedTuple):
     solved: Complexes
     sampled: Complexes  # the voltages at the last sample
     phase: Floats  # how far each had turned by then, in radians; not wrapped
+
+
+def stage_address(model: ModelInfo, stage: Stage) -> int:
+    """Where the compiled form of one of a model's stages starts.
+
+    Each model is compiled alone, on first use, and called through its address. A case pays only for its own.
+    """
+
+    def build(cache: bool) -> Any:
+        constants, states = (
+            numba.from_dtype(np.dtype([(name, float) for name in names])) for names in (model.values, model.state_names)
+        )
+        voltages = types.CPointer(numba.complex128)
+        signature = numba.void(constants, states, states, numba.from_dtype(PORT), voltages)
+        return numba.cfunc(signature, cache=cache, **OPTIONS)(stage)
+
+    return int(compile_once(stage, (model.values, model.state_names), build).address)
 
 
 def _typed_jump(context: Any, code: Any, p: Any, x: Any, dx: Any, port: Any, voltages: Any) -> Any:

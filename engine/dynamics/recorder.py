@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from emberline.engine.arrays import Floats, Ints
+from emberline.engine.arrays import Bools, Floats, Ints
 from emberline.engine.dynamics.traces import UNIT_TRACES
 
 FREQUENCY_WINDOW_S = 0.1  # over one step, the jump in a bus's angle at a fault would read as several hertz
@@ -64,3 +64,22 @@ class Recorder:
         """The latest samples, and enough earlier ones to cover this much time before them."""
         first = np.searchsorted(self.time_s[: self.count], self.time_s[self.new] - before_s - 1e-9)
         return slice(max(int(first) - 1, 0), self.count)
+
+    def frequency_range_hz(self, buses: Ints, since: int | None = None) -> tuple[float, float]:
+        """By default over the latest samples: a quick look, after which most relays have nothing more to do."""
+        latest = self.frequency_hz[self.new if since is None else since : self.count][:, buses]
+        return np.fmin.reduce(latest, axis=None, initial=np.inf), np.fmax.reduce(latest, axis=None, initial=-np.inf)
+
+    def frequency_timeouts(self, buses: Ints, limit_hz: float, above: bool, delay_s: float) -> Ints:
+        """For each bus, the first of the latest samples at which it has been beyond the limit so long, or -1."""
+        rows = self.since(delay_s)
+        frequency_hz = self.frequency_hz[rows][:, buses]
+        elapsed = time_beyond_s(self.time_s[rows], frequency_hz > limit_hz if above else frequency_hz < limit_hz)
+        due = elapsed[self.new - rows.start :] >= delay_s - 1e-9
+        return np.where(due.any(axis=0), self.new + due.argmax(axis=0), -1)
+
+
+def time_beyond_s(time_s: Floats, beyond: Bools) -> Floats:
+    """[time, column]: how long the present spell has lasted. Negative outside one."""
+    last_within = np.maximum.accumulate(np.where(beyond, -1, np.arange(time_s.size)[:, None]))
+    return np.where(beyond, time_s[:, None] - time_s[np.minimum(last_within + 1, time_s.size - 1)], -1.0)

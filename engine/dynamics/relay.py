@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from emberline.engine.arrays import Bools, Floats, Frozen, Ints
+from emberline.engine.arrays import Bools, Floats, Frozen
 from emberline.engine.dynamics.recorder import Recorder
 from emberline.engine.dynamics.switchgear import Switchgear
 from emberline.engine.grid.case import Case
@@ -54,24 +54,3 @@ class Relay(Protocol):
 def has_own(case: Case, model: str) -> Bools:
     """[unit]: it has a relay record of this model."""
     return np.isin(np.arange(len(case.units)), [each.unit for each in case.dynamics if each.model == model])
-
-
-def frequency_timeouts(seen: Recorder, buses: Ints, limit_hz: float, above: bool, delay_s: float) -> Ints:
-    """For each bus, the first of the latest samples at which it has been beyond the limit for so long. -1 if none."""
-    rows = seen.since(delay_s)
-    frequency_hz = seen.frequency_hz[rows][:, buses]
-    elapsed = time_beyond_s(seen.time_s[rows], frequency_hz > limit_hz if above else frequency_hz < limit_hz)
-    due = elapsed[seen.new - rows.start :] >= delay_s - 1e-9
-    return np.where(due.any(axis=0), seen.new + due.argmax(axis=0), -1)
-
-
-def time_beyond_s(time_s: Floats, beyond: Bools) -> Floats:
-    """[time, column]: how long the present spell has lasted. Negative outside one."""
-    last_within = np.maximum.accumulate(np.where(beyond, -1, np.arange(time_s.size)[:, None]))
-    return np.where(beyond, time_s[:, None] - time_s[np.minimum(last_within + 1, time_s.size - 1)], -1.0)
-
-
-def frequency_range_hz(seen: Recorder, buses: Ints, since: int | None = None) -> tuple[float, float]:
-    """By default over the latest samples: a quick look, after which most relays have nothing more to do."""
-    latest = seen.frequency_hz[seen.new if since is None else since : seen.count][:, buses]
-    return np.fmin.reduce(latest, axis=None, initial=np.inf), np.fmax.reduce(latest, axis=None, initial=-np.inf)

@@ -9,8 +9,7 @@ import numpy as np
 
 from emberline.engine.arrays import Bools, Complexes
 from emberline.engine.dynamics.catalogue import INVERTER, MODELS, SYNCHRONOUS, unit_notes
-from emberline.engine.dynamics.compiler import stage_address
-from emberline.engine.dynamics.kernel import CALL, CLOCK, Calls, Workspace
+from emberline.engine.dynamics.kernel import CALL, CLOCK, Calls, Workspace, stage_address
 from emberline.engine.dynamics.model import PORT, Kind, ModelInfo, Site, Stage, Values
 from emberline.engine.errors import InputError
 from emberline.engine.grid.admittance import branch_admittances

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from emberline.engine.dynamics.modes import ringdown
-from emberline.engine.dynamics.relay import WESTERN_HZ, time_beyond_s
+from emberline.engine.dynamics.recorder import time_beyond_s
+from emberline.engine.dynamics.relay import WESTERN_HZ
 from emberline.engine.dynamics.relays.load_shedding import HIGHEST_STEP_HZ
 from emberline.engine.dynamics.ride_through import envelope_of, moved_out
 from emberline.engine.dynamics.stability import SLIP_DEG, ahead_of_gap, largest_gap_deg

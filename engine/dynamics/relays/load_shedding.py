@@ -7,14 +7,7 @@ import numpy as np
 
 from emberline.engine.arrays import Bools
 from emberline.engine.dynamics.recorder import Recorder
-from emberline.engine.dynamics.relay import (
-    NEAR_HZ,
-    WESTERN_HZ,
-    Operation,
-    Protection,
-    frequency_range_hz,
-    frequency_timeouts,
-)
+from emberline.engine.dynamics.relay import NEAR_HZ, WESTERN_HZ, Operation, Protection
 from emberline.engine.dynamics.switchgear import Switchgear
 
 FAST_S = 14 / WESTERN_HZ
@@ -45,16 +38,16 @@ class LoadShedding:
 
     def watch(self, seen: Recorder) -> Iterator[Operation]:
         buses = self._grid.case.loads.bus
-        lowest_hz, _ = frequency_range_hz(seen, buses)
+        lowest_hz, _ = seen.frequency_range_hz(buses)
         for step, (limit_hz, delay_s, _) in enumerate(self._steps):
             armed = self._armed[step] & (self._grid.served > 0)
             if lowest_hz < limit_hz and delay_s < seen.time_s[seen.count - 1] and armed.any():
-                samples = np.where(armed, frequency_timeouts(seen, buses, limit_hz, False, delay_s), -1)
+                samples = np.where(armed, seen.frequency_timeouts(buses, limit_hz, False, delay_s), -1)
                 if (due := samples[samples >= 0]).size:
                     yield Operation(int(due.min()), partial(self._shed, step, samples == due.min()))
 
     def is_near(self, seen: Recorder, since: int) -> bool:
-        lowest_hz, _ = frequency_range_hz(seen, self._grid.case.loads.bus, since)
+        lowest_hz, _ = seen.frequency_range_hz(self._grid.case.loads.bus, since)
         return lowest_hz < max(limit_hz for limit_hz, _, _ in self._steps) + NEAR_HZ
 
     def _shed(self, step: int, loads: Bools) -> None:

@@ -8,15 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from emberline.engine.dynamics.recorder import Recorder
-from emberline.engine.dynamics.relay import (
-    FREQUENCY_RELAY,
-    NEAR_HZ,
-    VOLTAGE_RELAY,
-    Operation,
-    Protection,
-    time_beyond_s,
-)
+from emberline.engine.dynamics.recorder import Recorder, time_beyond_s
+from emberline.engine.dynamics.relay import FREQUENCY_RELAY, NEAR_HZ, VOLTAGE_RELAY, Operation, Protection
 from emberline.engine.dynamics.switchgear import Switchgear
 from emberline.engine.grid.events import EventKind
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from emberline.engine.dynamics.catalogue import MODELS
 from emberline.engine.dynamics.simulate import simulate
+from emberline.engine.dynamics.stand_ins import TYPICAL
 from emberline.engine.dynamics.traces import Traces
-from emberline.engine.dynamics.typical import TYPICAL
 from emberline.engine.grid.case import Branches, Buses, Case, DynamicRecord, Loads, Units
 from emberline.engine.grid.events import Fault, Outage
 from emberline.engine.grid.lookup import find_branch, find_bus

@@ -2,8 +2,8 @@
 
 import pytest
 
-from emberline.engine.dynamics import compiler
 from emberline.engine.dynamics.catalogue import MODELS
+from emberline.engine.dynamics.kernel import stage_address
 from emberline.engine.storage import compiled
 
 
@@ -14,7 +14,7 @@ def loads_from_disk(monkeypatch, tmp_path):
 
     def load():
         monkeypatch.setattr(compiled, "_compiled", {})
-        assert compiler.stage_address(MODELS["TGOV1"], MODELS["TGOV1"].derive)
+        assert stage_address(MODELS["TGOV1"], MODELS["TGOV1"].derive)
         (kernel,) = compiled._compiled.values()
         return kernel.cache_hits == 1
 
