@@ -126,7 +126,7 @@ class ModelInfo:
         """The same equations with some constants `fixed`. Its record has the rest, in this order unless it is given."""
 
         def initialise(p: Values, x: Values, port: Values, site: Site) -> None:
-            vars(p).update(fixed)
+            p.__dict__.update(fixed)
             self.initialise(p, x, port, site)
 
         def rest(names: str) -> str:
@@ -172,14 +172,14 @@ class ModelInfo:
         p = self.named(parameters)
         found = [f"needs {name.upper()} above zero" for name in self.positive.split() if getattr(p, name) <= 0]
         found += [f"has a negative {name.upper()}" for name in self.non_negative.split() if getattr(p, name) < 0]
-        return found or [*self._misordered(p), *(self.check(p) if self.check else ()), *self._off_zero(p)]
+        return found or list(self._misfits(p))
 
-    def _misordered(self, p: Values) -> Iterator[str]:
+    def _misfits(self, p: Values) -> Iterator[str]:
+        """Between constants that are each in range."""
         for low, high in _pairs(self.ordered):
             if getattr(p, low) > getattr(p, high):
                 yield f"has {low.upper()} above {high.upper()}"
-
-    def _off_zero(self, p: Values) -> Iterator[str]:
+        yield from self.check(p) if self.check else ()
         for low, high in _pairs(self.around_zero):
             if not getattr(p, low) <= 0 <= getattr(p, high):
                 yield f"needs {low.upper()} and {high.upper()} on either side of zero"
