@@ -1,10 +1,9 @@
 """`emberline advise`."""
 
 import argparse
-from pathlib import Path
 
 from emberline import engine
-from emberline.commands import batches, options, output
+from emberline.commands import options, output
 from emberline.commands.briefing import write_briefing
 from emberline.commands.inputs import Inputs
 from emberline.commands.outcome import print_orders
@@ -19,11 +18,9 @@ _COSTS = {"cost_per_h": "standing, $/h", "strike_cost": "a strike, $", "expected
 def register(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser, "sliders")
     options.add_draws(parser)
-    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write the recommended orders")
-    options.outputs(parser).add_argument(
-        "--briefing", type=Path, metavar="FILE", help="write the advice as one offline HTML page"
-    )
-    batches.add_scheduler(parser)
+    options.add_file(parser, "--csv", "write the recommended orders")
+    options.add_file(parser, "--briefing", "write the advice as one offline HTML page")
+    options.add_scheduler(parser)
     options.add_problem(parser)
 
 

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 import argparse
 import math
-from pathlib import Path
 
 from emberline import engine
-from emberline.commands import batches, options, output, whole_day
+from emberline.commands import options, output, whole_day
 from emberline.commands.inputs import Inputs
 from emberline.engine.records import words
 from emberline.engine.records.day_ahead import day_ahead_record, violation_rows
 
 
 def register(parser: argparse.ArgumentParser) -> None:
-    options.outputs(parser).add_argument(
-        "--out", type=Path, metavar="FILE", help="save the result; one hour's opens with --day-ahead or on the page"
-    )
-    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="save a whole day's timetable")
+    options.add_file(parser, "--out", "save the result; one hour's opens with --day-ahead or on the page")
+    options.add_file(parser, "--csv", "save a whole day's timetable")
     parser.add_argument(
         "--patterns", type=int, metavar="N", help="load patterns to simulate for the predictor (default: 50; 0: none)"
     )
-    batches.add_scheduler(parser)
+    options.add_scheduler(parser)
     options.add_json(parser)
     options.add_inputs(parser, "the whole day", options.HOURS, "grid", "day", "fire")
     options.add_settings(parser)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from dataclasses import fields
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from emberline import engine
@@ -26,6 +27,14 @@ def outputs(parser: argparse.ArgumentParser) -> Any:
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     outputs(parser).add_argument("--json", action="store_true", help="print one JSON object instead of tables")
+
+
+def add_file(parser: argparse.ArgumentParser, name: str, help_: str) -> None:
+    outputs(parser).add_argument(name, type=Path, metavar="FILE", help=help_)
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead of the local cores")
 
 
 def add_draws(parser: argparse.ArgumentParser) -> None:

@@ -1,15 +1,17 @@
 """Results go to standard output, and progress and warnings to standard error."""
 
+import argparse
 import math
 import os
 import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from emberline import engine
-from emberline.engine.records.plans import json_text
+from emberline.engine.records.plans import Record, json_text
+from emberline.engine.records.spreadsheet import csv_text
 
 _live: Any = None
 _printed = False  # a title that opens the result needs no empty line above it
@@ -75,13 +77,13 @@ def finish() -> None:
 
 
 def print_json(record: object) -> None:
-    _print(json_text(record), sys.stdout)
+    _print(json_text(record))
 
 
 def print_answer(text: str, good: bool | None = None) -> None:
     """The first line of a result. Its colour repeats what its words say."""
     _print_grid([[text]], [False], first_row_style={True: "bold green", False: "bold red", None: "bold"}[good])
-    _print("", sys.stdout)
+    _print("")
 
 
 def print_fields(fields: Mapping[str, object]) -> None:
@@ -93,10 +95,23 @@ def print_table(rows: Sequence[Mapping[str, object]], title: str = "") -> None:
     if not rows:
         return
     if title:
-        _print("\n" * _printed + _printable(title), sys.stdout)
+        _print("\n" * _printed + _printable(title))
     keys = list(dict.fromkeys(key for row in rows for key in row))
     numeric = [any(isinstance(row.get(key), int | float | Whole) for row in rows) for key in keys]
     _print_grid([keys, *([row.get(key) for key in keys] for row in rows)], numeric, first_row_style="bold")
+
+
+def print_columns(rows: Sequence[Record], keys: str, title: str = "") -> None:
+    print_table([{key: row[key] for key in keys.split()} for row in rows], title)
+
+
+def report(arguments: argparse.Namespace, rows: Sequence[Record], **more: object) -> bool:
+    """Write what `--csv` and `--json` ask for. True if a table is still to be printed."""
+    if arguments.csv:
+        write_file(arguments.csv, csv_text(rows))
+    if arguments.json:
+        print_json({"rows": rows, **more})
+    return not arguments.json
 
 
 def write_file(path: Path, text: str) -> None:
@@ -121,13 +136,13 @@ def _print_grid(rows: Sequence[Sequence[object]], numeric: Sequence[bool], first
     console = Console(width=sys.maxsize, height=len(rows), force_terminal=sys.stdout.isatty())
     with console.capture() as captured:
         console.print(grid)
-    _print("\n".join(line.rstrip() for line in captured.get().splitlines()), sys.stdout)
+    _print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def _print(text: str, stream: TextIO) -> None:
+def _print(text: str) -> None:
     global _printed
     end_progress()
-    print(text, file=stream)
+    print(text)
     _printed = True
 
 

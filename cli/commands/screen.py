@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
 
 from emberline import engine
-from emberline.commands import batches, options, output
+from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
 from emberline.engine.inputs.resolver import worst_day
 from emberline.engine.records import studies as records
@@ -18,8 +17,8 @@ def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--date", metavar="YYYY-MM-DD", help="default: the day with the highest mean fire index")
     parser.add_argument("--simulate", action="store_true", help="also simulate a fire on each, and run every check")
     parser.add_argument("--top", type=int, default=20, metavar="N", help="rows in the table; 0 is all (default: 20)")
-    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write every corridor")
-    batches.add_scheduler(parser)
+    options.add_file(parser, "--csv", "write every corridor")
+    options.add_scheduler(parser)
     options.add_json(parser)
     options.add_inputs(parser, "grid", "day")
 
@@ -32,14 +31,14 @@ def run(arguments: argparse.Namespace) -> None:
     day, corridors = _day(case, arguments.date), engine.screen_corridors(case)
     if arguments.simulate:
         fires = engine.simulate_corridors(case, corridors, scheduler=arguments.scheduler)
-        corridors = batches.gather(fires, len(corridors), "corridors")
+        corridors = records.gather(fires, len(corridors), "corridors", output.show_progress)
     rows = records.screen_rows(case, engine.rank_corridors(case, corridors, day))
     date = case.risk.dates[day] if case.risk else None
-    if batches.report(arguments, rows, date=date, simulated=arguments.simulate):
+    if output.report(arguments, rows, date=date, simulated=arguments.simulate):
         shown = [row | {"grid": records.stability_word(row)} for row in rows[: arguments.top or None]]
         ranking = f"the fire index of {date} times the MW at stake" if date else "the MW at stake, with no fire data"
         title = f"{len(shown)} of {len(rows)} corridors, ranked by {ranking}"
-        batches.print_columns(shown, f"{_COLUMNS} {'grid' * arguments.simulate} lines", title)
+        output.print_columns(shown, f"{_COLUMNS} {'grid' * arguments.simulate} lines", title)
     output.print_notes(f"{row['name']}: {row['failure']}" for row in rows if row["failure"])
     if not rows:
         output.print_notes([f"{case.name} has no lines in service, only transformers."])

@@ -6,7 +6,6 @@ import argparse
 import io
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -37,9 +36,7 @@ def register(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--loads", choices=("case", "impedance", "current", "power"), default="case", help="the load model"
     )
-    options.outputs(parser).add_argument(
-        "--csv", type=Path, metavar="FILE", help="write the rotor angles and bus voltages"
-    )
+    options.add_file(parser, "--csv", "write the rotor angles and bus voltages")
     options.add_json(parser)
     options.add_inputs(parser, "grid", "day", options.HOURS, "fire")
 

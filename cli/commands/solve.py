@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
 
 from emberline import engine
 from emberline.commands import options, output
@@ -22,10 +21,8 @@ from emberline.engine.records.verdict import wording
 def register(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser, "sliders", "response")
     parser.add_argument("--replay-scenario", type=int, metavar="N", help="replay this scenario instead of the forecast")
-    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write the orders")
-    options.outputs(parser).add_argument(
-        "--briefing", type=Path, metavar="FILE", help="write the plan as one offline HTML page"
-    )
+    options.add_file(parser, "--csv", "write the orders")
+    options.add_file(parser, "--briefing", "write the plan as one offline HTML page")
     options.add_problem(parser)
 
 

@@ -1,10 +1,9 @@
 """`emberline stress`."""
 
 import argparse
-from pathlib import Path
 
 from emberline import engine
-from emberline.commands import batches, options, output
+from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
 from emberline.engine.records import stress as records
 from emberline.engine.records.spreadsheet import csv_text
@@ -15,8 +14,8 @@ _SHOWN = 10
 def register(parser: argparse.ArgumentParser) -> None:
     options.add_inputs(parser, "sliders", "response")
     options.add_draws(parser)
-    options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write every draw")
-    batches.add_scheduler(parser)
+    options.add_file(parser, "--csv", "write every draw")
+    options.add_scheduler(parser)
     options.add_problem(parser)
 
 
@@ -45,4 +44,4 @@ def run(arguments: argparse.Namespace) -> None:
     output.print_fields({"Fire": assessment.fire.name, "Plan": plan_text, "Result": " ".join(filter(None, said))})
     failed = [row for row in record["rows"] if not row["survived"]]
     title = f"Fires that it is not shown to survive{f', the first {_SHOWN}' * (len(failed) > _SHOWN)}"
-    batches.print_columns(failed[:_SHOWN], "draw durations_s load_lost_mw harm", title)
+    output.print_columns(failed[:_SHOWN], "draw durations_s load_lost_mw harm", title)

@@ -3,11 +3,10 @@
 import argparse
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from emberline import engine
-from emberline.commands import batches, options, output
+from emberline.commands import options, output
 from emberline.commands.catalogue import STUDIES
 from emberline.commands.inputs import Inputs
 from emberline.commands.parser import add_command
@@ -24,7 +23,7 @@ def register(command: argparse.ArgumentParser) -> None:
     def study(name: str, run: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
         parser = add_command(studies, name, STUDIES[name])
         parser.set_defaults(study=run)
-        options.outputs(parser).add_argument("--csv", type=Path, metavar="FILE", help="write the rows")
+        options.add_file(parser, "--csv", "write the rows")
         return parser
 
     sweep = study("sweep", _sweep)
@@ -41,7 +40,7 @@ def register(command: argparse.ArgumentParser) -> None:
         options.add_inputs(parser, "sliders")
     methods.set_defaults(risk=1.0, defaults=WhatIf(risk=1.0))
     for parser in (sweep, risk, scenarios, methods):
-        batches.add_scheduler(parser)
+        options.add_scheduler(parser)
     for parser in (sweep, risk, scenarios, methods, uncertainty):
         options.add_problem(parser)
     paper = study("paper", _paper)
@@ -58,8 +57,8 @@ def _sweep(arguments: argparse.Namespace) -> None:
     engine.check_sliders(min(risks), min(confidences))
     engine.check_sliders(max(risks), max(confidences))
     solves = engine.sweep(Inputs(arguments).assessment(), risks, confidences, scheduler=arguments.scheduler)
-    rows = records.sweep_rows(batches.gather(solves, len(risks) * len(confidences), "plans"))
-    if batches.report(arguments, rows):
+    rows = records.sweep_rows(records.gather(solves, len(risks) * len(confidences), "plans", output.show_progress))
+    if output.report(arguments, rows):
         output.print_table(records.cost_grid(rows), "Added cost, $/h")
     output.print_notes(f"λ* {row['risk']:g}, ε {row['confidence']:g}: {row['failure']}" for row in _failed(rows))
 
@@ -67,10 +66,10 @@ def _sweep(arguments: argparse.Namespace) -> None:
 def _risk(arguments: argparse.Namespace) -> None:
     assessment = Inputs(arguments).assessment()
     replays = engine.risk_curve(assessment, arguments.confidence, scheduler=arguments.scheduler)
-    points = batches.gather(replays, engine.RISK_CURVE_POINTS, "replays")
+    points = records.gather(replays, engine.RISK_CURVE_POINTS, "replays", output.show_progress)
     rows, finding = records.risk_rows(points), records.survival_finding(assessment.case, points)
-    if batches.report(arguments, rows, **asdict(engine.survival(points)), finding=finding):
-        batches.print_columns(rows, "risk cost_per_h static_risk transient_risk stable tsi overloads", finding)
+    if output.report(arguments, rows, **asdict(engine.survival(points)), finding=finding):
+        output.print_columns(rows, "risk cost_per_h static_risk transient_risk stable tsi overloads", finding)
     output.print_notes(f"λ* {row['risk']:g}: {row['failure']}" for row in _failed(rows))
 
 
@@ -78,11 +77,11 @@ def _scenarios(arguments: argparse.Namespace) -> None:
     inputs = Inputs(arguments, {"scenarios": "--counts gives the counts"})
     assessment, whatif, counts = inputs.assessment(), inputs.whatif, arguments.counts or engine.SCENARIO_COUNTS
     solves = engine.scenario_counts(assessment, whatif.risk, whatif.confidence, counts, scheduler=arguments.scheduler)
-    points = batches.gather(solves, len(counts) * (1 + assessment.settings.tighten), "plans")
+    points = records.gather(solves, len(counts) * (1 + assessment.settings.tighten), "plans", output.show_progress)
     rows, finding = records.count_rows(points), records.counts_finding(points, whatif.confidence)
-    if batches.report(arguments, rows, finding=finding):
+    if output.report(arguments, rows, finding=finding):
         columns = "scenarios tightened cost_per_h solve_s cost_error redispatch_error reliability"
-        batches.print_columns(rows, columns, finding)
+        output.print_columns(rows, columns, finding)
     output.print_notes(f"{row['scenarios']} scenarios: {row['failure']}" for row in _failed(rows))
 
 
@@ -91,14 +90,14 @@ def _methods(arguments: argparse.Namespace) -> None:
     sample = engine.METHOD_SAMPLE if arguments.sample is None else arguments.sample
     assessment, whatif = inputs.assessment(), inputs.whatif
     replays = engine.compare_methods(assessment, whatif.risk, whatif.confidence, sample, scheduler=arguments.scheduler)
-    outcomes = batches.gather(replays, sample * len(engine.METHODS), "replays")
+    outcomes = records.gather(replays, sample * len(engine.METHODS), "replays", output.show_progress)
     rows, finding = records.method_rows(outcomes), records.methods_finding(outcomes)
-    if batches.report(arguments, rows, methods=dict(engine.METHODS), finding=finding):
+    if output.report(arguments, rows, methods=dict(engine.METHODS), finding=finding):
         output.print_fields(engine.METHODS)
         shown = records.shown_method_rows(rows)
         named = [row | {"scenario": "mean" if row["scenario"] is None else row["scenario"]} for row in shown]
         columns = "scenario method plan_cost_per_h generation_cost_per_h shed_cost_per_h cost_per_h shed_mw lost_mw"
-        batches.print_columns(named, f"{columns} slipped", finding)
+        output.print_columns(named, f"{columns} slipped", finding)
     output.print_notes(records.slip_warnings(outcomes))
     output.print_notes(f"{row['method']}: {row['failure']}" for row in _failed(rows[: len(engine.METHODS)]))
 
@@ -109,15 +108,15 @@ def _uncertainty(arguments: argparse.Namespace) -> None:
     histograms, plan = engine.histograms(planner, whatif.risk), planner.solve(whatif.risk, whatif.confidence)
     fits = records.fit_rows(histograms)
     uncovered = [asdict(each) for each in engine.scenario_points(planner, plan) if not each.covered]
-    if batches.report(arguments, records.histogram_rows(histograms), fits=fits, uncovered=uncovered):
+    if output.report(arguments, records.histogram_rows(histograms), fits=fits, uncovered=uncovered):
         output.print_table(fits)
         title = f"The plan leaves out {len(uncovered)} of {planner.scenario_count} scenarios"
-        batches.print_columns(uncovered, "scenario weight risk error_mw excess_mw broken_limit", title)
+        output.print_columns(uncovered, "scenario weight risk error_mw excess_mw broken_limit", title)
 
 
 def _paper(arguments: argparse.Namespace) -> None:
     rows = engine.paper_comparison(Inputs(arguments).whatif.settings, progress=output.show_progress)
-    if batches.report(arguments, [asdict(row) for row in rows]):
+    if output.report(arguments, [asdict(row) for row in rows]):
         output.print_table(records.paper_rows(rows), "Table III is for λ* = 0.3 / 0.5 / 0.9, at ε = 0.95")
 
 
