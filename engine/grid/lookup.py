@@ -15,10 +15,12 @@ _DASH = re.compile(r"\s*[-‐-―−]\s*")
 
 def find_bus(case: Case, number: int | str) -> int:
     """The row of the bus with this number."""
-    text = str(number).strip()
+    return _bus_row(case, str(number).strip(), map(case.bus_label, range(len(case.buses))))
+
+
+def _bus_row(case: Case, text: str, suggested: Iterable[str] = ()) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 18):
-        named = _by_name(text, map(case.bus_label, range(len(case.buses))))
-        raise InputError(f"'{text}' is not a bus number.{did_you_mean(named)}")
+        raise InputError(f"'{text}' is not a bus number.{did_you_mean(_by_name(text, suggested))}")
     matches = np.flatnonzero(case.buses.number == int(text))
     if not matches.size:
         raise InputError(f"{case.name} has no bus {text}.")
@@ -32,11 +34,9 @@ def find_branch(case: Case, key: str) -> int:
         form = f"Write FROM-TO or FROM-TO-CIRCUIT, such as {case.branch_keys[0]}."
         raise InputError(f"'{key}' is not a line. {form}{_line_hint(case, parts)}")
     try:
-        one, other = find_bus(case, parts[0]), find_bus(case, parts[1])
+        one, other = _bus_row(case, parts[0]), _bus_row(case, parts[1])
     except InputError as error:
-        raise InputError(
-            f"Unknown line {key}: {str(error).partition(' Did you')[0]}{_line_hint(case, parts)}"
-        ) from None
+        raise InputError(f"Unknown line {key}: {error}{_line_hint(case, parts)}") from None
     start, end = case.branches.from_bus, case.branches.to_bus
     between = np.flatnonzero(((start == one) & (end == other)) | ((start == other) & (end == one)))
     if not between.size:
