@@ -58,45 +58,24 @@ _T = TypeVar("_T", bound=Table)
 @cache
 def bundled_case() -> Case:
     """The WECC 240 case with its dynamics, costs, ratings, positions and the line risk of June 2020."""
-    bus_columns = _columns("buses.csv") | _columns("bus_positions.csv", _GEODATA)
-    row = {number: index for index, number in enumerate(bus_columns["number"])}
-    case = Case(
-        name="WECC 240",
-        buses=_table(Buses, bus_columns, row),
-        branches=_table(Branches, _columns("branches.csv"), row),
-        units=_table(Units, _columns("units.csv"), row),
-        loads=_table(Loads, _columns("loads.csv"), row),
-        reference_bus=row[str(_REFERENCE_BUS)],
-        shunts=tuple(
-            SwitchedShunt(row[bus], float(mvar), _numbers(steps)) for bus, mvar, steps in _rows("shunts.csv")[1:]
-        ),
-        notes=_NOTES,
-    )
+    case, row = _grid("WECC 240", "{}.csv", "bus_positions.csv", _NOTES)
+    shunts = (SwitchedShunt(row[bus], float(mvar), _numbers(steps)) for bus, mvar, steps in _rows("shunts.csv")[1:])
     unit = {key: index for index, key in enumerate(case.unit_keys)}
     dynamics = (DynamicRecord(unit[key], model, _numbers(values)) for key, model, values in _rows("dynamics.csv")[1:])
     days = _columns("line_risk.csv", _GEODATA)
     del days["branch"]
     index = np.array([list(map(_float, day)) for day in days.values()])
     risk = LineRisk(tuple(days), index, WFPI_FULL_SCALE, _RISK_SOURCE)
-    return replace(case, dynamics=tuple(dynamics), risk=risk, routes=_routes(case, "routes.csv"))
+    case = replace(case, reference_bus=row[str(_REFERENCE_BUS)], shunts=tuple(shunts), dynamics=tuple(dynamics))
+    return replace(case, risk=risk, routes=_routes(case, "routes.csv"))
 
 
 @cache
 def california_case() -> Case:
     """The California Test System with its positions, names, fuels and routes. It has no dynamics and no fire risk."""
-    bus_columns = _columns("california_buses.csv.gz") | _columns("california_positions.csv.gz", _GEODATA)
-    row = {number: index for index, number in enumerate(bus_columns["number"])}
-    units = _table(Units, _columns("california_units.csv.gz"), row)
-    case = Case(
-        name="California",
-        buses=_table(Buses, bus_columns, row),
-        branches=_table(Branches, _columns("california_branches.csv.gz"), row),
-        units=units,
-        loads=_table(Loads, _columns("california_loads.csv.gz"), row),
-        reference_bus=int(units.bus[np.argmax(units.p_mw * ~units.is_inverter)]),
-        notes=_CALIFORNIA_NOTES,
-    )
-    return replace(case, routes=_routes(case, "california_routes.csv"))
+    case, _ = _grid("California", "california_{}.csv.gz", "california_positions.csv.gz", _CALIFORNIA_NOTES)
+    reference = int(case.units.bus[np.argmax(case.units.p_mw * ~case.units.is_inverter)])
+    return replace(case, reference_bus=reference, routes=_routes(case, "california_routes.csv"))
 
 
 @cache
@@ -118,6 +97,16 @@ def outlines() -> tuple[Floats, Floats]:
     points = np.array([list(map(_float, columns[axis])) for axis in ("lon", "lat")])
     points.flags.writeable = False
     return points[0], points[1]
+
+
+def _grid(name: str, tables: str, positions: str, notes: tuple[str, ...]) -> tuple[Case, dict[str, int]]:
+    """The equipment, and the row of each bus number. `tables` is their files' name, with {} for the kind."""
+    buses = _columns(tables.format("buses")) | _columns(positions, _GEODATA)
+    row = {number: index for index, number in enumerate(buses["number"])}
+    branches = _table(Branches, _columns(tables.format("branches")), row)
+    units = _table(Units, _columns(tables.format("units")), row)
+    loads = _table(Loads, _columns(tables.format("loads")), row)
+    return Case(name, _table(Buses, buses, row), branches, units, loads, notes=notes), row
 
 
 def _rows(name: str, package: str = __name__) -> list[list[str]]:

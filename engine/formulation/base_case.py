@@ -1,9 +1,9 @@
 """The grid before any fire: the costly parts that all the problems on one schedule share."""
 
-import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from typing import Self
 
 import numpy as np
@@ -24,11 +24,15 @@ BULK_KV = 100.0  # NERC's N-1 standards apply from this voltage up
 
 class BaseCase:
     def __init__(self, case: Case, settings: Settings) -> None:
-        self.case, self.settings = case, settings
-        self.network = DcNetwork(case)
-        self.uncertainty = Uncertainty(case, settings)
-        self._outage_pairs = _when_needed(self.network)
-        self._error_flows = _by_shares(self.network, self.uncertainty)
+        self.settings, self.uncertainty = settings, Uncertainty(case, settings)
+        self._set_grid(case)
+
+    def _set_grid(self, case: Case) -> None:
+        """What follows from the network is worked out when it is first needed, and copies share it."""
+        network, uncertainty = DcNetwork(case), self.uncertainty
+        self.case, self.network = case, network
+        self._outage_pairs = cache(lambda: OutagePairs(network, np.flatnonzero(monitored_branches(case))))
+        self._error_flows = lru_cache(4)(lambda shares: ErrorFlows(network, uncertainty, np.frombuffer(shares)))
 
     @property
     def outage_pairs(self) -> OutagePairs:
@@ -64,19 +68,8 @@ class BaseCase:
         """The same schedule and scenarios, on the network with these branches open."""
         table, other = self.case.branches, copy(self)
         closed = table.in_service & ~np.isin(np.arange(len(table)), branches)
-        other.case = replace(self.case, branches=table.changed(in_service=closed))
-        other.network = DcNetwork(other.case)
-        other._outage_pairs = _when_needed(other.network)
-        other._error_flows = _by_shares(other.network, self.uncertainty)
+        other._set_grid(replace(self.case, branches=table.changed(in_service=closed)))
         return other
-
-
-def _when_needed(network: DcNetwork) -> Callable[[], OutagePairs]:
-    return functools.cache(lambda: OutagePairs(network, np.flatnonzero(monitored_branches(network.case))))
-
-
-def _by_shares(network: DcNetwork, uncertainty: Uncertainty) -> Callable[[bytes], ErrorFlows]:
-    return functools.lru_cache(4)(lambda shares: ErrorFlows(network, uncertainty, np.frombuffer(shares)))
 
 
 @dataclass(frozen=True)
@@ -91,6 +84,6 @@ def shared_base_case(case: Case, settings: Settings) -> BaseCase:
     return _recent(_ByContent(fingerprint(case), case), drawing).with_settings(settings)
 
 
-@functools.lru_cache(maxsize=3)
+@lru_cache(maxsize=3)
 def _recent(key: _ByContent, settings: Settings) -> BaseCase:
     return BaseCase(key.case, settings)
