@@ -24,15 +24,16 @@ def end_points(case: Case) -> tuple[Complexes, Complexes]:
     return places[case.branches.from_bus], places[case.branches.to_bus]
 
 
+def known_routes(case: Case) -> dict[int, Complexes]:
+    """The points of each branch that has a route."""
+    return {each: case.routes.of(each) for each in np.flatnonzero(case.has_route).tolist()} if case.routes else {}
+
+
 def strays(case: Case) -> tuple[Floats, Floats]:
     """For each branch that has a route: how far that gets from the straight line, and the straight line's length."""
     found, (start, end) = [], end_points(case)
-    for branch in np.flatnonzero(case.has_route).tolist() if case.routes else ():
-        assert case.routes
-        route, chord = (
-            flat_km(case.routes.of(branch), start[branch]),
-            flat_km(end[branch : branch + 1], start[branch])[0],
-        )
+    for branch, points in known_routes(case).items():
+        route, chord = flat_km(points, start[branch]), flat_km(end[branch : branch + 1], start[branch])[0]
         along = np.clip((route * chord.conjugate()).real / max(abs(chord) ** 2, 1e-9), 0, 1)
         found.append((np.abs(route - along * chord).max(), abs(chord)))
     stray_km, length_km = np.reshape(found, (-1, 2)).T

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse.linalg import splu
 
-from emberline.engine.arrays import Bools, Complexes, Floats
+from emberline.engine.arrays import Bools, Complexes, Floats, phasor
 from emberline.engine.errors import InputError
 from emberline.engine.grid.admittance import bus_admittance
 from emberline.engine.grid.case import BASE_MVA, Case
@@ -123,7 +123,7 @@ def with_inner_voltages(case: Case, inner_numbers: list[int]) -> Case:
     inner[case.units.bus] = False
     if not inner.any():
         return case
-    voltage, rows = buses.vm_pu * np.exp(1j * np.radians(buses.va_deg)), bus_admittance(case)[inner]
+    voltage, rows = phasor(buses.vm_pu, buses.va_deg), bus_admittance(case)[inner]
     try:
         solved = splu(rows[:, inner].tocsc()).solve(-rows[:, ~inner] @ voltage[~inner])
     except RuntimeError:  # windings that cancel exactly: the neighbour's voltage is as good a start as any
@@ -137,7 +137,7 @@ def with_inner_voltages(case: Case, inner_numbers: list[int]) -> Case:
 def _mismatch_mva(case: Case) -> tuple[Complexes, Floats]:
     """Each bus's surplus at the file's voltages, and how much of it rounding could explain."""
     buses, units, loads = case.buses, case.units, case.loads
-    voltage, admittance = buses.vm_pu * np.exp(1j * np.radians(buses.va_deg)), bus_admittance(case)
+    voltage, admittance = phasor(buses.vm_pu, buses.va_deg), bus_admittance(case)
     surplus = -voltage * (admittance @ voltage).conj() * BASE_MVA
     np.add.at(surplus, units.bus, (units.p_mw + 1j * units.q_mvar) * units.online)
     np.subtract.at(surplus, loads.bus, loads.at_voltage(buses.vm_pu))

@@ -8,7 +8,7 @@ import numpy as np
 from emberline.engine.errors import InputError
 from emberline.engine.geography import require_places
 from emberline.engine.grid.case import Case, Routes
-from emberline.engine.grid.paths import end_points
+from emberline.engine.grid.paths import end_points, known_routes
 from emberline.engine.readers.notes import counted, note_on
 from emberline.engine.readers.routes.attributes import ids_of, kv_of, name_of, why_no_branch
 from emberline.engine.readers.routes.matching import Line, Matching
@@ -37,8 +37,7 @@ def with_routes(case: Case, path: Path) -> Case:
     ]
     if not found.routes:
         raise InputError(f"No line of {path.name} matches a branch of {case.name}", notes)
-    earlier = {each: case.routes.of(each) for each in np.flatnonzero(case.has_route).tolist()} if case.routes else {}
-    routed = replace(case, routes=Routes.build(len(case.branches), earlier | found.routes))
+    routed = replace(case, routes=Routes.build(len(case.branches), known_routes(case) | found.routes))
     start, end = end_points(case)
     straight = np.array(case.branch_keys)[~routed.has_route & ~case.branches.is_transformer & (start != end)]
     read = (

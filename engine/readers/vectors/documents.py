@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import reduce
 from typing import Any
 from xml.etree import ElementTree
 
@@ -12,8 +13,10 @@ from shapely.errors import ShapelyError
 from emberline.engine.errors import InputError
 from emberline.engine.geography import WGS84
 from emberline.engine.readers.notes import counted
-from emberline.engine.readers.vectors.esri import esri_crs, esri_shape, is_esri
 from emberline.engine.readers.vectors.features import located
+
+_ESRI_ALIASES = {102100: 3857, 102113: 3857}  # Esri's first numbers for Web Mercator
+_FIRST_ESRI_CODE = 32768
 
 
 class _Slivers:
@@ -64,13 +67,13 @@ def read_geojson(text: str, name: str) -> GeoDataFrame:
             reference = reference or (geometry or {}).get("spatialReference")
         except (ShapelyError, AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
             raise InputError(f"{name}: feature {number} has no valid GeoJSON geometry.") from None
-    crs = esri_crs(reference, name) if reference else _declared_crs(whole.get("crs"), name)
+    crs = _esri_crs(reference, name) if reference else _declared_crs(whole.get("crs"), name)
     return slivers.noted(located(shapes, attributes, crs, name), name)
 
 
 def _json_shape(geometry: dict[str, Any], slivers: _Slivers) -> Any:
-    if is_esri(geometry):
-        return esri_shape(geometry, slivers.without)
+    if "type" not in geometry and geometry.keys() & {"rings", "paths", "points", "x"}:
+        return _esri_shape(geometry, slivers)
     kind, parts = str(geometry["type"]).lower(), geometry.get("coordinates")
     if kind == "polygon" and parts:
         return slivers.polygon(parts)
@@ -82,6 +85,32 @@ def _json_shape(geometry: dict[str, Any], slivers: _Slivers) -> Any:
     if kind == "geometrycollection":
         return shapely.GeometryCollection([_json_shape(each, slivers) for each in geometry["geometries"]])
     return shapely.geometry.shape(geometry)
+
+
+def _esri_shape(geometry: dict[str, Any], slivers: _Slivers) -> Any:
+    """What ArcGIS servers give by default. Rings come in one flat list, so one inside another is its hole."""
+    if "rings" in geometry:
+        usable = slivers.without(geometry["rings"], 3)
+        rings = [shapely.make_valid(shapely.Polygon(ring), method="structure") for ring in usable]
+        return reduce(_with_ring, sorted(rings, key=lambda ring: -ring.area), shapely.Polygon())
+    if "paths" in geometry:
+        return shapely.MultiLineString(slivers.without(geometry["paths"], 2))
+    if "points" in geometry:
+        return shapely.MultiPoint([point[:2] for point in geometry["points"]])
+    return None if geometry["x"] in (None, "NaN") else shapely.Point(geometry["x"], geometry["y"])
+
+
+def _with_ring(shape: Any, ring: Any) -> Any:
+    return shape.difference(ring) if shape.covers(ring) else shape.union(ring)
+
+
+def _esri_crs(reference: Any, name: str) -> str:
+    if isinstance(reference, dict) and isinstance(code := reference.get("latestWkid") or reference.get("wkid"), int):
+        code = _ESRI_ALIASES.get(code, code)
+        return f"{'EPSG' if code < _FIRST_ESRI_CODE else 'ESRI'}:{code}"
+    if isinstance(reference, dict) and str(reference.get("wkt")).startswith(("PROJCS[", "GEOGCS[")):
+        return str(reference["wkt"])
+    raise InputError(f"{name} has a coordinate system with no code. Export it in WGS84 (EPSG:4326).")
 
 
 def _declared_crs(member: Any, name: str) -> str:
