@@ -39,10 +39,10 @@ class Condition(NamedTuple):
 
     confidence: float = DEFAULT_CONFIDENCE  # that is planned for
     adverse: int | None = None  # which of the adverse errors is simulated; None is the forecast
-    plants_trip: bool = False  # a trip can ease the swing, and regulation prevents it, so no margin may count on one
+    relays: bool = False  # a trip can ease the swing, but it fails a check, so no margin may count on one
 
 
-AS_FORECAST = (*map(Condition, CHECKED_CONFIDENCES), Condition(plants_trip=True))
+AS_FORECAST = (*map(Condition, CHECKED_CONFIDENCES), Condition(relays=True))
 ADVERSE = (Condition(adverse=0), Condition(adverse=1))
 
 
@@ -198,17 +198,17 @@ class MarginSearch:
         disturbance = Disturbance(self._fire)
         if (adverse := condition.adverse) is not None:
             disturbance = dispatcher.disturbance(self._fire, adverse_errors(dispatcher, self._fire.branches)[adverse])
-        if (verdict := self._judged(plan, disturbance, condition.plants_trip)).remains is None:
+        if (verdict := self._judged(plan, disturbance, condition.relays)).remains is None:
             self._not_judged = verdict.harm
             return Status.NOT_JUDGED
         self._last, self._not_judged = verdict, ""
         return Status.of(_in_step(verdict))  # a run that breaks down needs more relief, as one that slips does
 
-    def _judged(self, plan: OperatingPoint, disturbance: Disturbance, plants_trip: bool = False) -> Verdict:
+    def _judged(self, plan: OperatingPoint, disturbance: Disturbance, relays: bool = False) -> Verdict:
         moves_mw = np.r_[plan.redispatch_mw, plan.shed_mw, weather_mw(self._case, disturbance, plan.redispatch_mw)]
-        if (key := (moves_mw.tobytes(), plants_trip)) not in self._verdicts:
+        if (key := (moves_mw.tobytes(), relays)) not in self._verdicts:
             asked = self._schedule, prepared(plan, self._preparation), disturbance, self._settings
-            self._verdicts[key] = evaluate(*asked, synchronism_only=True, plants_trip=plants_trip)
+            self._verdicts[key] = evaluate(*asked, synchronism_only=True, relays=relays)
         return self._verdicts[key]
 
     def room_down_mw(self, machines: tuple[int, ...]) -> float:

@@ -28,7 +28,7 @@ class Protection(Frozen):
 
     settings: Settings = Settings()  # noqa: RUF009
     scheduled_pu: Floats | None = None  # each bus's voltage with no plan, in one row or two; None: the run's own start
-    plants_trip: bool = True  # False supposes that voltage regulation keeps every inverter plant on
+    slips_only: bool = False  # no other relay acts
 
     def before_pu(self, flow: PowerFlow) -> Floats:
         """[2, bus]: the voltages that count for what is standing."""

@@ -39,7 +39,8 @@ class Run:
     ) -> None:
         self.case, self.system, self._flow, self._loads = case, System(case, flow), flow, loads
         self.grid = Switchgear(case, flow, islands_live=protection is not None)
-        self._relays = [relay(self.grid, protection) for relay in RELAYS] if protection else []
+        acting = RELAYS[:1] if protection and protection.slips_only else RELAYS
+        self._relays = [relay(self.grid, protection) for relay in acting] if protection else []
         self._inertia_mws = self.system.work.ports["inertia"] * case.units.base_mva[self.system.units]
         weights_mws = np.where(self._inertia_mws > 0, self._inertia_mws, INFINITE_MWS)
         self.seen = Recorder(samples, self.system.units, weights_mws, len(case.buses), case.frequency_hz)

@@ -14,6 +14,7 @@ from emberline.engine.records import words
 
 ORDER_COLUMNS = ("action", "id", "name", "from_mw", "to_mw", "change_mw", "minutes", "cost_per_h", "detail")
 _NO_FIGURES = (math.nan,) * 5
+_FREE_AT_ONCE = (math.nan, math.nan, 0.0, 0.0, 0.0)  # so that the columns of changes and of costs still add up
 
 
 def order_rows(assessment: engine.Assessment, plan: engine.Plan, with_voltage: bool = False) -> list[dict[str, Any]]:
@@ -27,7 +28,7 @@ def order_rows(assessment: engine.Assessment, plan: engine.Plan, with_voltage: b
         if each not in assessment.preparation.voltage_actions:
             unit = "Mvar" if each.kind == "shunt" else "pu"
             detail = f"From {each.before:.4g} to {each.after:.4g} {unit}"
-            rows.append((each.kind, str(case.buses.number[each.bus]), case.bus_label(each.bus), *_NO_FIGURES, detail))
+            rows.append((each.kind, str(case.buses.number[each.bus]), case.bus_label(each.bus), *_FREE_AT_ONCE, detail))
     load_mw, shed_mw = (case.per_bus(case.loads.bus, each) for each in (case.load_mw, plan.shed_mw))
     for bus in np.flatnonzero(shed_mw).tolist():
         load, shed = float(load_mw[bus]), float(shed_mw[bus])

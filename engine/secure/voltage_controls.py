@@ -144,13 +144,15 @@ class VoltageControls:
         )
 
     def _loadings(self, found: Evidence, state: SteadyState) -> tuple[Floats, Floats]:
-        """A move shifts reactive power and load, so the branches near their limits have rows too."""
+        """A move shifts reactive power and load, so it must not overload a branch. Curing one is left to redispatch."""
         rating_mw = found.case.branches.rating_mw
         room = loading_limits(found) - state.flow_mva / rating_mw
         near = np.flatnonzero(found.baseline.judged_branches & (room < WATCHED_LOADING))
         near = near[np.argsort(room[near], kind="stable")[:MOST_WATCHED]]
         effects = self._effects(of_loadings(state, near)) / rating_mw[near, None]
-        return LOADING_AS_PU * effects, _with_clearance(LOADING_AS_PU * room[near], CLEARANCE_PU / 2)
+        caused = np.maximum(effects @ self.moves, 0)
+        room_pu = _with_clearance(LOADING_AS_PU * room[near], CLEARANCE_PU / 2)
+        return LOADING_AS_PU * effects, np.maximum(room_pu, -LOADING_AS_PU * caused)
 
     def _effects(self, answers: Sensitivities) -> Floats:
         return np.c_[answers.by_set_point[:, self._held], answers.by_mvar[:, self._switched] / MVAR_AS_PU]

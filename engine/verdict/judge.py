@@ -46,16 +46,16 @@ def evaluate(
     *,
     brief: bool = False,
     synchronism_only: bool = False,
-    plants_trip: bool = True,
+    relays: bool = True,
     keep_evidence: bool = False,
 ) -> Verdict:
     """The verdict on a plan under a disturbance. `case` is the schedule, and a plan of None is no action.
 
     A `brief` run ends once it is decided, and keeps no recording. With `synchronism_only` it also ends at the first
-    slip, and is never called secure or survived. Only such a run may suppose that no `plants_trip`.
+    slip, and is never called secure or survived. Only such a run may go without `relays`.
     """
     length: Length = "to slip" if synchronism_only else "brief" if brief else "full"
-    protection = Protection(settings or Settings(), plants_trip=plants_trip or not synchronism_only)
+    protection = Protection(settings or Settings(), slips_only=synchronism_only and not relays)
     point = plan or as_scheduled(case)
     try:
         found = _evidence(baseline_of(case), point, disturbance, protection, length)

@@ -44,7 +44,7 @@ def steady_state(case: Case, *parts: Part) -> SteadyState:
     voltage_pu, flow_mva = np.full(len(case.buses), np.nan), np.zeros(len(case.branches))
     for part in parts:
         voltage_pu[part.buses], flow_mva[part.branches] = np.abs(part.flow.voltage_pu), larger_end_mva(part.flow)
-    return SteadyState(parts, voltage_pu, flow_mva)
+    return SteadyState(parts, voltage_pu.round(9), flow_mva)  # a bus that is held at its limit is not beyond it
 
 
 def larger_end_mva(flow: PowerFlow) -> Floats:

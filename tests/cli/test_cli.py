@@ -37,7 +37,8 @@ def test_solve_gives_a_balanced_plan_and_the_same_orders_as_csv(run_json, tmp_pa
     assert found["replay"]["stable"] and found["status"] == "optimal"
     assert sum(found["redispatch_mw"].values()) + sum(found["shed_mw"].values()) == pytest.approx(0, abs=1e-3)
     rows = list(csv.DictReader((tmp_path / "orders.csv").read_text(encoding="utf-8").splitlines()))
-    assert {row["id"]: float(row["change_mw"]) for row in rows} == found["redispatch_mw"]
+    assert {row["id"]: mw for row in rows if (mw := float(row["change_mw"]))} == found["redispatch_mw"]
+    assert len(rows) == len(found["redispatch_mw"]) + len(found["voltage_actions"])
     assert sum(float(row["cost_per_h"]) for row in rows) == pytest.approx(found["cost_per_h"])
 
 

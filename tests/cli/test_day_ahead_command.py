@@ -20,8 +20,10 @@ def test_solve_carries_what_day_ahead_saved(capsys, tmp_path):
     assert set(voltage["violations_after"]) <= set(voltage["violations_before"])
     assert [int(each["unit"].split("-")[0]) for each in voltage["remaining"]] == voltage["violations_after"]
     plan = printed(capsys, "solve", "--day-ahead", out, "--risk", 1)
-    assert plan["voltage_actions"] == voltage["actions"]
-    assert plan["replay"]["stable"]
+    assert {each["bus"] for each in plan["voltage_actions"]} >= {each["bus"] for each in voltage["actions"]}
+    assert plan["replay"]["stable"] and plan["verdict"]["secure"]
+    bare = printed(capsys, "solve", "--day-ahead", out, "--risk", 1, "--no-voltage-regulation")
+    assert bare["voltage_actions"] == voltage["actions"]
     assert set(plan["replay"]["ride_through_violations"]) <= set(voltage["violations_after"])
 
 

@@ -18,8 +18,7 @@ from emberline.engine.grid.topology import high_side_buses
 class InverterVoltage:
     def __init__(self, grid: Switchgear, protection: Protection) -> None:
         case, self._grid, self._settings = grid.case, grid, protection.settings
-        guarded = case.units.online & case.units.is_inverter & ~has_own(case, VOLTAGE_RELAY)
-        self._plants = np.flatnonzero(guarded & protection.plants_trip)
+        self._plants = np.flatnonzero(case.units.online & case.units.is_inverter & ~has_own(case, VOLTAGE_RELAY))
         self._buses = high_side_buses(case)[self._plants]
         before_pu = protection.before_pu(grid.flow)[:, self._buses]
         self._envelopes = [

@@ -91,7 +91,9 @@ def test_expected_costs_equal_a_sum_by_hand(risk, hours):
     )
     expected = engine.advise(engine.Planner(assessment), risk, draws=2).expected_cost
     assert expected["wait"] == pytest.approx(risk * 80 * 5000)
-    assert expected["redispatch"] == pytest.approx(hours * (80 * 5000 - 2 * (30 * 40 - 0.001 * 40**2)), abs=hours)
+    left_mw = 0.001  # a margin stops this far short of all that there is
+    standing_per_h = (80 - left_mw) * 5000 - 2 * (30 * 40 - 0.001 * 40**2)
+    assert expected["redispatch"] == pytest.approx(hours * standing_per_h + risk * left_mw * 5000, abs=hours)
 
 
 def test_the_expected_cost_is_the_mean_bill_of_many_seasons():
@@ -108,7 +110,8 @@ def test_the_expected_cost_is_the_mean_bill_of_many_seasons():
         replays = [engine.replay_draw(planner, plan, draw) for draw in range(12)]
         bills = [sum(tariff.get(each.kind, 0) * each.mw for each in replay.events) for replay in replays]
         seasons = 6 * plan.cost_per_h + (rng.uniform(size=400_000) < 0.4) * rng.choice(bills, 400_000)
-        assert max(bills) > 0 and advice.expected_cost[name] == pytest.approx(seasons.mean(), rel=0.02)
+        assert any(bills) == (name == "wait")
+        assert advice.expected_cost[name] == pytest.approx(seasons.mean(), rel=0.02)
 
 
 def test_a_strike_is_priced_by_what_it_takes():
