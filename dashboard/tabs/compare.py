@@ -16,7 +16,7 @@ from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
 from emberline.dashboard.tools.pinning import PINS
 from emberline.dashboard.ui.actions import Action, action_button
-from emberline.dashboard.ui.components import Column, Stat, table
+from emberline.dashboard.ui.components import Heading, Stat, table
 from emberline.dashboard.ui.job_panel import Poll, Status, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.widgets import aria, empty_state, icon, section
 from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
@@ -34,7 +34,7 @@ _IN_HEADING = ("response", "risk", "confidence", "date", "fire", "lines", *AREA_
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PinnedPlan:
     """What one column shows. It is small, so it outlasts the planner that it came from."""
 
     verdict: Wording
@@ -43,7 +43,7 @@ class Outcome:
     change_mw: dict[str, float] | None = None  # by unit or load; None if there is no plan
 
 
-_outcomes: Memo[Outcome] = Memo(128)
+_outcomes: Memo[PinnedPlan] = Memo(128)
 
 
 def layout() -> list[Any]:
@@ -53,10 +53,10 @@ def layout() -> list[Any]:
 TAB = Tab("compare", "Compare", layout, needs="case", wide=True, in_menu=True)
 
 
-def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
+def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> PinnedPlan:
     """A pin that has no plan says why, and the others are still compared."""
 
-    def compute(report: engine.Progress) -> Outcome:
+    def compute(report: engine.Progress) -> PinnedPlan:
         assessment, plan = view.assessment(report), view.plan(report)
         report(1.0, "Replaying the fire on the plan")
         orders = {
@@ -67,13 +67,13 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> Outcome:
         figures = {each.label: each for each in summary.plan_stats(plan)}
         figures["Time"] = Stat("Time", time_text(plan, assessment.settings))
         lines = words.listed([assessment.case.branch_label(row) for row in assessment.fire.branches], 4)
-        return Outcome(wording(assessment, plan, view.verdict()), lines, figures, orders)
+        return PinnedPlan(wording(assessment, plan, view.verdict()), lines, figures, orders)
 
     try:
         view = View(whatif, who)
         return _outcomes.get(whatif.up_to(PLAN), compute, progress)
     except (engine.InputError, engine.SolveError) as error:
-        return Outcome(Wording("bad", "", "No plan.", (str(error),)))
+        return PinnedPlan(Wording("bad", "", "No plan.", (str(error),)))
 
 
 @callback(
@@ -96,8 +96,8 @@ def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str)
     if now and not pins.is_pinned(pinned, now):
         columns.append(pins.Pin(_fire_name(View(now, who)), now))
 
-    def work(job: Job[list[Outcome]]) -> list[Outcome]:
-        done: list[Outcome] = []
+    def work(job: Job[list[PinnedPlan]]) -> list[PinnedPlan]:
+        done: list[PinnedPlan] = []
 
         def report(share: float, step: str) -> None:
             job.progress((len(done) + share) / len(columns), f"{columns[len(done)].name}: {step}")
@@ -109,7 +109,7 @@ def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str)
 
     job = run_job(poll, tuple(pin.whatif.up_to(PLAN) for pin in columns), work)
     outcomes = job.result or job.partial or []
-    waiting = Outcome(Wording("pending", "", "Solving…" if job.state == "running" else "Not solved.", ()))
+    waiting = PinnedPlan(Wording("pending", "", "Solving…" if job.state == "running" else "Not solved.", ()))
     outcomes = [*outcomes, *[waiting] * (len(columns) - len(outcomes))]
     return [_side_by_side(columns, len(pinned), now, outcomes), _orders(columns, outcomes)], status(job)
 
@@ -137,7 +137,7 @@ def _letter(place: int) -> str:
     return chr(ord("A") + place)
 
 
-def _side_by_side(columns: Sequence[pins.Pin], pinned: int, now: WhatIf | None, outcomes: Sequence[Outcome]) -> Any:
+def _side_by_side(columns: Sequence[pins.Pin], pinned: int, now: WhatIf | None, outcomes: Sequence[PinnedPlan]) -> Any:
     def row(title: str, cells: Sequence[Any], kind: str = "") -> html.Tr:
         return html.Tr([html.Th(title, scope="row"), *(html.Td(each) for each in cells)], className=kind)
 
@@ -201,7 +201,7 @@ def differences(whatifs: Sequence[WhatIf]) -> dict[str, list[str]]:
     return {titles.get(key, key.replace("_", " ").capitalize()): [text(each, key) for each in whatifs] for key in keys}
 
 
-def order_table(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
+def order_table(outcomes: Sequence[PinnedPlan]) -> list[dict[str, Any]]:
     """A row for each unit or load that any plan moves, largest move first. A plan that leaves it alone has 0."""
     plans = {_letter(place): each.change_mw for place, each in enumerate(outcomes) if each.change_mw is not None}
     names = dict.fromkeys(name for changes in plans.values() for name in changes)
@@ -209,10 +209,10 @@ def order_table(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
     return [{"name": name, **{key: each.get(name, 0.0) for key, each in plans.items()}} for name in largest_first]
 
 
-def _orders(columns: Sequence[pins.Pin], outcomes: Sequence[Outcome]) -> html.Section:
+def _orders(columns: Sequence[pins.Pin], outcomes: Sequence[PinnedPlan]) -> html.Section:
     heads = [
-        Column(_letter(place), f"{_letter(place)}, MW", 1, signed=True, help=pin.name)
+        Heading(_letter(place), f"{_letter(place)}, MW", 1, signed=True, help=pin.name)
         for place, pin in enumerate(columns)
     ]
-    orders = table("Orders of each plan", [Column("name", "Unit"), *heads], order_table(outcomes), empty="No orders.")
+    orders = table("Orders of each plan", [Heading("name", "Unit"), *heads], order_table(outcomes), empty="No orders.")
     return section("Orders, unit by unit", orders)

@@ -11,9 +11,9 @@ from dash import Input, State, callback, dcc, html
 from emberline import engine
 from emberline.dashboard.figures.screening import screening_figure
 from emberline.dashboard.state.view import View
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
-from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, study_tab
+from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, failures_note, study_tab
 from emberline.dashboard.ui.widgets import empty_state, note
 from emberline.dashboard.ui.wiring import SIGNALS, Signal, go_to, in_browser, view_of
 from emberline.engine.inputs.memo import Memo
@@ -26,18 +26,18 @@ Corridors = tuple["engine.Screened", ...]
 _PICKED = "corridor-picked"
 _screens: Memo[Corridors] = Memo(8)
 _COLUMNS = (
-    Column("rank", "#", 0),
-    Column("name", "Corridor"),
-    Column("fire_index", "Fire index", 0, help="The mean over its lines on this day. A dash is no data"),
-    Column(
+    Heading("rank", "#", 0),
+    Heading("name", "Corridor"),
+    Heading("fire_index", "Fire index", 0, help="The mean over its lines on this day. A dash is no data"),
+    Heading(
         "at_stake_mw",
         "At stake, MW",
         0,
         bar=True,
         help="Flow with nowhere to go, plus what is cut off, slips or is shed",
     ),
-    Column("margin_mw", "Margin, MW", 0, help="Of the tightest cut-set. Negative cannot be rerouted"),
-    Column("effects", "If it is lost", help="With no action"),
+    Heading("margin_mw", "Margin, MW", 0, help="Of the tightest cut-set. Negative cannot be rerouted"),
+    Heading("effects", "If it is lost", help="With no action"),
 )
 
 
@@ -49,7 +49,7 @@ def _simulates(asked: Asked) -> bool:
     return asked.option == "simulated" and bool(asked.view.case().dynamics)
 
 
-def work(asked: Asked) -> Work[engine.Screened]:
+def work(asked: Asked) -> StudyRun[engine.Screened]:
     view, settings = asked.view, asked.view.whatif.settings
 
     def simulate(progress: engine.Progress, publish: Callable[[Corridors], None]) -> Corridors:
@@ -61,8 +61,8 @@ def work(asked: Asked) -> Work[engine.Screened]:
         return records.gather(fires, len(static), "corridors", progress, lambda some: publish(with_the_rest(some)))
 
     if _simulates(asked):
-        return Work((view.whatif.up_to(GRID), settings), simulate)
-    return Work(view.whatif.up_to(GRID), lambda *_: _static(view), "assess")
+        return StudyRun((view.whatif.up_to(GRID), settings), simulate)
+    return StudyRun(view.whatif.up_to(GRID), lambda *_: _static(view), "assess")
 
 
 def _ranked(view: View, corridors: Corridors) -> Corridors:

@@ -6,10 +6,10 @@ import numpy as np
 from dash import html
 
 from emberline import engine
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.widgets import section
 
-_COLUMNS = (Column("name", "Bus"), Column("shed", "Shed, MW", 1, bar=True), Column("load", "Of, MW", 0))
+_COLUMNS = (Heading("name", "Bus"), Heading("shed", "Shed, MW", 1, bar=True), Heading("load", "Of, MW", 0))
 
 
 def load_shed_section(title: str, case: engine.Case, by_load_mw: np.ndarray) -> list[html.Section]:

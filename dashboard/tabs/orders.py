@@ -9,7 +9,7 @@ from dash import Output, callback, html
 from emberline import engine
 from emberline.dashboard.figures.summary import solver_figures
 from emberline.dashboard.tabs.load_shed import load_shed_section
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.widgets import empty_state, folded, note, section
 from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
 from emberline.engine.records import orders as records
@@ -17,24 +17,29 @@ from emberline.engine.records import words
 from emberline.engine.records.advice import arming_note
 
 _ORDERS = (
-    Column("name", "Unit"),
-    Column("change", "Change, MW", 1, signed=True, bar=True),
-    Column("to", "To, MW", 0),
-    Column("minutes", "Ramp, min", 0, help="At the unit's ramp rate"),
-    Column("cost", "Cost, $/h", 0, help="Negative is a saving"),
+    Heading("name", "Unit"),
+    Heading("change", "Change, MW", 1, signed=True, bar=True),
+    Heading("to", "To, MW", 0),
+    Heading("minutes", "Ramp, min", 0, help="At the unit's ramp rate"),
+    Heading("cost", "Cost, $/h", 0, help="Negative is a saving"),
 )
-_ARMED = (Column("name", "Action"), Column("mw", "MW", 0))
-_LINES = (Column("name", "Line"), Column("mw", "Carries, MW", 0))
+_ARMED = (Heading("name", "Action"), Heading("mw", "MW", 0))
+_LINES = (Heading("name", "Line"), Heading("mw", "Carries, MW", 0))
 _KEPT = (
     "Limits kept is the share of wind, solar and risk samples in which the plan's own limits hold. "
     "It is not the chance of surviving the fire."
 )
-_VOLTAGE = (Column("name", "Bus"), Column("control", "Control"), Column("before", "From", 3), Column("after", "To", 3))
-_BINDING = (
-    Column("name", "Limit"),
-    Column("price", "$/MWh", 2, bar=True, help="Saved per hour by one more MW of room"),
+_VOLTAGE = (
+    Heading("name", "Bus"),
+    Heading("control", "Control"),
+    Heading("before", "From", 3),
+    Heading("after", "To", 3),
 )
-_STANDING = (Column("name", "Branch"), Column("when", "When"), Column("excess", "Over by, MW", 0, bar=True))
+_BINDING = (
+    Heading("name", "Limit"),
+    Heading("price", "$/MWh", 2, bar=True, help="Saved per hour by one more MW of room"),
+)
+_STANDING = (Heading("name", "Branch"), Heading("when", "When"), Heading("excess", "Over by, MW", 0, bar=True))
 
 
 def layout() -> html.Div:
@@ -161,6 +166,6 @@ def _before_any_fire(planner: engine.Planner) -> list[html.Details]:
         folded(
             f"Outages that split the grid ({len(splitting):,})",
             html.P("Losing any one of these cuts buses off. They are listed, not constrained.", className="lead-in"),
-            table("Outages that split the grid", [Column("name", "Branch")], splitting, first=6),
+            table("Outages that split the grid", [Heading("name", "Branch")], splitting, first=6),
         ),
     ]

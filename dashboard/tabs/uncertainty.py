@@ -10,7 +10,7 @@ from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
 from emberline import engine
 from emberline.dashboard.figures.distributions import histogram_figure, risk_figure, scenarios_figure
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import Figure, graph
 from emberline.dashboard.ui.study_panel import csv_download
 from emberline.dashboard.ui.theme import Palette
@@ -23,11 +23,11 @@ from emberline.engine.records.studies import histogram_rows
 _TITLES = {"solar": "Solar forecast error", "wind": "Wind forecast error", "index": "The corridor's fire index"}
 _KS_AT_5_PERCENT = 1.36  # over the root of the sample's size
 _UNCOVERED = (
-    Column("scenario", "Scenario", 0),
-    Column("label", "The limit that it breaks most"),
-    Column("excess_mw", "By, MW", 1),
-    Column("risk", "λ", 2),
-    Column("error_mw", "Error, MW", 0, signed=True, help="Of all wind and solar plants together"),
+    Heading("scenario", "Scenario", 0),
+    Heading("label", "The limit that it breaks most"),
+    Heading("excess_mw", "By, MW", 1),
+    Heading("risk", "λ", 2),
+    Heading("error_mw", "Error, MW", 0, signed=True, help="Of all wind and solar plants together"),
 )
 
 
@@ -114,7 +114,7 @@ def _sources(fitted: list[engine.Histogram]) -> html.Details:
         "is the ε-quantile of the fire risk. A covered scenario meets every limit of the plan; only a replay shows "
         "whether it stays in step."
     )
-    columns = (Column("name", "Data"), Column("source", "Source"), Column("values", "Values", 0))
+    columns = (Heading("name", "Data"), Heading("source", "Source"), Heading("values", "Values", 0))
     return folded("Sources and goodness of fit", table("Sources", columns, rows), html.P(reading, className="lead-in"))
 
 

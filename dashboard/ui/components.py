@@ -11,7 +11,7 @@ from typing import Any
 from dash.development.base_component import Component
 
 
-class _Own(Component):
+class Own(Component):
     _namespace = "emberline"
     _children_props: Sequence[str] = ()  # type: ignore[assignment]
     _base_nodes = ["children"]  # noqa: RUF012
@@ -24,7 +24,7 @@ class _Own(Component):
 
 
 @dataclass(frozen=True)
-class Column:
+class Heading:
     field: str
     title: str
     digits: int | None = None  # None is text; a number is set right, with this many decimals
@@ -34,7 +34,7 @@ class Column:
 
 
 def table(
-    label: str, columns: Sequence[Column], rows: Sequence[Mapping[str, Any]], *, empty: str = "None.", first: int = 12
+    label: str, columns: Sequence[Heading], rows: Sequence[Mapping[str, Any]], *, empty: str = "None.", first: int = 12
 ) -> Component:
     """Sortable, and usable by keyboard. It shows the `first` rows, and the others on request.
 
@@ -42,7 +42,7 @@ def table(
     its bars and its first cell. None and NaN show as a dash.
     """
     cells = [{name: _cell(value) for name, value in row.items()} for row in rows]
-    return _Own("Table", label=label, columns=[asdict(each) for each in columns], rows=cells, empty=empty, first=first)
+    return Own("Table", label=label, columns=[asdict(each) for each in columns], rows=cells, empty=empty, first=first)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Stat:
 
 def stats(figures: Sequence[Stat]) -> Component:
     """A row of headline figures."""
-    return _Own("Stats", figures=[asdict(each) for each in figures])
+    return Own("Stats", figures=[asdict(each) for each in figures])
 
 
 def slider(
@@ -73,27 +73,27 @@ def slider(
 ) -> Component:
     """Its `value` changes on release. With `names`, the value is an index and its name is shown."""
     limits = {"min": low, "max": high, "step": step}
-    return _Own("Slider", id=id_, label=label, value=value, help=help_, digits=digits, names=list(names), **limits)
+    return Own("Slider", id=id_, label=label, value=value, help=help_, digits=digits, names=list(names), **limits)
 
 
 def job_status(id_: str, poll: dict[str, str]) -> Component:
     """Shows its `status`, and changes its `poll` to ask for the next one, to cancel or to try again."""
-    return _Own("JobStatus", id=id_, poll=poll, status=None)
+    return Own("JobStatus", id=id_, poll=poll, status=None)
 
 
 def once_opened(tab_id: str, content: Any) -> Component:
     """Not drawn until its tab is first shown. Each component that is drawn adds to the delay of every slider move."""
-    return _Own("OnceOpened", tab=tab_id, children=content)
+    return Own("OnceOpened", tab=tab_id, children=content)
 
 
 def advice_band(id_: str, titles: Mapping[str, tuple[str, str]]) -> Component:
     """Shows the `threat`, the `advice`, and a card to choose each response by. `titles` has its name and meaning."""
-    return _Own("Advice", id=id_, titles=dict(titles), threat=None, advice=None)
+    return Own("Advice", id=id_, titles=dict(titles), threat=None, advice=None)
 
 
 def player(id_: str) -> Component:
     """Asks for a `run` of the fire, and plays the `film` that it is given."""
-    return _Own("Player", id=id_, run=None, film=None)
+    return Own("Player", id=id_, run=None, film=None)
 
 
 def _cell(value: Any) -> Any:

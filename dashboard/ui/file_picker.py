@@ -13,7 +13,7 @@ from dash.development.base_component import Component
 
 from emberline import engine
 from emberline.dashboard.state import uploads
-from emberline.dashboard.ui.components import _Own
+from emberline.dashboard.ui.components import Own
 from emberline.dashboard.ui.wiring import visitor
 
 Picked = dict[str, Any]
@@ -25,7 +25,7 @@ _NAME_HEADER = "X-File-Name"  # a header of our own, which a page of another sit
 def file_picker(id_: str, label: str, *, about: str = "", most_files: int = 1) -> Component:
     """Files can also be dropped on it. `about` ends its label for screen readers, where several look alike."""
     limits = {"most_files": most_files, "most_bytes": engine.limits.MOST_UPLOAD_BYTES}
-    return _Own("FilePicker", id=id_, label=label, about=about, picked=None, **limits)
+    return Own("FilePicker", id=id_, label=label, about=about, picked=None, **limits)
 
 
 def picked_input(id_: str) -> Input:

@@ -42,7 +42,7 @@ class Asked:
 
 
 @dataclass(frozen=True)
-class Work(Generic[T]):
+class StudyRun(Generic[T]):
     """`key` holds all that the results depend on. Visitors with equal keys share them."""
 
     key: Hashable
@@ -54,7 +54,7 @@ class Work(Generic[T]):
 class Study(Generic[T]):
     name: str
     title: str
-    work: Callable[[Asked], Work[T]]
+    work: Callable[[Asked], StudyRun[T]]
     draw: Callable[[Asked, tuple[T, ...], bool], list[Any]]  # the results so far, and whether they are all there
     rows: Callable[[Asked, tuple[T, ...]], list[Record]]
     options: dict[str, str] = field(default_factory=dict)
@@ -62,9 +62,9 @@ class Study(Generic[T]):
 
 def on_assessment(
     view: View, key: Hashable, start: Callable[[engine.Assessment], Generator[T, None, None]], expected: int, noun: str
-) -> Work[T]:
+) -> StudyRun[T]:
     """Work on the view's fire. `key` is whatever else it depends on."""
-    return Work(
+    return StudyRun(
         (view.whatif.up_to(PROBLEM), key),
         lambda progress, publish: gather(start(view.assessment(progress)), expected, noun, progress, publish),
     )

@@ -10,20 +10,20 @@ from dash import Input, html
 from emberline import engine
 from emberline.dashboard.figures.panels import percent
 from emberline.dashboard.figures.trade_off import curve_figure
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
-from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, fire_note, on_assessment
+from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, failures_note, fire_note, on_assessment
 from emberline.dashboard.ui.widgets import folded
 from emberline.dashboard.ui.wiring import in_browser
 from emberline.engine.records import studies as records
 
 _COLUMNS = (
-    Column("risk", "λ*", 2),
-    Column("cost_per_h", "Cost, $/h", 0),
-    Column("static", "Static risk, %", 0),
-    Column("transient", "Transient risk, %", 0),
-    Column("overloads", "Overloads", 0, help="Branches that the fire overloads"),
-    Column("grid", "In simulation"),
+    Heading("risk", "λ*", 2),
+    Heading("cost_per_h", "Cost, $/h", 0),
+    Heading("static", "Static risk, %", 0),
+    Heading("transient", "Transient risk, %", 0),
+    Heading("overloads", "Overloads", 0, help="Branches that the fire overloads"),
+    Heading("grid", "In simulation"),
 )
 _READING = (
     "The risk left is the share of a margin that the plan does not relieve: static for cut-sets and islands, "
@@ -31,7 +31,7 @@ _READING = (
 )
 
 
-def work(asked: Asked) -> Work[engine.SweepPoint]:
+def work(asked: Asked) -> StudyRun[engine.SweepPoint]:
     confidence = asked.view.whatif.confidence
     start = partial(engine.risk_curve, confidence=confidence, scheduler=asked.scheduler)
     return on_assessment(asked.view, confidence, start, engine.RISK_CURVE_POINTS, "replays")

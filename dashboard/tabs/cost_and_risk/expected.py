@@ -8,25 +8,25 @@ from dash import Input, Output, callback, html
 
 from emberline.dashboard.figures.expected_cost import expected_cost_figure
 from emberline.dashboard.state.advice import so_far
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.widgets import empty_state, folded, note
 from emberline.dashboard.ui.wiring import ADVISED, Signal, batch_work, palette_of, tab_input, view_of
 from emberline.engine.records import advice as records
 
 _COSTS = (
-    Column("response", "Response"),
-    Column("cost_per_h", "Standing, $/h", 0),
-    Column("strike_cost", "A strike, $", 0, help="The mean over the drawn fires"),
-    Column("expected_cost", "Expected, $", 0),
-    Column("open", "Can be chosen"),
+    Heading("response", "Response"),
+    Heading("cost_per_h", "Standing, $/h", 0),
+    Heading("strike_cost", "A strike, $", 0, help="The mean over the drawn fires"),
+    Heading("expected_cost", "Expected, $", 0),
+    Heading("open", "Can be chosen"),
 )
 _PARTS = (
-    Column("response", "Response"),
-    Column("load", "Load lost", 0),
-    Column("replacement", "Tripped units", 0, help="The energy that replaces them until they are back"),
-    Column("slipped", "Slipped machines", 0, help="The same, for machines that slipped a pole"),
-    Column("correction", "Overloads", 0, help="The redispatch that corrects them"),
+    Heading("response", "Response"),
+    Heading("load", "Load lost", 0),
+    Heading("replacement", "Tripped units", 0, help="The energy that replaces them until they are back"),
+    Heading("slipped", "Slipped machines", 0, help="The same, for machines that slipped a pole"),
+    Heading("correction", "Overloads", 0, help="The redispatch that corrects them"),
 )
 _ASSUMED = "Every price and duration is assumed, and can be changed under Settings."
 _WAITING = "The expected costs appear here once all five responses are solved."

@@ -9,16 +9,16 @@ from dash import Input, html
 
 from emberline import engine
 from emberline.dashboard.figures.trade_off import contour_figure, surface_figure
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
-from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, fire_note, on_assessment
+from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, failures_note, fire_note, on_assessment
 from emberline.dashboard.ui.widgets import folded, note
 from emberline.dashboard.ui.wiring import in_browser
 from emberline.engine.records import studies as records
 from emberline.engine.records import words
 
 
-def work(asked: Asked) -> Work[engine.SweepPoint]:
+def work(asked: Asked) -> StudyRun[engine.SweepPoint]:
     start = partial(engine.sweep, scheduler=asked.scheduler)
     return on_assessment(asked.view, None, start, len(engine.SWEEP_RISKS) * len(engine.SWEEP_CONFIDENCES), "plans")
 
@@ -28,7 +28,7 @@ def draw(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> lis
     content = (surface_figure if solid else contour_figure)(points, (whatif.risk, whatif.confidence), asked.palette)
     rows = records.sweep_rows(points)
     grid = records.cost_grid(rows)
-    columns = [Column(key, key, 2 if key == "λ*" else 0) for key in dict.fromkeys(key for row in grid for key in row)]
+    columns = [Heading(key, key, 2 if key == "λ*" else 0) for key in dict.fromkeys(key for row in grid for key in row)]
     costs = [each.cost_per_h for each in points if each.cost_per_h is not None]
     span = f", from {words.whole(min(costs))} to {words.whole(max(costs))} $/h" if done and len(set(costs)) > 1 else ""
     said = f"{words.count(len(costs), 'plan')} solved{span}. Click one to move the sliders there."

@@ -11,7 +11,7 @@ from dash import html
 from emberline import engine
 from emberline.dashboard.figures.predictor import predictor_figure
 from emberline.dashboard.tabs.load_shed import load_shed_section
-from emberline.dashboard.ui.components import Column, Stat, stats, table
+from emberline.dashboard.ui.components import Heading, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import empty_state, note, section
@@ -19,29 +19,29 @@ from emberline.engine.records import words
 from emberline.engine.records.day_ahead import violation_rows
 
 _STARTS = (
-    Column("name", "Unit"),
-    Column("output", "To, MW", 0, help="If the fire is certain"),
-    Column("fixed", "Fixed, $/h", 0, help="No-load cost, and the start-up cost spread over its minimum run"),
-    Column("saving", "Saves, $/h", 0, help="Net of its fixed cost, against the worst case without it"),
-    Column("why", "Why"),
+    Heading("name", "Unit"),
+    Heading("output", "To, MW", 0, help="If the fire is certain"),
+    Heading("fixed", "Fixed, $/h", 0, help="No-load cost, and the start-up cost spread over its minimum run"),
+    Heading("saving", "Saves, $/h", 0, help="Net of its fixed cost, against the worst case without it"),
+    Heading("why", "Why"),
 )
 _SAVINGS = (
-    Column("risk", "Fire risk"),
-    Column("with", "Started, $/h", 0, help="Fixed costs and voltage actions included"),
-    Column("without", "Not started, $/h", 0, help="A dash: there is no plan"),
-    Column("saving", "Saving, $/h", 0, signed=True),
-    Column("shed", "Shed avoided, MW", 0),
+    Heading("risk", "Fire risk"),
+    Heading("with", "Started, $/h", 0, help="Fixed costs and voltage actions included"),
+    Heading("without", "Not started, $/h", 0, help="A dash: there is no plan"),
+    Heading("saving", "Saving, $/h", 0, signed=True),
+    Heading("shed", "Shed avoided, MW", 0),
 )
-_MOVES = (Column("name", "Bus"), Column("move", "Move"))
+_MOVES = (Heading("name", "Bus"), Heading("move", "Move"))
 _MOVE = {
     "shunt": "Switch the shunt from {0.before:,.0f} to {0.after:,.0f} Mvar",
     "set-point": "Move the set-point from {0.before:.3f} to {0.after:.3f} pu",
 }
 _VIOLATIONS = (
-    Column("name", "Plant"),
-    Column("mw", "At stake, MW", 0),
-    Column("fails", "Before"),
-    Column("after", "After"),
+    Heading("name", "Plant"),
+    Heading("mw", "At stake, MW", 0),
+    Heading("fails", "Before"),
+    Heading("after", "After"),
 )
 
 

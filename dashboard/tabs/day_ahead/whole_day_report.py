@@ -8,7 +8,7 @@ from dash import Input, html
 
 from emberline import engine
 from emberline.dashboard.figures.whole_day import day_figure
-from emberline.dashboard.ui.components import Column, Stat, stats, table
+from emberline.dashboard.ui.components import Heading, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria, folded, note
@@ -16,7 +16,7 @@ from emberline.dashboard.ui.wiring import in_browser
 from emberline.engine.records import words
 from emberline.engine.records.whole_day import confidence_text, headline
 
-_COLUMNS = (Column("time", "Time"), Column("what", "Action"))
+_COLUMNS = (Heading("time", "Time"), Heading("what", "Action"))
 _TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "switch": "warn", "window": "warn"}
 
 

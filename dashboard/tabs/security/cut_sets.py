@@ -9,29 +9,29 @@ import numpy as np
 from dash import html
 
 from emberline import engine
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.widgets import empty_state, folded, section
 from emberline.engine.records import words
 
 _RELIEFS = (
-    Column("name", "Margin"),
-    Column("needed", "Needed, MW", 0, help="To survive the fire for certain, at λ* = 1"),
-    Column("asked", "Asked, MW", 0, help="Needed, times the effective risk"),
-    Column("achieved", "Achieved, MW", 0, help="By this plan, with wind and solar as forecast"),
-    Column("share", "Of the need, %", 0, bar=True),
+    Heading("name", "Margin"),
+    Heading("needed", "Needed, MW", 0, help="To survive the fire for certain, at λ* = 1"),
+    Heading("asked", "Asked, MW", 0, help="Needed, times the effective risk"),
+    Heading("achieved", "Achieved, MW", 0, help="By this plan, with wind and solar as forecast"),
+    Heading("share", "Of the need, %", 0, bar=True),
 )
 _LOADINGS = (
-    Column("name", "Branch"),
-    Column("rating", "Rating, MW", 0),
-    Column("before", "Before the fire, %", 0, help="As scheduled, in DC"),
-    Column("without", "After, no action, %", 0),
-    Column("with", "After, with the plan, %", 0),
+    Heading("name", "Branch"),
+    Heading("rating", "Rating, MW", 0),
+    Heading("before", "Before the fire, %", 0, help="As scheduled, in DC"),
+    Heading("without", "After, no action, %", 0),
+    Heading("with", "After, with the plan, %", 0),
 )
 _ISLANDS = (
-    Column("name", "Island"),
-    Column("buses", "Buses", 0),
-    Column("load", "Load, MW", 0),
-    Column("generation", "Generation, MW", 0),
+    Heading("name", "Island"),
+    Heading("buses", "Buses", 0),
+    Heading("load", "Load, MW", 0),
+    Heading("generation", "Generation, MW", 0),
 )
 _MOST_CUTS = 10
 

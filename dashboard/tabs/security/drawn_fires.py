@@ -11,7 +11,7 @@ from dash import Input, html
 from emberline import engine
 from emberline.dashboard.figures.draws import draws_figure
 from emberline.dashboard.ui.graphs import graph
-from emberline.dashboard.ui.study_panel import Asked, Study, Work
+from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun
 from emberline.dashboard.ui.widgets import empty_state
 from emberline.dashboard.ui.wiring import in_browser
 from emberline.engine.inputs.whatif import PLAN
@@ -22,7 +22,7 @@ Found = tuple["engine.Stress", ...]  # one, unless no fire is set
 _ASSUMED = "How the fires are drawn is assumed, and can be changed under Settings. Click a fire to replay it."
 
 
-def work(asked: Asked) -> Work[engine.Stress]:
+def work(asked: Asked) -> StudyRun[engine.Stress]:
     view = asked.view
 
     def run(progress: engine.Progress, publish: Callable[[Found], None]) -> Found:
@@ -33,7 +33,7 @@ def work(asked: Asked) -> Work[engine.Stress]:
         clearing_s = engine.critical_clearing_s(view.planner(), view.plan(), scheduler=asked.scheduler)
         return (replace(stress, critical_clearing_s=clearing_s),)
 
-    return Work(view.whatif.up_to(PLAN), run)
+    return StudyRun(view.whatif.up_to(PLAN), run)
 
 
 def draw(asked: Asked, found: Found, done: bool) -> list[Any]:

@@ -8,18 +8,18 @@ from dash import html
 
 from emberline import engine
 from emberline.dashboard.figures.verdict_map import event_key
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.widgets import folded, note, section
 from emberline.engine.records import checks, words
 
 _CHECKS = (
-    Column("check", "Check"),
-    Column("status", "Status", help="Standing: beyond the limit before the fire, and no worse after it"),
-    Column("value", "Value"),
-    Column("limit", "Limit"),
-    Column("where", "Worst place"),
+    Heading("check", "Check"),
+    Heading("status", "Status", help="Standing: beyond the limit before the fire, and no worse after it"),
+    Heading("value", "Value"),
+    Heading("limit", "Limit"),
+    Heading("where", "Worst place"),
 )
-_EVENTS = (Column("time_s", "Time, s", 2), Column("what", "Event"), Column("mw", "MW", 0))
+_EVENTS = (Heading("time_s", "Time, s", 2), Heading("what", "Event"), Heading("mw", "MW", 0))
 _TONES = dict.fromkeys(("pole_slip", "frequency_trip", "voltage_trip", "load_shed", "blackout"), "bad") | {
     "inverter_trip": "warn"
 }

@@ -10,18 +10,18 @@ from dash import html
 from emberline import engine
 from emberline.dashboard.figures.comparisons import counts_figure
 from emberline.dashboard.figures.panels import percent
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
-from emberline.dashboard.ui.study_panel import Asked, Study, Work, failures_note, fire_note, on_assessment
+from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, failures_note, fire_note, on_assessment
 from emberline.dashboard.ui.widgets import folded
 from emberline.engine.records import studies as records
 
 _SHARES = (
-    Column("cost_error", "Cost error, %", 1, signed=True),
-    Column("redispatch_error", "Order error, %", 1),
-    Column("reliability", "Reliability, %", 1),
+    Heading("cost_error", "Cost error, %", 1, signed=True),
+    Heading("redispatch_error", "Order error, %", 1),
+    Heading("reliability", "Reliability, %", 1),
 )
-_COLUMNS = (Column("name", "Scenarios"), Column("cost_per_h", "Cost, $/h", 0), Column("solve_s", "Solve, s", 2))
+_COLUMNS = (Heading("name", "Scenarios"), Heading("cost_per_h", "Cost, $/h", 0), Heading("solve_s", "Solve, s", 2))
 _READING = (
     "The error is how far the orders are from those for the largest count; where units cost about the same, they can "
     "differ much while the cost does not. The reliability is on fresh samples, with its 95% interval. Times are "
@@ -29,7 +29,7 @@ _READING = (
 )
 
 
-def work(asked: Asked) -> Work[engine.CountPoint]:
+def work(asked: Asked) -> StudyRun[engine.CountPoint]:
     whatif = asked.view.whatif
     start = partial(engine.scenario_counts, risk=whatif.risk, confidence=whatif.confidence, scheduler=asked.scheduler)
     expected = len(engine.SCENARIO_COUNTS) * (1 + whatif.settings.tighten)

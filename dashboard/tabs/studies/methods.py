@@ -9,18 +9,18 @@ from dash import html
 
 from emberline import engine
 from emberline.dashboard.figures.comparisons import methods_figure
-from emberline.dashboard.ui.components import Column, table
+from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
-from emberline.dashboard.ui.study_panel import Asked, Study, Work, fire_note, on_assessment
+from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, fire_note, on_assessment
 from emberline.dashboard.ui.widgets import folded, note
 from emberline.engine.records import studies as records
 
 _MEANS = (
-    Column("name", "Mean"),
-    Column("plan_cost_per_h", "Plan, $/h", 0, help="Paid whether or not the fire strikes"),
-    Column("generation_cost_per_h", "Generation, $/h", 0, help="After the fire, against the schedule"),
-    Column("shed_cost_per_h", "Shed, $/h", 0),
-    Column("lost_mw", "Tripped, MW", 0, help="Generation tripped, cut off or rejected"),
+    Heading("name", "Mean"),
+    Heading("plan_cost_per_h", "Plan, $/h", 0, help="Paid whether or not the fire strikes"),
+    Heading("generation_cost_per_h", "Generation, $/h", 0, help="After the fire, against the schedule"),
+    Heading("shed_cost_per_h", "Shed, $/h", 0),
+    Heading("lost_mw", "Tripped, MW", 0, help="Generation tripped, cut off or rejected"),
 )
 _MODEL = (
     "The fire strikes each method's plan in scenarios drawn by their weights. Machines that slip and inverter plants "
@@ -36,7 +36,7 @@ def _sliders(asked: Asked) -> tuple[float, float]:
     return whatif.risk if asked.option == "slider" else 1.0, whatif.confidence
 
 
-def work(asked: Asked) -> Work[engine.MethodOutcome]:
+def work(asked: Asked) -> StudyRun[engine.MethodOutcome]:
     risk, confidence = sliders = _sliders(asked)
     start = partial(engine.compare_methods, risk=risk, confidence=confidence, scheduler=asked.scheduler)
     return on_assessment(asked.view, sliders, start, engine.METHOD_SAMPLE * len(engine.METHODS), "replays")

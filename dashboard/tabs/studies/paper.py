@@ -8,12 +8,12 @@ from typing import Any
 from dash import html
 
 from emberline import engine
-from emberline.dashboard.ui.components import Column, table
-from emberline.dashboard.ui.study_panel import Asked, Study, Work
+from emberline.dashboard.ui.components import Heading, table
+from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun
 from emberline.dashboard.ui.widgets import section
 from emberline.engine.records import studies as records
 
-_COLUMNS = (Column("quantity", "Quantity"), Column("paper", "Paper"), Column("ours", "Emberline"))
+_COLUMNS = (Heading("quantity", "Quantity"), Heading("paper", "Paper"), Heading("ours", "Emberline"))
 _TITLES = {
     "I": "Table I: the fire with no action",
     "II": "Table II: the day ahead",
@@ -25,9 +25,9 @@ _LEAD = (
 )
 
 
-def work(asked: Asked) -> Work[engine.PaperRow]:
+def work(asked: Asked) -> StudyRun[engine.PaperRow]:
     settings = asked.view.whatif.settings
-    return Work(settings, lambda progress, _: engine.paper_comparison(settings, progress=progress))
+    return StudyRun(settings, lambda progress, _: engine.paper_comparison(settings, progress=progress))
 
 
 def draw(_: Asked, rows: tuple[engine.PaperRow, ...], done: bool) -> list[Any]:

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 
 from emberline import engine
 from emberline.dashboard.state.view import scheduled
-from emberline.dashboard.ui.components import _Own
+from emberline.dashboard.ui.components import Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import aria, button, dialog, icon, labelled
 from emberline.dashboard.ui.wiring import SETUP, SIGNALS, Signal, go_to, view_of
@@ -95,7 +95,7 @@ def _unit_states(grid: engine.Case, whatif: WhatIf) -> Component:
         for unit in np.argsort(-grid.output_mw, kind="stable").tolist()
     ]
     marked = {grid.unit_keys[engine.find_unit(grid, key)]: state for state in _OUT for key in getattr(whatif, state)}
-    return _Own("UnitStates", id="day-units", units=units, value=marked)
+    return Own("UnitStates", id="day-units", units=units, value=marked)
 
 
 @callback(
