@@ -1,64 +1,52 @@
-/* The threat, the recommendation and the five responses, from `page/advice.py`. React writes every string as text. */
+/* The recommendation and its alternatives, from `page/advice.py`. React writes every string as text. */
 (() => {
-  const h = (...parts) => React.createElement(...parts);
-  const SYMBOLS = { good: "shield-check", warn: "shield-exclamation", bad: "shield-x", pending: "hourglass-split" };
-  const followers = [];
+  const { h, use, without } = emberline;
+  const HEADS = ["Response", "Expected cost", "Standing cost", "Time", "The fire as set", "Drawn fires"];
 
-  const differ = (a, b, ignored) => emberline.without(a, ignored) !== emberline.without(b, ignored);
-
-  function Card({ name, title, about, card, chosen, recommended, redone }) {
-    const choose = () => emberline.edit({ response: name });
-    const tone = card?.secure ? "good" : card ? "bad" : "";
+  function Row({ name, title, about, row, chosen, recommended, redone }) {
+    const choice = h("input", { type: "radio", name: "response", checked: chosen, readOnly: true });
+    const cells = [
+      h("span", { className: "expected", style: { "--share": row?.share ?? 0 } }, row?.expected ?? "–"),
+      row?.cost ?? "–",
+      h("span", { className: row?.late ? "bad" : "" }, row?.time),
+      h("span", { className: row?.secure ? "good" : "bad" }, row?.checks),
+      redone ? "being redone" : row?.checks && (row.drawn?.replace(/ drawn fires?/, "") ?? "being drawn…"),
+    ];
     return h(
-      "label",
-      { className: `response ${redone ? "redone" : ""}`, "data-response": name, title: [about, card?.why].filter(Boolean).join(" ") },
-      h("input", { type: "radio", name: "response", checked: chosen, onChange: choose }),
-      recommended && h("em", null, "Recommended"),
-      h("span", null, h("b", null, title), h("small", null, redone ? "being redone" : card?.expected)),
-      h("span", null, h("strong", null, card?.cost ?? "–"), h("span", { className: card?.late ? "bad" : "" }, card?.time)),
-      h("span", null, h("span", { className: tone }, card?.checks ?? about), card?.survived && ` · ${card.survived}`),
+      "tr",
+      { className: redone ? "redone" : "", "data-response": name, title: [about, row?.why].filter(Boolean).join(" "), onClick: () => emberline.edit({ response: name }) },
+      h("th", { scope: "row" }, h("label", null, choice, title), recommended && h("em", null, "Recommended")),
+      cells.map((cell, at) => h("td", { key: at }, cell)),
     );
   }
 
-  function Advice({ id, titles, threat, advice: sent }) {
-    const query = React.useSyncExternalStore(emberline.onQuery, () => location.search.slice(1));
+  function Advice({ titles }) {
+    const query = use("address", (address) => address?.view === "Response" && address.query);
+    use("advice");
     // Advice on another fire is not shown at all. Advice for other sliders stays, marked, until its successor comes.
-    const advice = sent && !differ(sent.signal.query, query, [...emberline.OF_THE_PLAN, "date"]) ? sent : null;
-    const stale = Boolean(advice) && differ(advice.signal.query, query, ["response", "date"]);
-    const allStale = stale && differ(advice.signal.query, query, ["response", "date", "risk"]);
+    const advice = query !== false && query !== undefined ? emberline.advice() : null;
+    const differs = (...keys) => without(advice.signal.query, keys) !== without(query, ["response", "draw", "scenario", "date", ...keys]);
+    const stale = Boolean(advice) && (differs() || advice.signal.in_time);
     const state = !advice || stale ? "stale" : advice.final ? "final" : advice.recommended ? "provisional" : "none";
     React.useLayoutEffect(() => void (document.documentElement.dataset.advice = state), [state]);
-    React.useEffect(() => {
-      emberline.shown.advice = sent;
-      followers.forEach((follow) => follow());
-      if (document.documentElement.dataset.tab === "trade-off") emberline.put("advised", performance.now());
-    }, [sent]);
+    if (query === false || query === undefined) return null;
 
-    const chosen = new URLSearchParams(query).getAll("response").at(-1)?.toLowerCase() || "hedge";
-    const cards = Object.entries(titles).map(([name, [title, about]]) => {
-      const card = advice?.cards[name];
-      const redone = Boolean(card) && (card.redone || allStale || (stale && name === "hedge"));
-      return h(Card, { key: name, name, title, about, card, redone, chosen: name === chosen, recommended: name === advice?.recommended });
+    const chosen = new URLSearchParams(query).getAll("response").at(-1)?.toLowerCase() || advice?.recommended || "hedge";
+    const rows = Object.entries(titles).map(([name, [title, about]]) => {
+      const row = advice?.rows[name];
+      const redone = Boolean(row) && (row.redone || differs("risk") || (differs() && name === "hedge"));
+      return h(Row, { key: name, name, title, about, row, redone, chosen: name === chosen, recommended: name === advice?.recommended });
     });
-    const tone = advice?.tone ?? "pending";
-    const mark = stale ? "Being redone." : advice?.mark;
+    const mark = advice?.recommended && (stale ? "Being redone." : advice.mark);
+    const waiting = !advice || stale || advice.working ? "Weighing five responses…" : "The responses have not all been weighed.";
     return h(
       "div",
-      { id },
-      h(
-        "div",
-        { className: `banner ${tone}`, role: "status" },
-        h("i", { className: `bi bi-${SYMBOLS[tone]}`, "aria-hidden": true }),
-        h(
-          "div",
-          null,
-          h("p", { className: "headline" }, h("span", { id: "threat", className: advice ? "" : "of-plan" }, advice?.threat ?? threat), " ", h("strong", { id: "recommendation" }, advice?.headline)),
-          h("p", { className: "caveats", id: "reason" }, mark && h("b", null, mark, " "), advice?.reason),
-        ),
-      ),
-      h("div", { className: "responses", role: "radiogroup", "aria-label": "Response to show" }, cards),
+      { id: "advice" },
+      h("h2", { id: "recommendation", className: advice?.tone ?? "pending", role: "status" }, advice?.headline ?? waiting),
+      h("p", { id: "reason" }, mark && h("b", null, mark, " "), h("span", { id: "threat" }, advice?.threat), " ", advice?.reason),
+      h("table", { "aria-label": "The five responses" }, h("thead", null, h("tr", null, HEADS.map((head) => h("th", { key: head, scope: "col" }, head)))), h("tbody", null, rows)),
     );
   }
 
-  Object.assign(emberline, { Advice, onAdvice: (follow) => followers.push(follow) });
+  emberline.Advice = Advice;
 })();

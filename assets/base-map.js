@@ -1,9 +1,11 @@
-/* The ground under the grid, on a canvas of its own: redrawing a plan never touches it, and it needs no WebGL. */
+/* The ground and the grid's lines on one canvas, which no new plan touches, and the names above them on another. */
 (() => {
   const KM_PER_DEGREE = 111.2;
+  const MOST_DOTS = 1500;
   let layers = null;
   let loading = false;
   let frame = 0;
+  let painted = {};
 
   const pathOf = (lines) => {
     const path = new Path2D();
@@ -50,21 +52,37 @@
     fill("lakes", water);
   }
 
+  /* The traces of `figures/grid_map.py` that have no hover text. Those that have, and keys too, are substations. */
+  function paintLines(pen, toScreen, traces) {
+    const { a, d, e, f } = toScreen;
+    for (const { x, y, line, hovertext, customdata } of traces) {
+      pen.beginPath();
+      if (!hovertext) {
+        x.forEach((lon, at) => lon !== null && pen[(x[at - 1] ?? null) === null ? "moveTo" : "lineTo"](a * lon + e, d * y[at] + f));
+        pen.setLineDash(line.dash.match(/\d+/g)?.map(Number) ?? []);
+        Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width }).stroke();
+      } else if (customdata && x.length <= MOST_DOTS) {
+        x.forEach((lon, at) => pen.roundRect(a * lon + e - 1.5, d * y[at] + f - 1.5, 3, 3, 2));
+        Object.assign(pen, { fillStyle: emberline.colour("muted") }).fill();
+      }
+    }
+  }
+
   /* The most important first. One that would overlap another is left out, so more appear with the zoom. */
-  function paintNames(pen, toScreen, pxPerDegree, width, height) {
+  function paintNames(pen, toScreen, pxPerDegree, width, height, boxes) {
     const [muted, land, faint] = ["muted", "land", "faint"].map(emberline.colour);
     const family = getComputedStyle(document.body).fontFamily;
-    const taken = [];
+    const taken = [...boxes];
     const write = (text, lon, lat, font, alpha, beside) => {
       const { x, y } = toScreen.transformPoint({ x: lon, y: lat });
       pen.font = `${font} ${family}`;
       const span = pen.measureText(text).width;
       const left = beside ? x + 5 : x - span / 2;
-      const overlaps = ([a, b, c]) => left < a + c + 14 && a < left + span + 14 && Math.abs(y - b) < 17;
+      const overlaps = ([a, b, c, d]) => left < c + 8 && a < left + span + 8 && y - 9 < d && b < y + 9;
       if (left < 0 || left + span > width || y < 6 || y > height - 6 || taken.some(overlaps)) return;
-      taken.push([left, y, span]);
+      taken.push([left - 6, y - 8, left + span + 6, y + 8]);
       Object.assign(pen, { globalAlpha: alpha, strokeStyle: land, lineWidth: 3, fillStyle: muted, textBaseline: "middle" });
-      if (beside) pen.strokeText(text, left, y);
+      pen.strokeText(text, left, y);
       pen.fillText(text, left, y);
       if (beside) Object.assign(pen, { fillStyle: faint }).fillRect(x - 1.5, y - 1.5, 3, 3);
     };
@@ -72,7 +90,7 @@
     const cities = (most, least) => layers.cities.filter(([, , , people]) => least <= people && people < most);
     const writeCities = (some) => some.forEach(([name, lon, lat]) => write(name, lon, lat, "10px", 0.9, true));
     const stateFont = `600 ${Math.min(8 + pxPerDegree / 20, 15).toFixed(1)}px`;
-    if (pxPerDegree > 9) layers.states.forEach(([name, lon, lat]) => write(name.toUpperCase(), lon, lat, stateFont, 0.5));
+    if (pxPerDegree > 9) layers.states.forEach(([name, lon, lat]) => write(name.toUpperCase(), lon, lat, stateFont, 0.75));
     writeCities(cities(Infinity, leastPeople));
     layers.lake_names.forEach(([name, lon, lat, size]) => size * pxPerDegree > 22 && write(name, lon, lat, "italic 10px", 0.8));
   }
@@ -86,26 +104,40 @@
     ruler.style.width = `${pxPerDegree ? (km * pxPerDegree) / KM_PER_DEGREE : 0}px`;
   }
 
+  function cleared(id) {
+    const canvas = document.getElementById(id);
+    [canvas.width, canvas.height] = [canvas.clientWidth * devicePixelRatio, canvas.clientHeight * devicePixelRatio];
+    const pen = Object.assign(canvas.getContext("2d"), { lineJoin: "round" });
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    return pen;
+  }
+
   function paint() {
-    const canvas = document.getElementById("map-base");
-    const { ground, axes, plot } = emberline.map;
+    const { ground, axes, plot, lines, labels } = emberline.map;
     if (!ground || !plot()?._fullLayout?.xaxis) return;
-    const [width, height, ratio] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
+    const { width, height } = plot()._fullLayout;
     const [[left, right], [bottom, top]] = axes().map((axis) => axis.range);
-    const showing = JSON.stringify([left, right, bottom, top, width, height, ground.real, Boolean(layers), emberline.colour("land")]);
-    if (showing === canvas.dataset.showing) return;
-    canvas.dataset.showing = showing;
-    [canvas.width, canvas.height] = [width * ratio, height * ratio];
     const [across, up] = [width / (right - left), height / (top - bottom)];
-    showRuler(ground.real ? up : 0);
-    if (!ground.real) return;
-    const pen = canvas.getContext("2d");
-    pen.scale(ratio, ratio);
-    Object.assign(pen, { fillStyle: emberline.colour("land"), lineJoin: "round" }).fillRect(0, 0, width, height);
-    if (!layers) return loading || load();
     const toScreen = new DOMMatrix([across, 0, 0, -up, -left * across, top * up]);
-    paintGround(pen, toScreen, up);
-    paintNames(pen, toScreen, up, width, height);
+    const view = JSON.stringify([left, right, bottom, top, width, height, ground.real, Boolean(layers)]);
+    const isReal = ground.real && layers;
+    if (ground.real && !loading) load();
+    if (view !== painted.view || lines !== painted.lines) {
+      const pen = cleared("map-base");
+      showRuler(ground.real ? up : 0);
+      Object.assign(pen, { fillStyle: emberline.colour(ground.real ? "land" : "surface") }).fillRect(0, 0, width, height);
+      if (isReal) paintGround(pen, toScreen, up);
+      paintLines(pen, toScreen, lines);
+      painted = { view, lines };
+    }
+    const origin = plot().getBoundingClientRect();
+    const controls = [...document.querySelectorAll(".map-stage .over")].map((each) => each.getBoundingClientRect());
+    const boxes = placeLabels(plot(), labels, controls.map((box) => [box.left - origin.left, box.top - origin.top, box.right - origin.left, box.bottom - origin.top]));
+    const rough = JSON.stringify(boxes.flat().map((px) => Math.round(px / 8)));
+    if (rough === painted.rough) return;
+    painted.rough = rough;
+    const pen = cleared("map-names");
+    if (isReal) paintNames(pen, toScreen, up, width, height, boxes);
   }
 
   function redraw() {

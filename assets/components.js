@@ -1,14 +1,6 @@
 /* The React side of `dashboard/ui/components.py`. React writes every string as text. */
 (() => {
-  const h = (...parts) => React.createElement(...parts);
-  const listeners = new Set();
-  const opened = new Set();
-  let selected = null;
-
-  const subscribe = (listener) => {
-    listeners.add(listener);
-    return () => listeners.delete(listener);
-  };
+  const { h, use, published, publish } = emberline;
 
   function formatted(value, { digits, signed }) {
     if (value === null || value === undefined) return "–";
@@ -42,7 +34,7 @@
   function Table({ label, columns, rows, empty, first }) {
     const [order, setOrder] = React.useState(null);
     const [more, setMore] = React.useState(0);
-    const chosen = React.useSyncExternalStore(subscribe, () => selected);
+    const chosen = use("selected");
     const body = React.useRef(null);
     React.useEffect(() => {
       if (chosen) body.current?.querySelector(".selected")?.scrollIntoView({ block: "nearest" });
@@ -100,26 +92,26 @@
     return h("div", { className: "stats" }, figures.map(one));
   }
 
-  function Slider({ id, label, value, min, max, step, help, digits, names, setProps }) {
+  /* With `choices`, its position is an index into pairs of a value and its name. */
+  function Slider({ name, label, min, max, step, help, live, digits = 2, choices, fallback }) {
     const [held, setHeld] = React.useState(null);
+    const given = use("address", (address) => address && emberline.valueOf(name, address.query));
+    const hint = use("map-grid", (grid) => (name === "risk" ? grid?.hint : null));
     const input = React.useRef(null);
-    const bound = id.startsWith("{") && JSON.parse(id).bound;
-    const name = bound || id;
+    const pressed = React.useRef(null);
     React.useEffect(() => {
       // React's onChange fires all along a drag. The browser's own event waits for the release.
       const element = input.current;
       const release = () => {
-        const value = Number(element.value);
-        // Straight to the address, so that the solve starts before Dash has made its rounds.
-        if (bound) emberline.edit({ [bound]: value });
-        setProps({ value });
+        if (!live) emberline.edit({ [name]: choices?.[element.value][0] ?? Number(element.value) });
+        setHeld(null);
       };
       element.addEventListener("change", release);
       return () => element.removeEventListener("change", release);
-    }, [setProps]);
-    React.useEffect(() => setHeld(null), [value]);
-    const now = held ?? value ?? min;
-    const text = (number) => names[number] ?? number.toFixed(digits);
+    }, [choices]);
+    const chosen = choices ? choices.findIndex(([value]) => value === given) : given;
+    const now = held ?? (choices && chosen < 0 ? fallback : chosen) ?? min;
+    const text = choices?.[now][1] ?? now.toFixed(digits);
     const range = {
       ref: input,
       type: "range",
@@ -128,20 +120,33 @@
       max,
       step,
       value: now,
+      title: help,
       style: { "--share": Math.min(Math.max((now - min) / (max - min), 0), 1) },
-      "aria-valuetext": text(now),
-      "aria-describedby": help ? `${name}-help` : undefined,
-      onChange: (event) => setHeld(Number(event.target.value)),
+      "aria-valuetext": text,
+      onChange: ({ target }) => (live ? emberline.move(name, Number(target.value), pressed.current) : setHeld(Number(target.value))),
+      onPointerDown: ({ timeStamp }) => (pressed.current = timeStamp),
+      onPointerUp: () => ((pressed.current = null), emberline.rest()),
     };
+    const useHint = () => emberline.edit({ risk: hint.risk });
     return h(
       "div",
       { className: "slider" },
-      h("label", { htmlFor: range.id }, label),
-      h("span", { className: "reading", "aria-hidden": true }, text(now)),
+      h("label", { htmlFor: range.id, title: help }, label),
+      hint && h("button", { id: "risk-hint", type: "button", className: "link", title: hint.why, onClick: useHint }, `index suggests ${hint.risk.toFixed(2)}`),
+      h("span", { className: "reading", "aria-hidden": true }, text),
       h("input", range),
-      h("div", { className: "ends", "aria-hidden": true }, h("span", null, text(min)), h("span", null, text(max))),
-      help && h("small", { id: `${name}-help` }, help),
     );
+  }
+
+  /* A field whose text counts once it is entered or left. */
+  function Typed({ value, commit, ...props }) {
+    const [typed, setTyped] = React.useState(null);
+    const done = () => {
+      if (typed !== null) commit(typed.trim());
+      setTyped(null);
+    };
+    const events = { onChange: ({ target }) => setTyped(target.value), onBlur: done, onKeyDown: ({ key }) => key === "Enter" && done() };
+    return h("input", { className: "form-control", value: typed ?? value ?? "", ...events, ...props });
   }
 
   function JobStatus({ id, status, poll, setProps }) {
@@ -175,22 +180,6 @@
     );
   }
 
-  const OnceOpened = ({ tab, children }) => (React.useSyncExternalStore(subscribe, () => opened.has(tab)) ? children : null);
-
-  Object.assign(emberline, {
-    OnceOpened,
-    Table,
-    Stats,
-    Slider,
-    JobStatus,
-    toggleSelected: (key) => emberline.put("selected", key === selected ? null : key),
-    markOpened(tab) {
-      opened.add(tab);
-      listeners.forEach((listener) => listener());
-    },
-    markSelectedRows(key) {
-      selected = key ?? null;
-      listeners.forEach((listener) => listener());
-    },
-  });
+  const toggleSelected = (key) => publish("selected", key === published.selected ? null : key);
+  Object.assign(emberline, { Table, Stats, Slider, Typed, JobStatus, toggleSelected });
 })();

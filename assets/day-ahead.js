@@ -1,7 +1,7 @@
 /* The browser's part of the day's dialog, the real-time load and the day-ahead tab. */
 (() => {
   const send = emberline.sender("real-time-signal");
-  const h = (...parts) => React.createElement(...parts);
+  const { h } = emberline;
   const MOST_LISTED = 200;
   const STATES = { "": "As in the case", off: "Off", unavailable: "Unavailable" };
 
@@ -36,23 +36,19 @@
     );
   };
 
-  emberline.onResults(() => {
-    const { plan } = emberline.shown;
-    if (plan) send({ query: emberline.without(plan.query, [...emberline.OF_THE_PLAN, "date"]) });
-  });
+  emberline.watch("shown", ({ plan }) => plan && send({ query: emberline.without(plan.query, emberline.OF_THE_PLAN) }));
 
   // Each button is redrawn by its own press, and the keyboard should not be sent back to the top of the page.
   emberline.onClick("[name=use-day-ahead]", (button) => {
     button.closest("[tabindex]").focus();
     emberline.edit({ day_ahead: button.value || null });
   });
-  const openHour = (at, started) =>
-    emberline.edit({ at: at === "" ? null : at, started: started || null, load_scale: null, hour: null, day_ahead: null });
-  emberline.pickHour = (click) => {
-    if (!click) return;
-    dash_clientside.set_props("whole-day-graph", { clickData: null });
-    openHour(...click.points[0].customdata);
-  };
+  function openHour(at, started) {
+    const assumed = !emberline.valueOf("day_date") && !emberline.valueOf("profile");
+    const date = assumed ? { day_date: document.getElementById("whole-day-date").placeholder } : {};
+    emberline.edit({ ...date, at: at === "" ? null : at, started: started || null, load_scale: null, hour: null, day_ahead: null });
+  }
+  emberline.onPoint("whole-day-graph", ({ customdata }, point) => openHour(...customdata[point]));
   emberline.onClick("[name=open-hour]", (button) => {
     button.closest("[tabindex]").focus();
     const [at, ...started] = button.value.split(" ");

@@ -1,10 +1,9 @@
 /* Plays the film of `page/playback.py` on a canvas over the map, with a cursor on the traces. */
 (() => {
-  const h = (...parts) => React.createElement(...parts);
+  const { h, use, published, publish } = emberline;
   const RUNS = { without: "Without action", with: "With the plan" };
   const SLIPPING_DEG = 120;
   const send = emberline.sender("film-request");
-  let wanted = null;
 
   /* Simulated seconds for each real one: slow through the faults, then ever faster as the swings die down. */
   function pace(film, time) {
@@ -80,10 +79,10 @@
     }
   }
 
-  function moveCursors(run, time) {
-    for (const graph of document.querySelectorAll(".trace-grid .graph")) {
-      const axis = graph.querySelector(`[id$="-${run}"] .js-plotly-plot`)?._fullLayout?.xaxis;
-      const x = axis?.l2p?.(time);
+  function moveCursors(time) {
+    for (const graph of document.querySelectorAll(".tile:is([id$=angles], [id$=voltages]) .graph")) {
+      const axis = graph.querySelector(".js-plotly-plot")?._fullLayout?.xaxis;
+      const x = time === null ? NaN : axis?.l2p?.(time);
       const inside = x >= -0.5 && x <= axis._length + 0.5;
       graph.toggleAttribute("data-cursor", inside);
       if (inside) graph.style.setProperty("--cursor", `${axis._offset + x}px`);
@@ -92,14 +91,15 @@
 
   /* Only a replay of the present inputs is played. A new one starts the film again. */
   function requestFilm() {
-    const { replay } = emberline.shown;
-    send(wanted && replay && emberline.isCurrent(replay) ? { ...replay, ...wanted } : null);
+    const { run, replay } = published;
+    const current = run && emberline.isCurrent(replay?.signal);
+    if (send(current ? { ...replay.signal, theme: "", run } : null) !== true) publish("film", null);
   }
-  emberline.onResults(requestFilm);
+  emberline.watch("run replay address", requestFilm);
+  const play = (run) => publish("run", run);
 
-  const play = (run) => dash_clientside.set_props("player", { run });
-
-  function Player({ run, film: sent }) {
+  function Player() {
+    const [run, sent, disturbance] = [use("run"), use("film"), use("plan", (plan) => plan?.disturbance)];
     const film = React.useMemo(
       () => (run && sent?.time ? { ...sent, sag: emberline.unpack(sent.sag), swing: emberline.unpack(sent.swing) } : null),
       [sent, Boolean(run)],
@@ -115,7 +115,7 @@
     React.useEffect(() => {
       const show = () => {
         paint(film, time);
-        moveCursors(film && run, time);
+        moveCursors(film && time);
       };
       show();
       if (!film) return undefined;
@@ -134,13 +134,7 @@
 
     const button = (label, symbol, onClick, className = "button icon") =>
       h("button", { type: "button", className, onClick, title: label }, h("i", { className: `bi bi-${symbol}`, "aria-hidden": true }), h("span", null, label));
-    if (!run) {
-      const start = () => {
-        emberline.put("tab", "stability");
-        play("without");
-      };
-      return h("div", { id: "player" }, button("Play the fire", "play-fill", start, "button"));
-    }
+    if (!run) return null;
     const running = playing && time < end;
     const toggle = () => {
       if (time >= end) setTime(0);
@@ -157,7 +151,7 @@
     const caption = film?.captions.findLast(([from]) => from <= time)?.[1] ?? sent?.missing ?? "Waiting for the simulation…";
     return h(
       "div",
-      { id: "player", className: "open" },
+      { id: "player" },
       h(
         "div",
         null,
@@ -170,19 +164,11 @@
         "div",
         null,
         h("b", { id: "player-time" }, `${time.toFixed(2)} s`),
-        h("span", { id: "player-caption", title: caption }, caption),
+        h("span", { id: "player-caption" }, disturbance && `In ${disturbance}: `, caption),
         h("small", null, h("span", { className: "key sag" }, "Voltage sag"), h("span", { className: "key dial" }, "Rotor swing")),
       ),
     );
   }
 
-  Object.assign(emberline, {
-    Player,
-    play,
-
-    chooseFilm(run, scenario, draw) {
-      wanted = run ? { run, scenario: scenario ?? null, draw: draw ?? null } : null;
-      requestFilm();
-    },
-  });
+  emberline.Player = Player;
 })();

@@ -6,15 +6,6 @@
   let pressed = null;
   let pointed = null;
 
-  /* Dash reports a click only if it differs from the last, so each is cleared once it is read. */
-  function clicked(click) {
-    if (!click) return undefined;
-    dash_clientside.set_props(dash_clientside.callback_context.triggered_id, { clickData: null });
-    const { curveNumber, pointNumber } = click.points[0];
-    const plot = document.querySelector(`#${dash_clientside.callback_context.triggered_id} .js-plotly-plot`);
-    return plot.data[curveNumber].customdata?.[pointNumber];
-  }
-
   /* In 3D, Plotly takes the start of every drag for a click. Here a click is a press that ends where it began. */
   document.addEventListener("pointerover", ({ target }) => {
     const plot = target.closest?.("#surface-3d .js-plotly-plot");
@@ -37,6 +28,12 @@
     if ((key === "Enter" || key === " ") && target.matches?.("#corridors tr[data-key]")) openRow(target);
   });
 
+  const onData = (ids, act) => emberline.onPoint(ids, ({ customdata }, point) => customdata && act(customdata[point]));
+  onData("tile-curve-plot tile-surface-plot risk-left", ([risk, confidence]) => emberline.edit({ risk, confidence }));
+  onData("corridors-graph", openCorridor);
+  onData("draws-graph", (draw) => emberline.edit({ draw, scenario: null }, "checks"));
+  onData("scenarios-graph", (scenario) => emberline.edit({ scenario, draw: null, response: "hedge" }, "checks"));
+
   Object.assign(emberline, {
     /* What to ask the server for, and whether the study is hidden. Only the chosen study hears of a new signal. */
     askStudy(signal, ...rest) {
@@ -44,34 +41,9 @@
       const valueOf = (suffix) => inputs.slice(1).find(({ id }) => id.endsWith(suffix))?.value;
       const hidden = Boolean(valueOf("-choice")) && outputs[0].id !== `${valueOf("-choice")}-asked`;
       const option = valueOf("-option") ?? "";
-      const asked = signal && { ...signal, option, webgl: option === "3d" && (webgl ??= emberline.hasWebGL()) };
+      const ignored = option === "3d" ? [] : document.getElementById(outputs[1].id)?.dataset.ignores.split(" ") ?? [];
+      const asked = signal && { ...signal, query: emberline.without(signal.query, ignored), option, webgl: option === "3d" && (webgl ??= emberline.hasWebGL()) };
       return [hidden || !asked || emberline.same(asked, rest.at(-1)) ? dash_clientside.no_update : asked, hidden];
-    },
-
-    pickSetting(click) {
-      const setting = clicked(click);
-      if (setting) emberline.edit({ risk: setting[0], confidence: setting[1] });
-    },
-
-    pickCorridor(click) {
-      const branch = clicked(click);
-      if (branch === undefined) return;
-      emberline.put("selected", `branch:${branch}`);
-      openCorridor(branch);
-    },
-
-    pickDraw(click) {
-      const draw = clicked(click);
-      if (draw === undefined) return;
-      dash_clientside.set_props("draw", { value: draw });
-      document.getElementById("proof").scrollIntoView({ block: "start" });
-    },
-
-    pickScenario(click) {
-      const scenario = clicked(click);
-      if (scenario === undefined) return;
-      dash_clientside.set_props("scenario", { value: scenario });
-      emberline.put("tab", "stability");
     },
   });
 })();

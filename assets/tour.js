@@ -1,12 +1,12 @@
 /* Sets the page for each step of the tour. `tools/tour.py` writes the words, in the same order. */
 (() => {
   const STEPS = [
-    { title: "The risk", risk: 0, tab: "orders" },
-    { title: "The fire, with no action", risk: 0, tab: "stability", run: "without", close: true },
-    { title: "The plan", risk: 1, tab: "orders" },
-    { title: "The proof", risk: 1, tab: "stability", run: "with", close: true },
-    { title: "The cost", risk: 1, tab: "orders" },
-    { title: "The choice", risk: 1, tab: "trade-off" },
+    { title: "The risk", risk: 0, place: "risk" },
+    { title: "The fire, with no action", risk: 0, place: "risk", run: "without", close: true },
+    { title: "The plan", risk: 1, place: "risk" },
+    { title: "The proof", risk: 1, place: "risk", run: "with", close: true },
+    { title: "The cost", risk: 1, place: "risk" },
+    { title: "The choice", risk: 1, place: "response" },
   ];
   const root = document.documentElement;
   const element = (id) => document.getElementById(id);
@@ -15,23 +15,23 @@
   let before = "";
 
   function requestText() {
-    const { replay, advice } = emberline.shown;
+    const { shown, advice } = emberline.published;
+    const replay = shown?.replay;
     send(step !== null && replay && emberline.isCurrent(replay) ? { ...replay, step, advised: step === STEPS.length - 1 && advice?.headline } : null);
   }
 
   function go(to) {
     if (to >= STEPS.length) return leave();
-    const { title, risk, tab, run, close } = STEPS[(step = to)];
+    const { title, risk, place, run, close } = STEPS[(step = to)];
     root.dataset.tour = step;
     element("tour-count").textContent = `Step ${step + 1} of ${STEPS.length}`;
     element("tour-title").textContent = title;
     element("tour-back").disabled = step === 0;
     element("tour-next").firstChild.textContent = step === STEPS.length - 1 ? "Finish" : "Next";
     element("tour-next").focus();
-    emberline.edit({ risk }, true);
-    emberline.put("tab", tab);
+    emberline.edit({ risk }, place, "");
     requestText();
-    emberline.play(run ?? null);
+    emberline.publish("run", run ?? null);
     return close ? emberline.map.showFire() : emberline.map.showAll();
   }
 
@@ -40,9 +40,9 @@
     step = null;
     delete root.dataset.tour;
     requestText();
-    emberline.play(null);
+    emberline.publish("run", null);
     emberline.map.showAll();
-    if (emberline.without(before, [...emberline.OF_THE_PLAN, "date"])) emberline.open(before);
+    if (emberline.without(before, emberline.OF_THE_PLAN)) emberline.open(before, "home");
     element("tour-start").focus();
   }
 
@@ -54,6 +54,5 @@
   emberline.onClick("#tour-back", () => go(step - 1));
   emberline.onClick("#tour-close", leave);
   document.addEventListener("keydown", (event) => event.key === "Escape" && step !== null && leave());
-  emberline.onResults(requestText);
-  emberline.onAdvice(requestText);
+  emberline.watch("shown", requestText);
 })();

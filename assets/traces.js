@@ -21,11 +21,11 @@
     return opened.get(crowd);
   }
 
-  function finished(figure, selected) {
+  function withNames(figure, selected) {
     const [first, ...others] = figure.data;
-    if (!first) return figure;
+    if (!first?.meta?.units) return figure;
     const crowd = open(first);
-    const data = [crowd, ...others.map((trace) => ({ ...trace }))];
+    const data = [crowd, ...others];
     const at = crowd.meta.findIndex((unit) => `unit:${unit}` === selected);
     if (at >= 0) {
       const length = crowd.x.length / crowd.meta.length;
@@ -33,30 +33,12 @@
       const line = { color: emberline.colour("ink"), width: 2.4 };
       data.push({ x, y, line, mode: "lines", name: "selected", showlegend: false, hoverinfo: "skip" });
     }
-    return { data, layout: structuredClone(figure.layout) };
+    return { data, layout: { ...figure.layout, uirevision: JSON.stringify(figure.layout.xaxis.range) } };
   }
 
-  const clear = (id) => dash_clientside.set_props(id, { value: null });
-  emberline.onClick("#scenario-forecast", () => ["scenario", "draw"].forEach(clear));
-
-  Object.assign(emberline, {
-    unpack,
-
-    drawTraces: (figures, selected) =>
-      figures ? figures.map((figure) => finished(figure, selected)) : dash_clientside.no_update,
-
-    /* A drawn fire brings its own wind and solar, so only one of the two is chosen at a time. */
-    keepOneReplay(scenario, draw) {
-      if ((scenario ?? null) === null || (draw ?? null) === null) return;
-      clear(dash_clientside.callback_context.triggered_id === "draw" ? "scenario" : "draw");
-    },
-
-    pickTrace(click) {
-      const id = dash_clientside.callback_context.triggered_id;
-      const { curveNumber, pointNumber } = click.points[0];
-      const { meta, x } = document.querySelector(`#${id} .js-plotly-plot`).data[curveNumber];
-      const unit = Array.isArray(meta) ? meta[Math.floor((pointNumber * meta.length) / x.length)] : meta?.unit;
-      if (unit !== undefined) emberline.put("selected", `unit:${unit}`);
-    },
+  emberline.onPoint("tile-angles-plot tile-voltages-plot checks-angles-plot checks-voltages-plot", ({ meta, x }, point) => {
+    const unit = Array.isArray(meta) ? meta[Math.floor((point * meta.length) / x.length)] : meta?.unit;
+    if (unit !== undefined) emberline.publish("selected", `unit:${unit}`);
   });
+  Object.assign(emberline, { unpack, withNames });
 })();

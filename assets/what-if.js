@@ -1,8 +1,7 @@
 /* The browser's part of the fire editor, the file pickers and the buttons of `dashboard/ui/actions.py`. */
 (() => {
-  const h = (...parts) => React.createElement(...parts);
+  const { h } = emberline;
   const megabytes = (bytes) => `${Math.ceil(bytes / 1e6).toLocaleString("en-US")} MB`;
-  let editing = false;
 
   function refusal(files, mostFiles, mostBytes) {
     if (files.length > mostFiles) return `Choose ${mostFiles === 1 ? "one file" : `at most ${mostFiles} files`} here.`;
@@ -71,8 +70,6 @@
     );
   }
 
-  const focusSoon = (id) => setTimeout(() => document.getElementById(id)?.focus(), 100);
-
   emberline.onClick("button[data-verb]", (button) => {
     const { store, verb, row } = button.dataset;
     // The button is about to go, and the keyboard should not be sent back to the top of the page.
@@ -80,29 +77,10 @@
     else if (verb === "remove" || verb === "open") button.closest("[tabindex]")?.focus();
     emberline.put(store, { verb, row: Number(row), time: performance.now() });
   });
-  emberline.onClick("#data-pick-fire, #fire-prompt-open", () => document.getElementById("fire-open").click());
-  document.addEventListener("keydown", (event) => {
-    if (event.key === "Escape" && event.target.closest?.("#fire-editor")) emberline.put("fire-draft", null);
+  emberline.onClick("#data-pick-fire", () => {
+    dash_clientside.set_props("data-dialog", { is_open: false });
+    emberline.goTo("fires");
   });
 
-  Object.assign(emberline, {
-    FilePicker,
-    isEditingFire: () => editing,
-    openDialog: () => true,
-    toggleDataDialog: () => dash_clientside.callback_context.triggered_id === "data-open",
-
-    /* Whether each is hidden: the editor, its three ways to define a fire, and the buffer. */
-    fireEditorParts(draft, mode) {
-      if (Boolean(draft) !== editing) focusSoon(draft ? "fire-title" : "fire-open");
-      editing = Boolean(draft);
-      return [!draft, ...["lines", "point", "file"].map((each) => each !== mode), mode === "lines"];
-    },
-
-    /* A click on the map costs a request only while the editor is open, and then selects nothing. */
-    fireEditorClick(click, draft) {
-      if (!draft || !click) return dash_clientside.no_update;
-      emberline.put("selected", null);
-      return click;
-    },
-  });
+  emberline.FilePicker = FilePicker;
 })();

@@ -94,7 +94,7 @@ def _opening_view(start: WhatIf | Path) -> View:
 def _warm_up(view: View, progress: engine.Progress) -> None:
     """Get the first plan and its verdict under way while the browser is still loading."""
     view.planner(progress)
-    view.verdict()
+    view.verdicts()
 
 
 def _listen(host: str, port: int) -> socket.socket:

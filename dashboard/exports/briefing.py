@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import dataclass, field, fields
 from datetime import UTC, datetime
 from importlib import metadata, resources
 from typing import Any
@@ -10,19 +10,30 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.figures import grid_map
+from emberline.dashboard.figures import grid_map, tiles
 from emberline.dashboard.figures.fire_areas import area_traces, fire_frame
 from emberline.dashboard.figures.plan_map import map_figure
 from emberline.dashboard.figures.summary import plan_stats
-from emberline.dashboard.figures.traces import angle_figure, voltage_figure
+from emberline.dashboard.figures.trade_off import contour_figure, curve_figure
 from emberline.dashboard.figures.whole_day import day_figure
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import LIGHT, css_variables
 from emberline.engine.records import advice as advised
-from emberline.engine.records import checks, words
+from emberline.engine.records import checks, findings, words
 from emberline.engine.records.orders import few_orders_text, order_rows
 from emberline.engine.records.verdict import wording
-from emberline.engine.records.whole_day import confidence_text, headline
+from emberline.engine.records.whole_day import AS_SET_ONLY, confidence_text, headline
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What the page knows of a plan beyond its verdict."""
+
+    unaided: engine.Verdict  # with no action, under the same disturbance
+    disturbance: str = ""
+    stress: engine.Stress | None = None
+    sweeps: dict[str, tuple[engine.SweepPoint, ...]] = field(default_factory=dict)  # by the tile that each fills
+    doubt: str = ""  # why the results are provisional
 
 
 def briefing_html(
@@ -34,6 +45,7 @@ def briefing_html(
     scenario: int | None = None,
     advice: engine.Advice | None = None,
     whole_day: engine.WholeDay | None = None,
+    extras: Extras | None = None,
 ) -> str:
     """`day` is the row of the case's fire risk that colours the map; `scenario` is the one replayed, if any."""
     import jinja2
@@ -41,7 +53,17 @@ def briefing_html(
     from plotly.offline import get_plotlyjs
 
     assessment, case = planner.assessment, planner.assessment.case
-    figures = _maps(assessment, plan, verdict, day, area) | _traces(planner, verdict)
+    extras = extras or _alone(planner, plan, scenario, advice)
+    pictures = _pictures(assessment, plan, verdict, extras)
+    figures = _maps(assessment, plan, verdict, day, area) | {name: each["figure"] for name, each in pictures.items()}
+    notes = [
+        *assessment.notes,
+        *plan.notes,
+        *verdict.notes,
+        *case.notes,
+        plan.scheme and advised.arming_note(assessment),
+    ]
+    assets = resources.files("emberline.assets")
     figures |= {"day": day_figure(whole_day, LIGHT)} if whole_day else {}
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["number"] = _number
@@ -51,6 +73,10 @@ def briefing_html(
         fire=assessment.fire,
         plan=plan,
         verdict=wording(assessment, plan, verdict),
+        headline=findings.headline(assessment, plan, verdict, extras.disturbance),
+        counts=f"{findings.checks_count(verdict)}; {findings.drawn_count(extras.stress)}",
+        extras=extras,
+        tiles=[(name, tiles.TILES[name], each) for name, each in pictures.items()],
         checks=zip(
             checks.check_rows(verdict), (checks.TONES[each.status.value] for each in verdict.checks), strict=True
         ),
@@ -60,41 +86,31 @@ def briefing_html(
         time=advised.time_text(plan, assessment.settings),
         advice=advice and _advice(assessment, advice),
         whole_day=whole_day,
-        day_said=whole_day and (headline(whole_day), confidence_text(whole_day)),
+        day_said=whole_day and (headline(whole_day), f"{AS_SET_ONLY} {confidence_text(whole_day)}"),
         few_orders=few_orders_text(plan),
         orders=order_rows(assessment, plan),
         day=words.day(case.risk.dates[day]) if case.risk and day is not None else "",
         scale=grid_map.legend_steps(grid_map.fire_shading(case, day), LIGHT),
         area=area,
-        scenario=scenario,
-        notes=list(
-            dict.fromkeys(
-                [
-                    *assessment.notes,
-                    *plan.notes,
-                    *verdict.notes,
-                    *case.notes,
-                    *filter(None, [plan.scheme and advised.arming_note(assessment)]),
-                ]
-            )
-        ),
+        notes=list(dict.fromkeys(filter(None, notes))),
         settings=_settings(planner),
         standing=len(planner.standing_overloads),
         made=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC by Emberline {metadata.version('emberline')}",
         drawn=list(figures),
         # Plotly's encoder writes <, > and / as escapes, so no name can end the script that holds them.
         figures=to_json_plotly(figures),
-        colours=css_variables(),
-        plotly=get_plotlyjs(),
+        style=css_variables() + assets.joinpath("map-labels.css").read_text(encoding="utf-8"),
+        scripts=[get_plotlyjs(), assets.joinpath("map-labels.js").read_text(encoding="utf-8")],
     )
 
 
 def _advice(assessment: engine.Assessment, advice: engine.Advice) -> dict[str, Any]:
     said = advised.reason(assessment, advice), advised.changes_text(advice), advised.switch_text(advice)
+    drawn = [findings.drawn_count(each.stress) for each in advice.responses]
     return {
         "headline": advised.recommendation(assessment, advice),
         "why": " ".join(said),
-        "rows": advised.response_rows(assessment, advice),
+        "rows": zip(advised.response_rows(assessment, advice), drawn, strict=True),
     }
 
 
@@ -117,13 +133,25 @@ def _maps(
     return {"map": whole, "close-up": whole | {"layout": layout | zoomed}}
 
 
-def _traces(planner: engine.Planner, verdict: engine.Verdict) -> dict[str, Figure]:
-    case, watched = planner.assessment.case, planner.assessment.no_action.critical_machines
-    runs = {"without": planner.verdict(None), "with": verdict} if case.dynamics else {}
-    figures = {f"angles-{name}": angle_figure(case, run, LIGHT, watched) for name, run in runs.items()}
-    if case.units.is_inverter.any():
-        figures |= {f"voltages-{name}": voltage_figure(case, run, LIGHT) for name, run in runs.items()}
-    return figures
+def _alone(planner: engine.Planner, plan: engine.Plan, scenario: int | None, advice: engine.Advice | None) -> Extras:
+    """For the command line."""
+    stress = advice.response(plan.response).stress if advice else None
+    doubt = "Provisional: some simulations gave no answer." * bool(advice and not advice.final)
+    if scenario is None:
+        return Extras(planner.assessment.verdict, stress=stress, doubt=doubt)
+    return Extras(planner.verdict(planner.solve(response="wait"), scenario), f"scenario {scenario}")
+
+
+def _pictures(
+    assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict, extras: Extras
+) -> tiles.Pictures:
+    case = assessment.case
+    pictures = tiles.plan_pictures(assessment, plan, LIGHT) | tiles.run_pictures(case, extras.unaided, verdict, LIGHT)
+    if plan.response == "hedge" and (points := extras.sweeps.get("curve")):
+        pictures["curve"] = tiles.picture(findings.curve(case, points), curve_figure(points, LIGHT))
+    if plan.response == "hedge" and (points := extras.sweeps.get("surface")):
+        pictures["surface"] = tiles.picture(findings.surface(points), contour_figure(points, LIGHT))
+    return pictures
 
 
 def _settings(planner: engine.Planner) -> dict[str, str]:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.figures.panels import Mark, axis, marked, wrapped
-from emberline.dashboard.ui.graphs import Figure, Trace, figure
+from emberline.dashboard.figures.panels import Mark, axis, marked
+from emberline.dashboard.ui.graphs import Figure, Trace, figure, wrapped
 from emberline.dashboard.ui.theme import Palette, translucent
 from emberline.engine.records import words
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from emberline import engine
-from emberline.dashboard.figures.panels import axis, wrapped
-from emberline.dashboard.ui.graphs import Figure, Trace, figure
+from emberline.dashboard.figures.panels import axis
+from emberline.dashboard.ui.graphs import Figure, Trace, figure, wrapped
 from emberline.dashboard.ui.theme import Palette
 from emberline.engine.records import checks, words
 

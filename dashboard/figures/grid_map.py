@@ -16,7 +16,6 @@ from emberline.engine.records import words
 
 _KV_EDGES, _WIDTHS = (200, 300, 450), (0.8, 0.9, 1.4, 2.0)
 APPROXIMATE_DASH = "7px,2px"
-_MOST_DOTS = 1500  # beyond this, substations have hover details but no dot
 
 
 @dataclass(frozen=True)
@@ -50,12 +49,12 @@ def loading_shading(case: engine.Case, flow_mw: Array, title: str, lost: tuple[i
 
 
 def settled_shading(case: engine.Case, verdict: engine.Verdict) -> Shading:
+    """Flows that are not known take no colour, and so never look light."""
     if verdict.flow_mva is None:
-        unknown = np.full(len(case.branches), np.nan)
-        return replace(loading_shading(case, unknown, "Loading after the fire"), missing="The grid does not settle")
-    return replace(
-        loading_shading(case, verdict.flow_mva, "AC loading after the fire", verdict.fire.branches), flow_unit="MVA"
-    )
+        why = "The grid does not settle" if verdict.answered else "The simulation gave no answer"
+        return Shading(f"{why}, so its loading", np.full(len(case.branches), np.nan), (), missing="is not known")
+    shading = loading_shading(case, verdict.flow_mva, "AC loading after", verdict.fire.branches)
+    return replace(shading, flow_unit="MVA", missing="Unrated or dark")
 
 
 def map_frame(case: engine.Case, palette: Palette, outlined: bool = True) -> Figure:
@@ -65,7 +64,6 @@ def map_frame(case: engine.Case, palette: Palette, outlined: bool = True) -> Fig
     return figure(
         [_outlines(case, palette)] if outlined and not case.schematic else [],
         palette,
-        **dict.fromkeys(("paper_bgcolor", "plot_bgcolor"), palette.surface if outlined else "rgba(0,0,0,0)"),
         xaxis={"visible": False, "range": ranges["x"]},
         yaxis={"visible": False, "range": ranges["y"], "scaleanchor": "x", "scaleratio": shape.stretch},
         margin=dict.fromkeys("lrtb", 0),
@@ -83,7 +81,7 @@ def grid_layer(case: engine.Case, shading: Shading, palette: Palette) -> list[Tr
     kv = np.fmax(case.buses.kv[branches.from_bus], case.buses.kv[branches.to_bus])
     weight, level = np.digitize(np.nan_to_num(kv), _KV_EDGES), np.digitize(shading.values, shading.edges)
     # Dots say "no data" among coloured lines. A grid with no data at all is easier to read without them.
-    styles = [(~live, palette.faint, "longdash"), (live & ~known & known.any(), palette.faint, "dot")]
+    styles = [(~live, palette.faint, "10px,5px"), (live & ~known & known.any(), palette.faint, "2px,3px")]
     for dash, routed in ((APPROXIMATE_DASH, shape.is_approximate), ("solid", ~shape.is_approximate)):
         styles += [(live & known & routed & (level == step), colour, dash) for step, colour in enumerate(palette.heat)]
         styles += [(live & routed & ~known.any(), palette.muted, dash)]
@@ -98,7 +96,7 @@ def grid_layer(case: engine.Case, shading: Shading, palette: Palette) -> list[Tr
         _line_details(case, shading, kv, live, shape.has_length & (weight == step)) | _detail(case, step)
         for step in range(len(_WIDTHS))
     ]
-    return [*lines, *details, _substations(case, palette) | _detail(case, 0)]
+    return [*lines, *details, _substations(case) | _detail(case, 0)]
 
 
 def _detail(case: engine.Case, weight: int) -> Trace:
@@ -140,7 +138,7 @@ def _line_details(case: engine.Case, shading: Shading, kv: Array, live: Array, c
         facts = [f"{kv[row]:g} kV"] if np.isfinite(kv[row]) else []
         facts.append(f"rated {words.whole(rating_mw)} MW" if np.isfinite(rating_mw) else "unrated")
         facts += ["approximate route"] * bool(shape.is_approximate[row])
-        if shading.flow_mw is not None and live[row]:
+        if shading.flow_mw is not None and live[row] and np.isfinite(shading.flow_mw[row]):
             facts.append(f"carries {words.whole(abs(shading.flow_mw[row]))} {shading.flow_unit}")
         reading = (
             f"{value:.{0 if value >= 10 or shading.unit else 2}f}{shading.unit}"
@@ -160,7 +158,7 @@ def _line_details(case: engine.Case, shading: Shading, kv: Array, live: Array, c
     return {**xy(shape.middle[rows]), "mode": "lines", "line": {"width": 0}, **hover}
 
 
-def _substations(case: engine.Case, palette: Palette) -> Trace:
+def _substations(case: engine.Case) -> Trace:
     shape = geometry(case)
     place, count = shape.place_of_bus, len(shape.places)
     load_mw = np.bincount(place[case.loads.bus], case.load_mw, count)
@@ -173,7 +171,12 @@ def _substations(case: engine.Case, palette: Palette) -> Trace:
         f"<br>Generation {words.whole(output)} MW, load {words.whole(load)} MW"
         for bus, size, output, load in zip(main_bus, sizes, output_mw, load_mw, strict=True)
     ]
-    dots = {"mode": "markers", "marker": {"size": 3.5, "color": palette.muted}}
-    look = dots if count <= _MOST_DOTS else {"mode": "lines", "line": {"width": 0}}
     keys = [f"bus:{bus}" for bus in main_bus]
-    return {**xy(shape.places), **look, "hovertext": texts, "hoverinfo": "text", "customdata": keys}
+    return {
+        **xy(shape.places),
+        "mode": "lines",
+        "line": {"width": 0},
+        "hovertext": texts,
+        "hoverinfo": "text",
+        "customdata": keys,
+    }

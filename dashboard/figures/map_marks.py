@@ -16,6 +16,12 @@ def halo(case: engine.Case, rows: Sequence[int], colour: str, width: float) -> T
     return line_trace(case, rows, colour, width) | {"meta": "under"}
 
 
+def label(point: complex, name: str, detail: str, colour: str) -> Trace:
+    """Plotly draws nothing of it. `assets/map-labels.js` writes it above the lines, where it overlaps no other."""
+    said = {"lon": point.real, "lat": point.imag, "name": name, "detail": detail, "colour": colour}
+    return {"visible": False, "meta": {"label": said}}
+
+
 def markers(
     points: Array,
     keys: list[str],

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from textwrap import wrap
 from typing import Any
 
-from emberline.dashboard.ui.graphs import plain
-
 Layout = dict[str, Any]
+TILE_MARGIN = {"l": 52, "r": 18, "t": 22, "b": 22, "autoexpand": False}
 
 
 def axis(title: str, **more: Any) -> Layout:
@@ -50,11 +48,6 @@ def marked(marks: Sequence[Mark]) -> Layout:
         place["xanchor"] = "right" if each.on_left else "left"
         names.append(place | {"text": each.name, "font": {"color": each.colour}, "showarrow": False, "borderpad": 3})
     return {"shapes": shapes, "annotations": names}
-
-
-def wrapped(text: str) -> str:
-    """A sentence for a hover label, which does not wrap by itself."""
-    return "<br>".join(map(plain, wrap(text, 48)))
 
 
 def percent(share: float | None) -> float | None:

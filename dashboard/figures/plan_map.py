@@ -9,17 +9,16 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.figures.geometry import geometry, xy
+from emberline.dashboard.figures.geometry import Array, geometry, xy
 from emberline.dashboard.figures.grid_map import fire_shading, grid_layer, map_frame
-from emberline.dashboard.figures.map_marks import halo, markers
+from emberline.dashboard.figures.map_marks import halo, label, markers
 from emberline.dashboard.figures.verdict_map import failure_layer
 from emberline.dashboard.ui.graphs import Figure, Trace, plain
 from emberline.dashboard.ui.theme import Palette, translucent
 from emberline.engine.records import words
 
 _LEAST_SIZE, _MOST_SIZE = 7.0, 28.0
-_MOST_LABELS = 4
-_LABEL = 0.075 + 0.03j  # half a label's width and height, as shares of the grid's extent
+_MOST_LABELS = 3
 _MOST_LINES = 8  # of a hover label
 
 
@@ -31,7 +30,7 @@ def map_figure(
     frame = map_frame(case, palette)
     layers = [
         *grid_layer(case, fire_shading(case, day), palette),
-        *fire_layer(case, assessment.fire, palette),
+        *fire_layer(case, verdict.fire, palette),
         *plan_layer(assessment, plan, palette),
         *failure_layer(case, verdict, palette),
     ]
@@ -48,21 +47,27 @@ def fire_layer(case: engine.Case, fire: engine.Fire, palette: Palette) -> list[T
         corridors[frozenset(shape.paths[outage.branch][[0, -1]].round(4))].append(outage)
     middles = np.array([shape.middle[group[len(group) // 2].branch] for group in corridors.values()])
     texts = [
-        "<br>".join(f"<b>{plain(case.branch_label(each.branch))}</b> lost at {each.time_s:.2f} s" for each in group)
+        "<br>".join(f"<b>{plain(case.branch_label(each.branch))}</b> burns" for each in group)
         for group in corridors.values()
     ]
     keys = [f"branch:{group[0].branch}" for group in corridors.values()]
     crosses = markers(middles, keys, texts, "x", 12, palette.ink, palette.surface)
     glow = halo(case, fire.branches, translucent(palette.accent, 0.35), 20)
-    return [trace | {"name": "fire"} for trace in (glow, crosses)]
+    name = fire.name if len(fire.name) <= 24 else "The fire"
+    return [glow, crosses, label(middles[0], name, "burns" if fire.faults else "is switched off", palette.accent)]
 
 
-def plan_layer(assessment: engine.Assessment, plan: engine.Plan, palette: Palette) -> list[Trace]:
-    case, shape = assessment.case, geometry(assessment.case)
-    traces, moves = _cut_sets(assessment, palette), _moves(case, plan)
-    shed_mw = case.per_bus(case.loads.bus, plan.shed_mw)
-    # The scale depends on the grid, so that markers grow as the risk rises.
-    full_mw = max(0.006 * case.output_mw.sum(), shed_mw.max(), *(abs(each.change_mw) for each in moves))
+def full_scale_mw(case: engine.Case) -> float:
+    """A large move on this grid. Scales reach at least this far, so that bars and markers grow as the risk rises."""
+    return 0.006 * float(case.output_mw.sum())
+
+
+def plan_layer(assessment: engine.Assessment, plan: engine.Plan | None, palette: Palette) -> list[Trace]:
+    case, shape, traces = assessment.case, geometry(assessment.case), _cut_sets(assessment, palette)
+    if plan is None:
+        return traces
+    moves, shed_mw = _moves(case, plan), case.per_bus(case.loads.bus, plan.shed_mw)
+    full_mw = max(full_scale_mw(case), shed_mw.max(), *(abs(each.change_mw) for each in moves))
 
     def sizes(mw: Any) -> list[float]:
         return list((_LEAST_SIZE + (_MOST_SIZE - _LEAST_SIZE) * np.sqrt(np.abs(mw) / full_mw)).round(1).tolist())
@@ -78,7 +83,8 @@ def plan_layer(assessment: engine.Assessment, plan: engine.Plan, palette: Palett
         texts = [f"<b>{plain(case.bus_label(bus))}</b><br>Shed {shed_mw[bus]:,.1f} MW of load" for bus in buses]
         keys, size = [f"bus:{bus}" for bus in buses], sizes(shed_mw[buses] / 2)
         traces.append(markers(shape.bus[buses], keys, texts, "square", size, palette.bad, palette.surface))
-    return [*traces, _labels(case, moves, palette)]
+    large = [each for each in moves if abs(each.change_mw) >= max(1, 0.25 * abs(moves[0].change_mw))]
+    return [*traces, *(_move_label(case, each, palette) for each in large[:_MOST_LABELS])]
 
 
 @dataclass(frozen=True)
@@ -112,9 +118,15 @@ def _cut_sets(assessment: engine.Assessment, palette: Palette) -> list[Trace]:
     case, shape, traces = assessment.case, geometry(assessment.case), []
     if rows := sorted({row for cut in assessment.cut_sets for row in cut.branches} - set(assessment.fire.branches)):
         texts = [f"<b>{plain(case.branch_label(row))}</b><br>In a cut-set that the fire saturates" for row in rows]
-        keys = [f"branch:{row}" for row in rows]
-        traces.append(halo(case, rows, translucent(palette.cut, 0.3), 9))
-        traces.append(markers(shape.middle[rows], keys, texts, "diamond", 8, palette.cut, palette.surface))
+        path = _chained(shape.middle[list(assessment.cut_sets[0].branches)], 0.02 * shape.extent)
+        line = {"color": palette.cut, "width": 2, "dash": "2px,3px", "shape": "spline"}
+        traces += [
+            {**xy(path), "mode": "lines", "line": line, "hoverinfo": "skip", "name": "cut-set"},
+            markers(
+                shape.middle[rows], [f"branch:{row}" for row in rows], texts, "diamond", 9, palette.cut, palette.surface
+            ),
+            label(path[len(path) // 2], "Cut-set", "", palette.cut),
+        ]
     if buses := [bus for island in assessment.islands for bus in island.buses]:
         texts = [f"<b>{plain(case.bus_label(bus))}</b><br>Cut off by the fire" for bus in buses]
         keys = [f"bus:{bus}" for bus in buses]
@@ -122,36 +134,18 @@ def _cut_sets(assessment: engine.Assessment, palette: Palette) -> list[Trace]:
     return traces
 
 
-def _labels(case: engine.Case, moves: list[_Move], palette: Palette) -> Trace:
-    """The largest moves, each on the side where it hides fewest lines with the whole grid in view."""
-    shape = geometry(case)
-    starts, ends = shape.bus[np.array([case.branches.from_bus, case.branches.to_bus])[:, shape.has_length]]
-    lines = np.linspace(starts, ends, 8).ravel()
-    west, east = shape.frame(shape.bus)["x"]
-    points, boxes, sides, texts = list[complex](), list[complex](), [], []
+def _chained(points: Array, least_gap: float) -> Array:
+    """From the outermost point to its nearest neighbour, and so on. Parallel circuits count once."""
+    path = [points[np.abs(points - points.mean()).argmax()]]
+    while (points := points[np.abs(points - path[-1]) > least_gap]).size:
+        path.append(points[np.abs(points - path[-1]).argmin()])
+    return np.array(path)
 
-    def within(others: Any, box: complex, reach: float) -> int:
-        apart = (np.asarray(others) - box) / (reach * shape.extent)
-        return int(((np.abs(apart.real) < _LABEL.real * shape.stretch) & (np.abs(apart.imag) < _LABEL.imag)).sum())
 
-    for move in moves[:_MOST_LABELS]:
-        unit = move.orders[0].unit
-        beside = (_LABEL.real + 0.03) * shape.stretch * shape.extent
-        options = {"middle left": shape.unit[unit] - beside, "middle right": shape.unit[unit] + beside}
-        free = [side for side, box in options.items() if west < box.real < east and not within(boxes, box, 2)]
-        if free and abs(move.change_mw) >= max(1, 0.2 * abs(moves[0].change_mw)):
-            sides.append(min(free, key=lambda side: within(lines, options[side], 1)))
-            boxes.append(options[sides[-1]])
-            points.append(shape.unit[unit])
-            label = case.unit_label(unit) if len(move.orders) == 1 else case.bus_label(case.units.bus[unit])
-            change = f"{'+' * (move.change_mw > 0)}{words.whole(move.change_mw)} MW"
-            texts.append(f"{plain(words.name_only(label))}<br><b>{change}</b>")
-    return {
-        **xy(np.array(points, complex)),
-        "mode": "markers+text",
-        "marker": {"size": _MOST_SIZE, "opacity": 0},
-        "text": texts,
-        "textposition": sides,
-        "textfont": {"color": palette.ink, "size": 11},
-        "hoverinfo": "skip",
-    }
+def _move_label(case: engine.Case, move: _Move, palette: Palette) -> Trace:
+    unit, change = move.orders[0].unit, f"{words.signed(move.change_mw)} MW"
+    if len(move.orders) == 1:
+        name = words.name_only(case.unit_label(unit))
+    else:
+        name, change = words.name_only(case.bus_label(case.units.bus[unit])), f"{change}, {len(move.orders)} units"
+    return label(geometry(case).unit[unit], name, change, palette.up if move.change_mw > 0 else palette.down)

@@ -8,58 +8,67 @@ from __future__ import annotations
 
 import base64
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from emberline import engine
 from emberline.dashboard.figures.geometry import Array
-from emberline.dashboard.figures.panels import wrapped
+from emberline.dashboard.figures.panels import TILE_MARGIN
 from emberline.dashboard.figures.verdict_map import event_style
-from emberline.dashboard.ui.graphs import Figure, Trace, empty_figure, figure, plain
+from emberline.dashboard.ui.graphs import Figure, Trace, empty_figure, figure, plain, wrapped
 from emberline.dashboard.ui.theme import Palette, translucent
 from emberline.engine.records import words
 
 MOST_TRACES = 150  # on a larger grid, those that move most
-_MOST_NAMED = 3
-_MARGIN = {"l": 44, "r": 8, "t": 22, "b": 34, "autoexpand": False}
-_VOLTAGES_AFTER_FIRE_S = 10.0  # the envelope's window. A double click shows the whole run.
+_AFTER_FIRE_S = 7.0  # a double click shows the whole run
 
 
-def angle_figure(case: engine.Case, verdict: engine.Verdict, palette: Palette, watched: Sequence[int] = ()) -> Figure:
-    """Machines that slip are named, and so are the `watched` ones, such as those that slip without action."""
-    if (recording := verdict.recording) is None:
-        return _not_simulated(verdict, palette)
-    column = {unit: index for index, unit in enumerate(recording.machines.tolist())}
-    slipping = list(verdict.units("pole_slip"))
-    named = [unit for unit in dict.fromkeys([*slipping, *watched]) if unit in column][:_MOST_NAMED]
-    traces = [_crowd(case, verdict, recording.time_s, recording.machines, recording.angle_deg, "%{y:.0f}°", palette)]
-    for unit in named:
-        colour = palette.bad if unit in slipping else palette.up
-        traces.append(_named(case, unit, recording.time_s, recording.angle_deg[:, column[unit]], "%{y:.0f}°", colour))
-    return _over_time(traces, verdict, recording.time_s[-1], {"title": {"text": "Rotor angle, °"}}, palette)
+def angle_figure(
+    case: engine.Case, unaided: engine.Verdict, verdict: engine.Verdict | None, palette: Palette
+) -> Figure:
+    """Every machine with the plan. The first to slip, or else the one that swings most, is also drawn without it."""
+    shown = verdict or unaided
+    if (recording := shown.recording) is None:
+        return _not_simulated(case, shown, palette)
+    swing_deg = np.nan_to_num(np.abs(recording.angle_deg - recording.angle_deg[0])).max(axis=0)
+    unit = (*shown.units("pole_slip"), *unaided.units("pole_slip"), int(recording.machines[swing_deg.argmax()]))[0]
+
+    def angle_deg(run: engine.Recording) -> Array:
+        return np.ravel(run.angle_deg[:, run.machines == unit])
+
+    traces = [_crowd(case, shown, recording.time_s, recording.machines, recording.angle_deg, "%{y:.0f}°", palette)]
+    traces += _compared(case, unit, unaided, verdict, angle_deg, "%{y:.0f}°", palette)
+    start_deg = np.nan_to_num(recording.angle_deg[0])
+    reach_deg = 200 if unaided.units("pole_slip") + shown.units("pole_slip") else min(swing_deg.max() + 5, 200)
+    span = [max(np.nanmin(recording.angle_deg), start_deg.min() - reach_deg) - 5, start_deg.max() + reach_deg]
+    return _over_time(traces, unaided, shown, {"range": list(map(float, span)), "ticksuffix": "°"}, palette)
 
 
-def voltage_figure(case: engine.Case, verdict: engine.Verdict, palette: Palette) -> Figure:
-    """At each plant's high side, where its relay measures."""
-    if (recording := verdict.recording) is None:
-        return _not_simulated(verdict, palette)
-    plants, fire = np.flatnonzero(case.units.is_inverter & case.units.online), verdict.fire
+def voltage_figure(
+    case: engine.Case, unaided: engine.Verdict, verdict: engine.Verdict | None, palette: Palette
+) -> Figure:
+    """At each plant's high side, where its relay measures. The largest that trips is also drawn with no action."""
+    shown, plants = verdict or unaided, np.flatnonzero(case.units.is_inverter & case.units.online)
+    if (recording := shown.recording) is None:
+        return _not_simulated(case, shown, palette)
     if not plants.size:
-        return empty_figure("No inverter plant is running.", palette)
-    time_s, voltage_pu = recording.time_s, recording.voltage_pu[:, engine.high_side_buses(case)]
-    traces = [_crowd(case, verdict, time_s, plants, voltage_pu[:, plants], "%{y:.3f} pu", palette)]
-    start_s = min((each.start_s for each in fire.faults), default=fire.end_s)
-    for kind, dash in (("solar", "1px,2px"), ("wind", "5px,3px")):
-        traces.append(_envelope(kind, start_s, float(time_s[-1]), {"color": palette.ink, "width": 1, "dash": dash}))
-    for unit in verdict.units("inverter_trip")[:MOST_TRACES]:
-        trace = _named(case, unit, time_s, voltage_pu[:, unit], "%{y:.3f} pu", palette.accent)
-        traces.append(trace | {"showlegend": False})
-    last_s = max([fire.end_s + _VOLTAGES_AFTER_FIRE_S, *(each.time_s + 2 for each in verdict.events)])
-    span = [min(float(voltage_pu[:, plants].min()), 0.85) - 0.05, max(float(voltage_pu[:, plants].max()), 1.2) + 0.04]
-    yaxis = {"title": {"text": "Voltage, pu"}, "range": span}
-    return _over_time(traces, verdict, min(last_s, time_s[-1]), yaxis, palette)
+        return empty_figure("There is no ride-through to test.", palette)
+    buses, time_s = engine.high_side_buses(case), recording.time_s
+    voltage_pu = recording.voltage_pu[:, buses[plants]]
+    tripping = unaided.units("inverter_trip") or shown.units("inverter_trip")
+    unit = max(tripping, key=lambda each: case.output_mw[each], default=int(plants[voltage_pu.min(axis=0).argmin()]))
+    start_s = min((each.start_s for each in shown.fire.faults), default=shown.fire.end_s)
+    kind, line = "wind" if case.units.fuel[unit] == "wind" else "solar", {"color": palette.ink, "dash": "5px,3px"}
+    traces = [
+        _crowd(case, shown, time_s, plants, voltage_pu, "%{y:.3f} pu", palette),
+        *_compared(case, unit, unaided, verdict, lambda run: run.voltage_pu[:, buses[unit]], "%{y:.3f} pu", palette),
+        _envelope(kind, start_s, float(time_s[-1]), line | {"width": 1}),
+    ]
+    settled_pu = voltage_pu[time_s > min(shown.fire.end_s + 1, time_s[-1] - 1e-6)]
+    span = [min(float(settled_pu.min()), 0.9) - 0.03, max(float(voltage_pu.max()), 1.2) + 0.02]
+    return _over_time(traces, unaided, shown, {"range": span, "ticksuffix": " pu", "tickformat": ".1f"}, palette)
 
 
 def shown_samples(time_s: Array, verdict: engine.Verdict) -> Array:
@@ -94,24 +103,41 @@ def _crowd(
         "x": packed(np.tile(np.append(time_s[samples], time_s[-1]), columns.size)),
         "y": packed(rows),
         "mode": "lines",
-        "line": {"color": palette.faint, "width": 0.7},
+        "line": {"color": palette.faint, "width": 0.6},
+        "opacity": 0.7,
         "showlegend": False,
         "hovertemplate": f"{reading} at %{{x:.2f}} s<extra></extra>",
         "meta": {"units": units[columns].tolist(), "names": [plain(case.unit_label(each)) for each in units[columns]]},
     }
 
 
-def _named(case: engine.Case, unit: int, time_s: Array, values: Array, reading: str, colour: str) -> Trace:
+def _compared(
+    case: engine.Case,
+    unit: int,
+    unaided: engine.Verdict,
+    verdict: engine.Verdict | None,
+    values: Callable[[engine.Recording], Array],
+    reading: str,
+    palette: Palette,
+) -> list[Trace]:
     label = case.unit_label(unit)
-    return {
-        "x": packed(time_s),
-        "y": packed(values),
-        "mode": "lines",
-        "name": plain(words.name_only(label)[:24]),
-        "line": {"color": colour, "width": 1.8},
-        "hovertemplate": f"<b>{plain(label)}</b><br>{reading} at %{{x:.2f}} s<extra></extra>",
-        "meta": {"unit": unit},
+    runs = {
+        f"{plain(words.name_only(label)[:22])}, no action": (unaided, {"color": palette.bad, "dash": "2px,2px"}),
+        "with the plan": (verdict, {"color": palette.up}),
     }
+    return [
+        {
+            "x": packed(run.recording.time_s),
+            "y": packed(values(run.recording)),
+            "mode": "lines",
+            "name": name,
+            "line": line | {"width": 2},
+            "hovertemplate": f"<b>{plain(label)}</b><br>{reading} at %{{x:.2f}} s<extra></extra>",
+            "meta": {"unit": unit},
+        }
+        for name, (run, line) in runs.items()
+        if run and run.recording
+    ]
 
 
 def _envelope(kind: str, start_s: float, end_s: float, line: dict[str, Any]) -> Trace:
@@ -131,7 +157,7 @@ def _envelope(kind: str, start_s: float, end_s: float, line: dict[str, Any]) -> 
         "y": y,
         "mode": "lines",
         "line": line | {"shape": "hv"},
-        "name": f"{kind.capitalize()} limit",
+        "showlegend": False,
         "hovertemplate": hover,
     }
 
@@ -162,27 +188,29 @@ def _events(verdict: engine.Verdict, palette: Palette) -> Trace:
 
 
 def _over_time(
-    traces: list[Trace], verdict: engine.Verdict, end_s: float, yaxis: dict[str, Any], palette: Palette
+    traces: list[Trace], unaided: engine.Verdict, shown: engine.Verdict, yaxis: dict[str, Any], palette: Palette
 ) -> Figure:
-    fire = verdict.fire
+    """From just before the fire until the last event of either run has passed."""
+    assert shown.recording
+    fire, events_s = shown.fire, [each.time_s for each in (*unaided.events, *shown.events)]
+    end_s = min(max([fire.end_s + _AFTER_FIRE_S, *(each + 1 for each in events_s)]), shown.recording.time_s[-1])
+    span, bare = [max(min(events_s, default=0) - 1, 0), float(end_s)], {"automargin": False, "zeroline": False}
     full_height = {"xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     shade = {"type": "rect", "fillcolor": translucent(palette.accent, 0.13), "line": {"width": 0}}
     shapes = [
         {"x0": each.start_s, "x1": each.start_s + each.duration_s, **shade, **full_height} for each in fire.faults[:30]
     ]
     return figure(
-        [*traces, _events(verdict, palette)],
+        [*traces, _events(shown, palette)],
         palette,
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
-        xaxis={"title": {"text": "Time, s"}, "range": [0, float(end_s)], "automargin": False, "zeroline": False},
-        yaxis=yaxis | {"automargin": False, "zeroline": False},
+        xaxis=bare | {"range": span, "ticksuffix": " s"},
+        yaxis=bare | yaxis,
         shapes=shapes,
-        margin=_MARGIN,
+        margin=TILE_MARGIN,
         showlegend=True,
-        legend={"font": {"size": 10.5}, "itemwidth": 30, "x": 1, "xanchor": "right", "tracegroupgap": 0},
-        uirevision=f"{fire.name} {end_s:.0f}",
     )
 
 
-def _not_simulated(verdict: engine.Verdict, palette: Palette) -> Figure:
-    return empty_figure("The replay broke down." if verdict.failure else "Not simulated.", palette)
+def _not_simulated(case: engine.Case, verdict: engine.Verdict, palette: Palette) -> Figure:
+    return empty_figure((verdict.failure or "") if case.dynamics else "Load the grid's DYR file to simulate.", palette)

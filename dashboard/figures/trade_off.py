@@ -6,71 +6,74 @@ A point that can be clicked has its λ* and ε as `customdata`.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
 from typing import Any
 
 from emberline import engine
-from emberline.dashboard.figures.panels import Mark, axis, marked, on, percent, stacked, wrapped
-from emberline.dashboard.ui.graphs import Figure, Trace, figure
+from emberline.dashboard.figures.panels import TILE_MARGIN, percent
+from emberline.dashboard.ui.graphs import Figure, Trace, figure, wrapped
 from emberline.dashboard.ui.theme import Palette
 from emberline.engine.records import words
 
 Setting = tuple[float, float]
 _RISK, _CONFIDENCE, _COST = "Fire risk λ*", "Confidence ε", "Added cost, $/h"
-_NEAREST = {"hoverdistance": -1, "dragmode": False}
+_TILE = {"hoverdistance": -1, "dragmode": False, "margin": TILE_MARGIN}
+_FIXED = {"fixedrange": True, "automargin": False, "zeroline": False}
+_RISK_AXIS = _FIXED | {"range": [-0.03, 1.03], "dtick": 0.2, "tickprefix": "λ* ", "showtickprefix": "first"}
 
 
-def curve_figure(points: Sequence[engine.SweepPoint], risk: float, lowest: float | None, palette: Palette) -> Figure:
+def curve_figure(points: Sequence[engine.SweepPoint], palette: Palette) -> Figure:
+    """The browser marks the slider's λ* on it."""
     points = sorted(points, key=lambda each: each.risk)
-    solved = [each for each in points if each.cost_per_h is not None]
+    styles = {
+        "Slips": ("x", palette.bad),
+        "In step": ("circle-open", palette.warn),
+        "Secure as set": ("circle", palette.good),
+        "Not secure": ("square-open", palette.muted),
+        "No plan": ("line-ns-open", palette.muted),
+    }
+    line = {"x": [each.risk for each in points], "y": [each.cost_per_h for each in points], "mode": "lines"}
+    traces = [line | {"line": {"color": palette.faint, "width": 1.5}, "showlegend": False, "hoverinfo": "skip"}]
+    for name, (symbol, colour) in styles.items():
+        if chosen := [each for each in points if _fate(each) == name]:
+            marks = _marks(name, [(each.risk, each.cost_per_h or 0) for each in chosen], symbol=symbol, color=colour)
+            traces.append(marks | _pickable(chosen) | {"cliponaxis": False})
+    top = 1.08 * max([10, *(each.cost_per_h or 0 for each in points)])
+    low = min([0, *(each.cost_per_h or 0 for each in points)]) - 0.05 * top
+    yaxis = _FIXED | {"range": [low, top], "tickformat": "$~s"}
+    return figure(traces, palette, xaxis=_RISK_AXIS, yaxis=yaxis, showlegend=True, meta={"cursor": "risk"}, **_TILE)
 
-    def line(name: str, values: list[Any], row: int, **style: Any) -> Trace:
-        placed = {"x": [each.risk for each in points], "y": values, **on(row), **_pickable(points)}
-        return placed | {"name": name, "mode": "lines", "line": style, "showlegend": bool(row)}
 
-    def marks(name: str, chosen: list[engine.SweepPoint], symbol: str, colour: str) -> Trace:
-        placed = {"x": [each.risk for each in chosen], "y": [each.cost_per_h or 0 for each in chosen]}
-        marker = {"symbol": symbol, "color": colour, "size": 8}
-        return placed | _pickable(chosen) | {"name": name, "mode": "markers", "marker": marker, "cliponaxis": False}
+def _fate(point: engine.SweepPoint) -> str:
+    if point.cost_per_h is None or point.secure:
+        return "Secure as set" if point.secure else "No plan"
+    return {True: "In step", False: "Slips", None: "Not secure"}[point.stable]
 
+
+def risk_left_figure(points: Sequence[engine.SweepPoint], palette: Palette) -> Figure:
+    points = sorted(points, key=lambda each: each.risk)
+    styles = {"static_risk": {"color": palette.cut}, "transient_risk": {"color": palette.down, "dash": "dash"}}
     traces = [
-        line("Cost", [each.cost_per_h for each in points], 0, color=palette.muted, width=1.5),
-        marks("In step", [each for each in solved if each.stable], "circle", palette.good),
-        marks("Slips", [each for each in solved if each.stable is False], "x", palette.bad),
-        marks("Not judged", [each for each in solved if each.stable is None], "circle-open", palette.muted),
-        marks("No plan", [each for each in points if each.cost_per_h is None], "square-x-open", palette.warn),
-        line("Static risk", [percent(each.static_risk) for each in points], 1, color=palette.cut),
-        line("Transient risk", [percent(each.transient_risk) for each in points], 1, color=palette.down, dash="dash"),
+        {"x": [each.risk for each in points], "y": shares, "mode": "lines", "line": line}
+        | {"name": field.replace("_", " ").capitalize(), **_pickable(points)}
+        for field, line in styles.items()
+        if set(shares := [percent(getattr(each, field)) for each in points]) - {None}
     ]
-    uprights = [Mark(risk, "Current setting", palette.accent, risk > 0.25, 0.63 if risk > 0.6 else 1.0)]
-    if lowest is not None:
-        uprights.append(Mark(lowest, f"Lowest that survives: {lowest:.2f}", palette.good, lowest > 0.5, 0.53, "dot"))
-    costless = all(abs(each.cost_per_h or 0) < 1 for each in points)
-    cost = axis(_COST, **({"range": [-1, 10]} if costless else {"rangemode": "tozero"}))
-    axes = stacked(axis(_RISK, range=[-0.03, 1.03], dtick=0.1), [cost, axis("Risk left, %", range=[-5, 105])], gap=0.08)
-    shown = [each for each in traces if any(y is not None for y in each["y"])]
-    empty_axes = [{"x": [], "y": [], "showlegend": False, **on(row)} for row in range(2)]
-    return figure([*shown, *empty_axes], palette, showlegend=True, **marked(uprights), **axes, **_NEAREST)
+    yaxis = _FIXED | {"range": [-5, 105], "ticksuffix": "%"}
+    return figure(traces, palette, xaxis=_RISK_AXIS, yaxis=yaxis, showlegend=True, **_TILE)
 
 
-def contour_figure(points: Sequence[engine.SweepPoint], setting: Setting, palette: Palette) -> Figure:
-    """All in SVG. The ε axis reaches the current setting even where that is beyond the sweep."""
-    found = {(each.risk, each.confidence) for each in points}
-    waiting = [each for each in product(engine.SWEEP_RISKS, engine.SWEEP_CONFIDENCES) if each not in found]
-    current = {"symbol": "diamond", "size": 14, "color": palette.up, "line": {"color": palette.surface, "width": 2}}
-    contours = {"showlabels": True, "labelformat": ",.3~s", "labelfont": {"size": 10}}
-    field = _field(points, palette) | {"type": "contour", "contours": contours, "line": {"width": 0.5}}
+def contour_figure(points: Sequence[engine.SweepPoint], palette: Palette) -> Figure:
+    """All in SVG. Each dot is a plan that was solved, and the browser marks where the sliders stand."""
+    contours = {"showlabels": True, "labelformat": "$~s", "labelfont": {"size": 11}}
+    field = _field(points, palette) | {"type": "contour", "contours": contours, "line": {"width": 0.5}, "ncontours": 7}
     traces = [
-        *([field | {"hoverinfo": "skip"}] if any(each.cost_per_h is not None for each in points) else []),
-        _marks("To come", waiting, size=4, color=palette.faint) | {"hoverinfo": "skip"},
+        *([field | {"hoverinfo": "skip", "showscale": False}] if any(each.cost_per_h for each in points) else []),
         *(_marks(name, _settings(group), **style) | _pickable(group) for name, group, style in _kinds(points, palette)),
-        _marks("Current setting", [setting], **current) | {"hoverinfo": "skip"},
     ]
-    confidences = (*engine.SWEEP_CONFIDENCES, setting[1])
-    x = axis(_RISK, range=[-0.025, 1.025], dtick=0.1, showgrid=False, zeroline=False)
-    span = [min(confidences) - 0.006, max(confidences) + 0.006]
-    y = axis(_CONFIDENCE, range=span, tickvals=engine.SWEEP_CONFIDENCES, tickformat=".2f", showgrid=False)
-    return figure([each for each in traces if each["x"]], palette, xaxis=x, yaxis=y, showlegend=True, **_NEAREST)
+    yaxis = _FIXED | {"range": [0.792, 0.998], "tickvals": (0.8, 0.85, 0.9, 0.95, 0.99), "tickformat": ".2f"}
+    axes = {"xaxis": _RISK_AXIS | {"showgrid": False}, "yaxis": yaxis | {"tickprefix": "ε ", "showgrid": False}}
+    layout = _TILE | {"margin": TILE_MARGIN | {"t": 4}, "showlegend": False, "meta": {"cursor": "both"}}
+    return figure([each for each in traces if each["x"]], palette, **axes, **layout)
 
 
 def surface_figure(points: Sequence[engine.SweepPoint], setting: Setting, palette: Palette) -> Figure:
@@ -120,8 +123,8 @@ def _kinds(
     points: Sequence[engine.SweepPoint], palette: Palette
 ) -> list[tuple[str, list[engine.SweepPoint], dict[str, Any]]]:
     solved, failed = ([each for each in points if (each.cost_per_h is None) == gap] for gap in (False, True))
-    dot = {"size": 6, "color": palette.surface, "line": {"color": palette.ink, "width": 1}}
-    return [("Solved", solved, dot), ("No plan", failed, {"symbol": "x", "size": 9, "color": palette.bad})]
+    dot = {"size": 3.5, "color": palette.surface, "line": {"color": palette.ink, "width": 0.5}}
+    return [("Solved", solved, dot), ("No plan", failed, {"symbol": "x", "size": 6, "color": palette.bad})]
 
 
 def _settings(points: Sequence[engine.SweepPoint]) -> list[Setting]:

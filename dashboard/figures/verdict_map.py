@@ -7,8 +7,7 @@ from collections import defaultdict
 from emberline import engine
 from emberline.dashboard.figures.geometry import geometry
 from emberline.dashboard.figures.map_marks import halo, markers
-from emberline.dashboard.figures.panels import wrapped
-from emberline.dashboard.ui.graphs import Trace, plain
+from emberline.dashboard.ui.graphs import Trace, plain, wrapped
 from emberline.dashboard.ui.theme import Palette, translucent
 from emberline.engine.records import checks
 

@@ -35,6 +35,14 @@ def day_figure(found: engine.WholeDay, palette: Palette, opened: int | None = No
     )
 
 
+def forecast_figure(forecast_mw: dict[str, list[float]], palette: Palette) -> Figure:
+    traces = [
+        {"name": name.capitalize(), "y": mw, "mode": "lines", "line": {"dash": dash, "shape": "hv"}}
+        for (name, mw), dash in zip(forecast_mw.items(), ("solid", "dash", "dot"), strict=True)
+    ]
+    return figure(traces, palette, xaxis=axis("Hour, Pacific time"), yaxis=axis("MW", rangemode="tozero"))
+
+
 def _stack(found: engine.WholeDay, palette: Palette) -> list[Trace]:
     blue, orange, green, purple, yellow, _ = palette.series
     colours = dict(zip(_FUELS, (purple, palette.muted, palette.faint, blue, orange, green, yellow), strict=True))

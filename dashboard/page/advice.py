@@ -1,31 +1,26 @@
-"""The recommendation and the row of five responses. They follow the plan and its verdict, and never hold those up."""
+"""The recommendation and its alternatives. They follow the plan and its verdict, and never hold those up.
+
+Outside the Response view only the hedge's drawn fires are asked for, which the headline counts.
+"""
 
 from __future__ import annotations
 
 from functools import partial
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, callback, ctx, dcc, html, no_update
 
 from emberline import engine
 from emberline.dashboard.state import advice as state
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
-from emberline.dashboard.ui.components import advice_band
-from emberline.dashboard.ui.job_panel import (
-    WAIT_S,
-    Poll,
-    job_input,
-    job_output,
-    job_panel,
-    run_job,
-    second_slot,
-    status,
-)
+from emberline.dashboard.ui.components import Own, relay
+from emberline.dashboard.ui.job_panel import WAIT_S, Poll, drop_job, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.wiring import Signal, batch_work, view_of
 from emberline.engine.inputs.whatif import PLAN
 from emberline.engine.records import advice as records
 from emberline.engine.records import words
+from emberline.engine.records.findings import drawn_count
 from emberline.engine.records.verdict import threat
 
 REQUEST = "advice-request"
@@ -34,84 +29,72 @@ _FIRST_WAIT_S = 0.15
 
 def layout() -> html.Div:
     titles = {name: (records.TITLES[name], records.ABOUT[name]) for name in engine.RESPONSES}
-    stores = [dcc.Store(id=REQUEST), dcc.Store(id="advice-drawn")]
-    return html.Div([advice_band("advice", titles), job_panel("advice"), *stores], className="advice")
+    parts = [Own("Advice", titles=titles), job_panel("advice"), dcc.Store(id=REQUEST), relay("advice")]
+    return html.Div(parts, className="advice")
 
 
 @callback(
     job_output("advice"),
-    Output("advice", "advice"),
-    Output("advice-drawn", "data"),
+    Output("advice", "data"),
     Input(REQUEST, "data"),
     job_input("advice"),
-    State("advice-drawn", "data"),
     prevent_initial_call=True,
 )
-def show_advice(signal: Signal, poll: Poll, drawn: Any) -> tuple[Any, ...]:
-    """There are two jobs, so that a move of λ* starts only the hedge's again."""
+def show_advice(signal: Signal | None, poll: Poll) -> tuple[Any, Any]:
+    """There are two jobs, so that a move of λ* starts only the hedge's again. With no signal the hedge's stops."""
+    second = poll | {"slot": poll["slot"] + "+"}
+    if signal is None:
+        drop_job(second)
+        return status(), no_update
     view, batch = view_of(signal), batch_work()
-    key = view.whatif.up_to(PLAN).without(["response"])
 
     def work(step: Any, job: Job[None]) -> None:
         step(view, batch, job.progress)
 
-    steady = run_job(poll, key.without(["risk"]), partial(work, state.work_out_steady), "advice", 0)
-    wait_s = _FIRST_WAIT_S if ctx.triggered_id == REQUEST else WAIT_S
-    hedge = run_job(second_slot(poll), key, partial(work, state.work_out_hedge), "advice", wait_s)
-    if hedge.state == "done" and ctx.triggered_id != REQUEST:
-        steady.wait(wait_s)
-    report = status(next((job for job in (steady, hedge) if job.state != "done"), None))
-    shown = _shown(view, state.so_far(view, batch), report["state"] == "running") | {"signal": signal}
-    return (report, no_update, no_update) if shown == drawn else (report, shown, shown)
+    key = view.whatif.up_to(PLAN).without(["risk"])
+    jobs = [] if view.in_time else [run_job(poll, key, partial(work, state.work_out_steady), "advice", 0)]
+    jobs.append(run_job(second, view.plan_key, partial(work, state.work_out_hedge), "advice", 0))
+    if running := [job for job in jobs if job.state == "running"]:
+        running[-1].wait(_FIRST_WAIT_S if ctx.triggered_id == REQUEST else WAIT_S)
+    report = status(next((job for job in (*running, *jobs) if job.state != "done"), None))
+    return report, _shown(view, state.so_far(view, batch), report["state"] == "running") | {"signal": signal}
 
 
 def _shown(view: View, known: state.SoFar, working: bool) -> dict[str, Any]:
     assessment, advice = view.assessment(), known.advice
-    cards = {name: _card(assessment, each, name in known.borrowed, working) for name, each in known.responses.items()}
-    shown = {"threat": threat(assessment), "cards": cards, "working": working, "final": known.is_final}
+    rows = {name: _row(assessment, each, name in known.borrowed, working) for name, each in known.responses.items()}
+    shown = {"threat": threat(assessment), "rows": rows, "working": working, "final": known.is_final}
     if advice is None:
-        return shown | {"tone": "pending", "headline": "Weighing five responses…" * working}
+        return shown
     for name, cost in advice.expected_cost.items():
-        cards[name]["expected"] = f"expected {words.dollars(cost)}"
-    basis = "Being redone for this ε." if known.borrowed else "Provisional, until the drawn fires are done."
-    best = advice.response(advice.recommended)
-    assumed = (
-        "That it can be armed is assumed."
-        if best.plan and best.plan.scheme and not view.whatif.settings.armable
-        else ""
-    )
-    lead_min = assessment.settings.lead_time_min
-    arrives = f"The lead time is {words.duration(lead_min or 0)}." * bool(
-        view.whatif.spread_km_h and lead_min is not None
-    )
-    static = "Static checks only." * (not assessment.case.dynamics)
+        rows[name] |= {"expected": words.dollars(cost), "share": cost / max(*advice.expected_cost.values(), 1)}
+    best, lead_min = advice.response(advice.recommended), assessment.settings.lead_time_min
+    said = {
+        records.reason(assessment, advice): True,
+        records.changes_text(advice): True,
+        f"The lead time is {words.duration(lead_min or 0)}.": lead_min is not None,
+        "That it can be armed is assumed.": best.plan and best.plan.scheme and not view.whatif.settings.armable,
+        "Static checks only.": not assessment.case.dynamics,
+    }
+    tone = "good" if best.secure and not assessment.fire.may_threaten else "warn"
     return shown | {
-        "tone": "bad"
-        if advice.basis == "none secure"
-        else "good"
-        if best.secure and not assessment.fire.may_threaten
-        else "warn",
+        "tone": "bad" if advice.basis == "none secure" else tone,
         "recommended": advice.recommended,
         "headline": records.recommendation(assessment, advice),
-        "mark": basis * (not known.is_final),
-        "reason": " ".join(
-            filter(None, [records.reason(assessment, advice), records.changes_text(advice), arrives, assumed, static])
-        ),
+        "mark": known.doubt,
+        "reason": " ".join(text for text, applies in said.items() if applies),
     }
 
 
-def _card(assessment: engine.Assessment, response: engine.Response, borrowed: bool, working: bool) -> dict[str, Any]:
-    why = records.shortfall_text(assessment, response)
+def _row(assessment: engine.Assessment, response: engine.Response, borrowed: bool, working: bool) -> dict[str, Any]:
+    shown = {"why": records.shortfall_text(assessment, response), "redone": borrowed}
     if (plan := response.plan) is None:
-        return {"cost": "No plan", "checks": why, "why": why, "redone": borrowed}
-    stress, untested = response.stress, "drawing fires…" if working else "no fires drawn"
-    return {
+        return shown | {"cost": "No plan" if response.answered else "No answer"}
+    return shown | {
         "cost": f"{words.whole(plan.cost_per_h)} $/h",
         "time": records.time_text(plan, assessment.settings),
         "late": not response.ready,
         "checks": records.checks_text(response),
         "secure": response.secure,
-        "survived": f"survives {stress.survived} of {stress.draws} drawn" if stress else untested,
-        "why": why,
-        "redone": borrowed,
+        "drawn": drawn_count(response.stress) if response.stress or not working else None,
     }

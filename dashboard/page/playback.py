@@ -5,31 +5,31 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, callback, dcc
 
 from emberline import engine
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.traces import MOST_TRACES, packed, shown_samples
-from emberline.dashboard.ui.components import player
-from emberline.dashboard.ui.wiring import in_browser, view_of
+from emberline.dashboard.ui.components import relay
+from emberline.dashboard.ui.wiring import view_of
 from emberline.engine.records import words
 
 _MOST_PLACES = 600  # on a larger grid, those whose voltage moves most
 
 
 def layout() -> list[Any]:
-    return [html.Canvas(id="map-play"), player("player"), dcc.Store(id="film-request")]
+    return [relay("film"), dcc.Store(id="film-request")]
 
 
-@callback(Output("player", "film"), Input("film-request", "data"), prevent_initial_call=True)
+@callback(Output("film", "data"), Input("film-request", "data"), prevent_initial_call=True)
 def load_film(request: dict[str, Any] | None) -> dict[str, Any] | None:
     if request is None:
         return None
     view = view_of(request)
-    without = request["run"] == "without"
-    return film(
-        view.case(), view.verdict_without_action() if without else view.verdict(request["scenario"], request["draw"])
-    )
+    unaided, verdict = view.verdicts()
+    if (shown := unaided if request["run"] == "without" else verdict) is None:
+        return {"missing": "There is no plan to play."}
+    return film(view.case(), shown)
 
 
 def film(case: engine.Case, verdict: engine.Verdict) -> dict[str, Any]:
@@ -67,8 +67,3 @@ def _captions(verdict: engine.Verdict, end_s: float) -> list[tuple[float, str]]:
     slipped = words.count(len(verdict.units("pole_slip")), "machine")
     ending = f"{slipped} slipped a pole" if verdict.units("pole_slip") else "Every machine stayed in step"
     return [*captions, (min(captions[-1][0] + 2, end_s), "The machines swing against each other"), (end_s, ending)]
-
-
-in_browser(
-    "chooseFilm", Input("player", "run"), Input("scenario", "value"), Input("draw", "value"), prevent_initial_call=True
-)

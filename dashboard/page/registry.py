@@ -3,45 +3,32 @@
 from collections.abc import Callable
 from typing import Any
 
-from emberline.dashboard.tabs import compare, corridors, cost_and_risk, orders, security, studies, uncertainty
+from emberline.dashboard.tabs import corridors, response, risk, studies
 from emberline.dashboard.tabs.day_ahead import tab as day_ahead
-from emberline.dashboard.tools import exporting, pinning, sessions, tour, your_data
-from emberline.dashboard.tools.day import picker, real_time
-from emberline.dashboard.tools.fire import editing, panel
+from emberline.dashboard.tools import exporting, pinning, sessions, settings, tour, your_data
+from emberline.dashboard.tools.day import picker
+from emberline.dashboard.tools.fire import editing
 from emberline.dashboard.ui.wiring import Tab
 
-TABS: tuple[Tab, ...] = (
-    orders.TAB,
-    security.TAB,
-    cost_and_risk.TAB,
-    day_ahead.TAB,
-    corridors.TAB,
-    compare.TAB,
-    uncertainty.TAB,
-    studies.TAB,
-)  # fmt: skip
+VIEWS: dict[str, tuple[Tab, ...]] = {
+    "Risk": (risk.TAB,),
+    "Response": response.TABS,
+    "Fires": (editing.TAB, corridors.TAB),
+    "Day": (day_ahead.TAB,),
+    "Studies": studies.TABS,
+}
+TABS = tuple(tab for tabs in VIEWS.values() for tab in tabs)
 
-SECTIONS = {"cut-sets": security.TAB.id}
-"""An address may also end in the id of one of these parts of a tab."""
+ALIASES = {
+    "orders": ("response", "response"),
+    "stability": ("checks", "checks"),
+    "cut-sets": ("cut-set", "checks"),
+    "trade-off": ("risk", "expected"),
+}
+"""Other endings of an address, each with where it leads for the hedge, and for any other response."""
+PLACES = (*(tab.id for tab in TABS), *risk.TILES, *ALIASES)
+"""All that an address may end in."""
 
-TOOLS: tuple[Callable[[], Any], ...] = (
-    editing.tool,
-    your_data.tool,
-    pinning.tool,
-    exporting.tool,
-    sessions.tool,
-    tour.layout,
-)  # fmt: skip
-"""In the top bar: each gives a button, with its dialog and stores."""
-
-CONTROLS: tuple[Callable[[], Any], ...] = (
-    picker.control,
-    real_time.control,
-)  # fmt: skip
-"""In the left column, under the sliders."""
-
-MAP_PANELS: tuple[Callable[[], Any], ...] = (
-    panel.panel,
-    panel.prompt,
-)  # fmt: skip
-"""Over the map, for tools that need it to stay clickable."""
+CHIPS: tuple[Callable[[], list[Any]], ...] = (your_data.tool, picker.tool, editing.tool)
+"""In the top bar, what is being studied. Each gives a button, with its dialog and stores."""
+TOOLS: tuple[Callable[[], list[Any]], ...] = (pinning.tool, exporting.tool, sessions.tool, settings.tool, tour.tool)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -21,9 +22,23 @@ class SoFar:
     advice: engine.Advice | None
 
     @property
+    def doubt(self) -> str:
+        """Why the advice is not final. Empty if it is."""
+        responses = self.responses.values()
+        if not all(map(_is_answered, responses)):
+            return "Provisional: some simulations gave no answer."
+        if self.borrowed:
+            return "Being redone for this ε."
+        untested = self.advice is None or any(each.plan and not each.stress for each in responses)
+        return "Provisional, until the drawn fires are done." * untested
+
+    @property
     def is_final(self) -> bool:
-        untested = any(each.plan and not each.stress for each in self.responses.values())
-        return bool(self.advice) and not (self.borrowed or untested)
+        return not self.doubt
+
+
+def _is_answered(response: engine.Response) -> bool:
+    return response.answered and not (response.stress and response.stress.unanswered)
 
 
 def so_far(view: View, batch: BatchWork) -> SoFar:
@@ -43,7 +58,7 @@ def so_far(view: View, batch: BatchWork) -> SoFar:
 def work_out_steady(view: View, batch: BatchWork, progress: engine.Progress) -> None:
     """In the batch workers, so that no slider waits for it."""
     views, whatif = {name: view.changed(response=name) for name in STEADY}, view.whatif
-    missing = [name for name in STEADY if not views[name].known_response(batch)]
+    missing = [name for name in STEADY if not ((known := views[name].known_response(batch)) and known.answered)]
     progress(0.0, "Solving the other responses")
     if missing:
         solving = engine.judged_responses(
@@ -55,10 +70,18 @@ def work_out_steady(view: View, batch: BatchWork, progress: engine.Progress) -> 
                 progress(0.2 * done / len(missing), "Solving the other responses")
     for step, each in enumerate(views.values(), 1):
         _meet_drawn_fires(each, batch, progress, 0.2 * step, 0.2)
+    _check_answered(views.values(), batch)
 
 
 def work_out_hedge(view: View, batch: BatchWork, progress: engine.Progress) -> None:
-    _meet_drawn_fires(view.changed(response="hedge"), batch, progress, 0.0, 1.0)
+    _meet_drawn_fires(hedge := view.changed(response="hedge"), batch, progress, 0.0, 1.0)
+    _check_answered([hedge], batch)
+
+
+def _check_answered(views: Iterable[View], batch: BatchWork) -> None:
+    """The job fails, so that the page offers to try again."""
+    if not all((known := each.known_response(batch)) and _is_answered(known) for each in views):
+        raise engine.SolveError("Some simulations gave no answer.")
 
 
 def _meet_drawn_fires(view: View, batch: BatchWork, progress: engine.Progress, start: float, span: float) -> None:

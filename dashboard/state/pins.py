@@ -30,5 +30,5 @@ def with_pin(pins: tuple[Pin, ...], pin: Pin) -> tuple[Pin, ...]:
     if is_pinned(pins, pin.whatif):
         return pins
     if len(pins) >= MOST_PINS:
-        raise engine.InputError(f"At most {MOST_PINS} plans can be pinned. Remove one under Compare first.")
+        raise engine.InputError(f"At most {MOST_PINS} plans can be pinned. Remove one under Studies first.")
     return (*pins, pin)

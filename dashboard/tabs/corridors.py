@@ -15,7 +15,7 @@ from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, failures_note, study_tab
 from emberline.dashboard.ui.widgets import empty_state, note
-from emberline.dashboard.ui.wiring import SIGNALS, Signal, go_to, in_browser, view_of
+from emberline.dashboard.ui.wiring import CASE, Signal, go_to, view_of
 from emberline.engine.inputs.memo import Memo
 from emberline.engine.inputs.whatif import GRID, WhatIf
 from emberline.engine.records import studies as records
@@ -86,7 +86,7 @@ def draw(asked: Asked, corridors: Corridors, done: bool) -> list[Any]:
     columns = [replace(each, digits=index_digits) if each.field == "fire_index" else each for each in _COLUMNS]
     return [
         html.P(said, className="finding"),
-        graph("corridors-graph", label, 190, content, displayModeBar=False) if indexed else None,
+        graph("corridors-graph", label, 190, content) if indexed else None,
         table("Corridors, worst first", columns, [_row(*each) for each in enumerate(ranked, 1)]),
         note(f"{len(ranked) - indexed:,} have no fire index, and rank as if they had the day's median.")
         if 0 < indexed < len(ranked)
@@ -100,7 +100,11 @@ def draw(asked: Asked, corridors: Corridors, done: bool) -> list[Any]:
 def _stability_note(asked: Asked) -> html.P | None:
     if not asked.view.case().dynamics:
         return note("The case has no dynamic data, so its corridors are screened statically only.")
-    return None if _simulates(asked) else note("The checks are not run until you choose With simulation.")
+    return (
+        None
+        if _simulates(asked)
+        else note("A DC screen cannot see a collapse. Choose With simulation to run the checks.")
+    )
 
 
 def _row(rank: int, corridor: engine.Screened) -> dict[str, Any]:
@@ -108,8 +112,8 @@ def _row(rank: int, corridor: engine.Screened) -> dict[str, Any]:
     effects = [
         *[f"{words.whole(corridor.slipping_mw or 0)} MW slips"] * (corridor.stable is False),
         *(f"{words.whole(mw)} MW of {what} cut off" for what, mw in cut_off.items() if mw >= 0.5),
-        words.count(corridor.overloads, "overload") if corridor.overloads else "no overload",
-        *["secure"] * bool(corridor.secure),
+        f"{words.count(corridor.overloads, 'overload') if corridor.overloads else 'no overload'} in DC",
+        *["secure for the fire as set"] * bool(corridor.secure),
         *[f"fails {titles(corridor.failed)}"] * bool(corridor.failed and corridor.stable),
         *["no stability verdict"] * bool(corridor.failure),
     ]
@@ -129,7 +133,7 @@ _tab = study_tab(
 TAB = replace(_tab, layout=lambda: [_tab.layout(), dcc.Store(id=_PICKED)])
 
 
-@callback(Input(_PICKED, "data"), State(SIGNALS["case"], "data"), prevent_initial_call=True)
+@callback(Input(_PICKED, "data"), State(CASE, "data"), prevent_initial_call=True)
 def open_as_fire(picked: dict[str, Any], signal: Signal) -> None:
     """The date is pinned, since otherwise it would follow the new fire and reorder the list."""
     view = view_of(signal)
@@ -138,6 +142,3 @@ def open_as_fire(picked: dict[str, Any], signal: Signal) -> None:
         fire = WhatIf(lines=tuple(case.branch_keys[each] for each in corridor.branches))
         date = case.risk.dates[day] if case.risk and day is not None else ""
         go_to(replace(whatif.with_fire_of(fire), date=date), since=whatif)
-
-
-in_browser("pickCorridor", Input("corridors-graph", "clickData"), prevent_initial_call=True)

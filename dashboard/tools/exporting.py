@@ -9,54 +9,63 @@ from dash import Input, Output, State, callback, ctx, dcc, html
 from dash.exceptions import PreventUpdate
 
 from emberline import engine
-from emberline.dashboard.exports.briefing import briefing_html
+from emberline.dashboard.exports.briefing import Extras, briefing_html
 from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.state.view import View
+from emberline.dashboard.ui.study_panel import finished
 from emberline.dashboard.ui.widgets import button, dialog, note
-from emberline.dashboard.ui.wiring import QUERY, SIGNALS, Signal, batch_work, in_browser, view_of
-from emberline.engine.records.advice import TITLES, advice_record
+from emberline.dashboard.ui.wiring import PLAN_SHOWN, QUERY, Signal, batch_work, view_of
+from emberline.engine.inputs.whatif import PLAN, WhatIf
+from emberline.engine.records.advice import advice_record
 from emberline.engine.records.file_names import download_name
 from emberline.engine.records.orders import ORDER_COLUMNS, order_rows
 from emberline.engine.records.plans import json_text, plan_record
 from emberline.engine.records.spreadsheet import csv_text
 
 
-def _briefing(view: View) -> str:
-    """It has the advice and the day's timetable only if they are final, since a file cannot be brought up to date."""
+def _doubt(view: View, is_current: bool) -> str:
+    """Why a file made now would be provisional, since it cannot be brought up to date. Empty if it would not be."""
     known = so_far(view, batch_work())
-    advice = known.advice if known.is_final else None
-    return briefing_html(
-        view.planner(),
-        view.plan(),
-        view.verdict(),
-        view.day(),
-        view.area_to_draw(),
-        advice=advice,
-        whole_day=view.known_whole_day(),
-    )
+    own = known.responses.get(view.whatif.response)
+    if not is_current:
+        return "Provisional: this is the last good plan, not one for the present inputs."
+    if known.advice:
+        return known.doubt
+    drawn = own and own.stress and not own.stress.unanswered
+    return "" if drawn else "Provisional: the plan has not met all its drawn fires."
 
 
-def _orders(view: View) -> str:
+def _briefing(view: View, doubt: str) -> str:
+    known, whatif = so_far(view, batch_work()), view.whatif
+    own = None if whatif.response in known.borrowed else known.responses.get(whatif.response)
+    sweeps = {"curve": finished("curve", view, whatif.confidence), "surface": finished("surface", view, None)}
+    unaided, verdict = view.verdicts()[0], view.verdict()
+    extras = Extras(unaided, whatif.disturbance, own and own.stress, sweeps, doubt)
+    shown = view.planner(), view.plan(), verdict, view.day(), view.area_to_draw()
+    return briefing_html(*shown, advice=known.advice, whole_day=view.known_whole_day(), extras=extras)
+
+
+def _orders(view: View, doubt: str) -> str:
     """The byte-order mark tells Excel that the names are UTF-8."""
     return "\ufeff" + csv_text(order_rows(view.assessment(), view.plan(), with_voltage=True), ORDER_COLUMNS)
 
 
-def _plan(view: View) -> str:
-    return json_text(plan_record(view.assessment(), view.plan(), view.planner().replay(view.plan()), view.verdict()))
+def _plan(view: View, doubt: str) -> str:
+    """Of the fire as set, as `solve` prints it."""
+    plan, verdict = view.plan(), view.changed(draw=None, scenario=None).verdict()
+    record = plan_record(view.assessment(), plan, view.planner().replay(plan), verdict)
+    return json_text(record | {"notes": [*filter(None, [doubt]), *record["notes"]]})
 
 
-def _advice(view: View) -> str:
-    if not ((known := so_far(view, batch_work())).is_final and known.advice):
-        raise engine.InputError("The advice is not final yet. Export it once the drawn fires are done.")
-    return json_text(advice_record(view.assessment(), known.advice))
+def _advice(view: View, doubt: str) -> str:
+    if (advice := so_far(view, batch_work()).advice) is None:
+        raise engine.InputError("The five responses have not been weighed yet. The Response view does that.")
+    record = advice_record(view.assessment(), advice)
+    return json_text(record | {"final": not doubt, "notes": [*filter(None, [doubt]), *record["notes"]]})
 
 
-_KINDS: dict[str, tuple[str, Callable[[View], str], str]] = {
-    "briefing": (
-        "html",
-        _briefing,
-        "Advice, map, orders, checks, traces and assumptions. It opens offline.",
-    ),
+_KINDS: dict[str, tuple[str, Callable[[View, str], str], str]] = {
+    "briefing": ("html", _briefing, "The map, tiles, orders, checks, advice and assumptions. It opens offline."),
     "orders": ("csv", _orders, "A row for each order, in the sequence in which to give them."),
     "plan": ("json", _plan, "Every figure, with the same keys as the command line prints."),
     "advice": ("json", _advice, "All five responses, with their times, checks and costs."),
@@ -85,7 +94,7 @@ def tool() -> list[Any]:
     Output("export-which", "children"),
     *[Output(f"export-{kind}", "disabled") for kind in _KINDS],
     Input("export-dialog", "is_open"),
-    State(SIGNALS["plan"], "data"),
+    State(PLAN_SHOWN, "data"),
     State(QUERY, "data"),
     prevent_initial_call=True,
 )
@@ -95,25 +104,29 @@ def say_which(is_open: bool, signal: Signal | None, query: str) -> tuple[Any, ..
     if not signal:
         return note("There is no plan to export yet.", "warn"), *[True] * len(_KINDS)
     view = view_of(signal)
-    whatif = view.whatif
-    sliders = f"λ* {whatif.risk:.2f} and ε {whatif.confidence:.2f}"
-    which = f"{TITLES[whatif.response]}, for {view.fire().name} on {view.case().name}, at {sliders}."
-    stale = note(f"This is the last good plan, not one for the present inputs: {which}", "warn")
-    return note(which) if signal["query"] == query else stale, *[False] * len(_KINDS)
+    doubt = _doubt(view, _is_current(view, query))
+    said = [note(f"{view.plan_name}, for {view.fire().name} on {view.case().name}."), doubt and note(doubt, "warn")]
+    return said, *[False] * len(_KINDS)
+
+
+def _is_current(view: View, query: str) -> bool:
+    try:
+        return WhatIf.from_query(query).up_to(PLAN).without(["response"]) == view.whatif.up_to(PLAN).without(
+            ["response"]
+        )
+    except engine.InputError:
+        return False
 
 
 @callback(
     Output("export-download", "data"),
     *[Input(f"export-{kind}", "n_clicks") for kind in _KINDS],
-    State(SIGNALS["plan"], "data"),
+    State(PLAN_SHOWN, "data"),
+    State(QUERY, "data"),
     prevent_initial_call=True,
 )
 def export(*given: Any) -> Any:
-    view, kind = view_of(given[-1]), str(ctx.triggered_id).removeprefix("export-")
-    suffix, write, _ = _KINDS[kind]
-    return dcc.send_string(write(view), download_name(kind, view.fire().name, f".{suffix}"))
-
-
-in_browser(
-    "openDialog", Output("export-dialog", "is_open"), Input("export-open", "n_clicks"), prevent_initial_call=True
-)
+    view, kind = view_of(given[-2]), str(ctx.triggered_id).removeprefix("export-")
+    (suffix, write, _), doubt = _KINDS[kind], _doubt(view, _is_current(view, given[-1]))
+    name = download_name(kind + "-provisional" * bool(doubt), view.fire().name, f".{suffix}")
+    return dcc.send_string(write(view, doubt), name)

@@ -8,7 +8,7 @@ from dash import Input, Output, State, callback, dcc
 
 from emberline.dashboard.state import pins
 from emberline.dashboard.ui.widgets import button
-from emberline.dashboard.ui.wiring import SIGNALS, Signal, notify, view_of
+from emberline.dashboard.ui.wiring import PLAN_SHOWN, Signal, notify, view_of
 from emberline.engine.records import words
 
 PINS = "pins"
@@ -24,7 +24,7 @@ def tool() -> list[Any]:
 @callback(
     Output(PINS, "data"),
     Input("pin", "n_clicks"),
-    State(SIGNALS["plan"], "data"),
+    State(PLAN_SHOWN, "data"),
     State(PINS, "data"),
     prevent_initial_call=True,
 )
@@ -33,11 +33,9 @@ def pin(_: int, signal: Signal | None, kept: pins.StoredPins) -> pins.StoredPins
         notify("There is no plan to pin yet.", "warn")
         return kept
     view, before = view_of(signal), pins.restored(kept)
-    name, whatif = view.fire().name, view.whatif
+    name, whatif = view.fire().name, view.whatif.without(["draw", "scenario"])
     after = pins.with_pin(before, pins.Pin(name, whatif))
     done = "is already pinned" if after == before else "is pinned"
     held = words.count(len(after), "pin")
-    notify(
-        f"{name} at λ* {whatif.risk:.2f}, ε {whatif.confidence:.2f} {done}. Compare, under More, has {held}.", "good"
-    )
+    notify(f"{view.plan_name}, for {name}, {done}. Pins, under Studies, has {held}.", "good")
     return pins.stored(after)

@@ -15,7 +15,7 @@ from emberline.dashboard.tools.pinning import PINS
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, section
-from emberline.dashboard.ui.wiring import QUERY, go_to, in_browser, notify, visitor
+from emberline.dashboard.ui.wiring import QUERY, go_to, notify, visitor
 from emberline.engine.inputs.session import SUFFIX, Session, open_session, pack_session
 from emberline.engine.inputs.whatif import WhatIf
 from emberline.engine.records import words
@@ -80,12 +80,9 @@ def _read(reference: str, who: str, progress: engine.Progress) -> Session:
 def _use(session: Session) -> None:
     set_props(PINS, {"data": pins.stored(session.pins)})
     set_props("session-dialog", {"is_open": False})
-    go_to(session.whatif)
+    go_to(session.whatif, home=True)
     held = f"{words.count(len(session.pins), 'pin')} and {words.count(len(session.references), 'file')}"
     notify(f"The session is open, with {held}.", "good")
 
 
 register_loader("session", _read, _use)
-in_browser(
-    "openDialog", Output("session-dialog", "is_open"), Input("session-open", "n_clicks"), prevent_initial_call=True
-)

@@ -12,14 +12,15 @@ from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import aria, button
 from emberline.dashboard.ui.wiring import batch_work, view_of
+from emberline.engine.records import findings
 from emberline.engine.records.advice import recommendation
-from emberline.engine.records.verdict import threat, wording
+from emberline.engine.records.verdict import threat
 from emberline.engine.records.words import count, day, duration, name_only, whole
 
 _WAITING = "Working it out…"
 
 
-def layout() -> list[Any]:
+def tool() -> list[Any]:
     head = html.Div([html.Small(id="tour-count"), button("tour-close", "End the tour", "x-lg", kind="icon")])
     words = html.Div([html.H2(id="tour-title"), html.P(_WAITING, id="tour-text")], **aria(live="polite"))
     steps = html.Div([button("tour-back", "Back"), button("tour-next", "Next", kind="primary")])
@@ -53,9 +54,8 @@ def the_fire(view: View) -> str:
 def the_plan(view: View) -> str:
     case, plan = view.case(), view.plan()
     text = (
-        f"At λ* = {plan.risk:.2f} the cheapest plan moves {whole(plan.moved_mw)} MW in "
-        f"{count(len(plan.orders), 'order')}, and takes the corridor from {whole(plan.corridor_before_mw)} to "
-        f"{whole(plan.corridor_after_mw)} MW."
+        f"Drag λ* and every tile follows. At {plan.risk:.2f} the cheapest plan moves {whole(plan.moved_mw)} MW, "
+        f"and the cut-set has {findings.cut_set(view.assessment(), plan).text}."
     )
     if (order := plan.slowest_order) is None:
         return text
@@ -64,10 +64,11 @@ def the_plan(view: View) -> str:
 
 
 def the_proof(view: View) -> str:
-    verdict = view.verdict()
-    in_step = " Every machine stays in step." * (verdict.check("synchronism").status is engine.Status.PASS)
-    said = wording(view.assessment(), view.plan(), verdict)
-    return f"The same fire now strikes the plan, in a full simulation with relays acting.{in_step} {said.outcome}"
+    unaided, verdict = view.verdicts()
+    said = findings.angles(view.case(), unaided, verdict), findings.headline(view.assessment(), view.plan(), verdict)
+    return (
+        f"The same fire now strikes the plan, in a full simulation with relays acting. {said[0].text}. {said[1].text}."
+    )
 
 
 def the_cost(view: View) -> str:
@@ -75,7 +76,7 @@ def the_cost(view: View) -> str:
     fate = "also survives" if half.verdict().survived else "does not survive"
     return (
         f"This plan adds {whole(plan.cost_per_h)} $/h. At λ* = {half.whatif.risk:.2f} it would be "
-        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire as set."
+        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire as set. Click the curve or the surface to try another."
     )
 
 

@@ -13,11 +13,12 @@ from dash.exceptions import PreventUpdate
 from emberline import engine
 from emberline.dashboard.state import uploads
 from emberline.dashboard.state.view import View, scheduled
+from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
-from emberline.dashboard.ui.widgets import button, dialog, note, section
-from emberline.dashboard.ui.wiring import QUERY, SETUP, SIGNALS, Signal, go_to, in_browser, view_of
-from emberline.engine.inputs.whatif import AREA_KEYS, GRID, WhatIf
+from emberline.dashboard.ui.widgets import button, chip, dialog, note, section
+from emberline.dashboard.ui.wiring import CASE, QUERY, SETUP, Signal, go_to, notify, view_of
+from emberline.engine.inputs.whatif import GRID, WhatIf
 
 ROLES = {
     "case": ("Grid", "PSS/E RAW (with its DYR, if you like), MATPOWER, PSLF, PowerWorld or pandapower JSON"),
@@ -51,7 +52,7 @@ def tool() -> list[Any]:
         button("data-pick-fire", "Pick a fire", "fire", kind="primary"),
     ]
     return [
-        button("data-open", "Your data", "folder2-open", kind="tool"),
+        chip("data-open", "diagram-3", "Your data"),
         dialog("data-dialog", "Your data", [html.Div([files, report], className="data-columns")], footer, size="xl"),
         loader_store("data"),
     ]
@@ -76,10 +77,8 @@ def with_grid(whatif: WhatIf, references: Sequence[str] = ()) -> WhatIf:
 
 
 def with_file(whatif: WhatIf, role: str, reference: str) -> WhatIf:
-    """No reference removes the file. A fire keeps its lines when positions change, but not an area that picked them."""
+    """No reference removes the file."""
     changed = whatif.with_files({role: reference})
-    if role == "positions" and (whatif.point or whatif.perimeter):
-        return changed.without(AREA_KEYS) if whatif.lines else changed.with_fire_of(WhatIf(fire="none"))
     return replace(changed, date="") if role == "risk_file" else changed
 
 
@@ -91,7 +90,7 @@ def with_file(whatif: WhatIf, role: str, reference: str) -> WhatIf:
             Input("data-california", "n_clicks"),
             *(Input(f"data-{role}-remove", "n_clicks") for role in ROLES),
         ],
-        "signal": State(SIGNALS["case"], "data"),
+        "signal": State(CASE, "data"),
         "query": State(QUERY, "data"),
     },
     prevent_initial_call=True,
@@ -108,10 +107,25 @@ def ask(picked: dict[str, Picked], buttons: Any, signal: Signal | None, query: s
     elif role in ("case", "bundled"):
         start_loading("data", with_grid(whatif, references).query)
     else:
-        start_loading("data", with_file(whatif, role, "".join(references)).query)
+        start_loading("data", f"{with_file(whatif, role, ''.join(references)).query} {whatif.query}")
 
 
-register_loader("data", scheduled, go_to)
+def _read(queries: str, who: str, progress: engine.Progress) -> tuple[WhatIf, str]:
+    """The new query, then the old one if the grid is the same. Lines that have moved meet the fire's area afresh."""
+    query, _, old_query = queries.partition(" ")
+    after, before = scheduled(query, who, progress), WhatIf.from_query(old_query)
+    if not old_query or (after.positions, after.routes) == (before.positions, before.routes):
+        return after, ""
+    return drafts.on_moved_lines(View(before, who), View(after, who))
+
+
+def _use(found: tuple[WhatIf, str]) -> None:
+    go_to(found[0])
+    if found[1]:
+        notify(found[1], "warn")
+
+
+register_loader("data", _read, _use)
 
 
 @callback(
@@ -153,10 +167,7 @@ def _report(view: View) -> html.Section:
     )
 
 
-in_browser(
-    "toggleDataDialog",
-    Output("data-dialog", "is_open"),
-    Input("data-open", "n_clicks"),
-    Input("data-pick-fire", "n_clicks"),
-    prevent_initial_call=True,
-)
+@callback(Output("data-open-label", "children"), Input(SETUP, "data"), prevent_initial_call=True)
+def name_grid(signal: Signal) -> str:
+    case = view_of(signal).case()
+    return case.name + ", static only" * (not case.dynamics)

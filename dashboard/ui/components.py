@@ -12,6 +12,8 @@ from dash.development.base_component import Component
 
 
 class Own(Component):
+    """The React component `emberline[type_]`."""
+
     _namespace = "emberline"
     _children_props: Sequence[str] = ()  # type: ignore[assignment]
     _base_nodes = ["children"]  # noqa: RUF012
@@ -59,41 +61,19 @@ def stats(figures: Sequence[Stat]) -> Component:
     return Own("Stats", figures=[asdict(each) for each in figures])
 
 
-def slider(
-    id_: str | dict[str, str],
-    label: str,
-    low: float,
-    high: float,
-    step: float,
-    value: float,
-    *,
-    help_: str = "",
-    digits: int = 2,
-    names: Sequence[str] = (),
-) -> Component:
-    """Its `value` changes on release. With `names`, the value is an index and its name is shown."""
-    limits = {"min": low, "max": high, "step": step}
-    return Own("Slider", id=id_, label=label, value=value, help=help_, digits=digits, names=list(names), **limits)
+def slider(key: str, label: str, low: float, high: float, step: float, **more: Any) -> Component:
+    """Sets this key of the address on release, or all along a drag if it is `live`. It may have `help` and `digits`."""
+    return Own("Slider", name=key, label=label, min=low, max=high, step=step, **more)
 
 
-def job_status(id_: str, poll: dict[str, str]) -> Component:
-    """Shows its `status`, and changes its `poll` to ask for the next one, to cancel or to try again."""
-    return Own("JobStatus", id=id_, poll=poll, status=None)
+def relay(id_: str) -> Component:
+    """A store whose `data` goes straight to the scripts, as `emberline.use(id_)`, with no further callback."""
+    return Own("Relay", id=id_, data=None)
 
 
-def once_opened(tab_id: str, content: Any) -> Component:
-    """Not drawn until its tab is first shown. Each component that is drawn adds to the delay of every slider move."""
-    return Own("OnceOpened", tab=tab_id, children=content)
-
-
-def advice_band(id_: str, titles: Mapping[str, tuple[str, str]]) -> Component:
-    """Shows the `threat`, the `advice`, and a card to choose each response by. `titles` has its name and meaning."""
-    return Own("Advice", id=id_, titles=dict(titles), threat=None, advice=None)
-
-
-def player(id_: str) -> Component:
-    """Asks for a `run` of the fire, and plays the `film` that it is given."""
-    return Own("Player", id=id_, run=None, film=None)
+def tile(name: str, title: str, source: str, opens: bool = True) -> Component:
+    """Shows the picture of this name among the `pictures` of the relay `source`, under its finding."""
+    return Own("Tile", name=name, title=title, source=source, opens=opens)
 
 
 def _cell(value: Any) -> Any:

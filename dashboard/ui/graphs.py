@@ -2,28 +2,29 @@
 
 import html as markup
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
+from emberline.dashboard.ui.components import Own
 from emberline.dashboard.ui.theme import FONT, Palette
 
 Trace = dict[str, Any]
 Figure = dict[str, Any]
 
-CONFIG: Any = {
-    "displaylogo": False,
-    "showSendToCloud": False,
-    "showTips": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
-}
 _CLEAR = "rgba(0,0,0,0)"
-_BLANK = {"paper_bgcolor": _CLEAR, "plot_bgcolor": _CLEAR, "xaxis": {"visible": False}, "yaxis": {"visible": False}}
+_BLANK = {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
 
 
 def plain(text: str) -> str:
     """Users' text for a title, legend or hover label, where Plotly would read tags and `%{...}` fields."""
     return markup.escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def wrapped(text: str) -> str:
+    """A sentence for a label, which does not wrap by itself."""
+    return "<br>".join(map(plain, wrap(text, 48)))
 
 
 def figure(traces: Sequence[Trace], palette: Palette, **layout: Any) -> Figure:
@@ -38,8 +39,8 @@ def figure(traces: Sequence[Trace], palette: Palette, **layout: Any) -> Figure:
     scene_axis = {"gridcolor": palette.border, "backgroundcolor": _CLEAR}
     style = {
         "font": {"family": FONT, "size": 11, "color": palette.muted},
-        "paper_bgcolor": palette.surface,
-        "plot_bgcolor": palette.surface,
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
         "colorway": palette.series,
         "margin": {"l": 48, "r": 12, "t": 28, "b": 36},
         "xaxis": axis,
@@ -53,24 +54,16 @@ def figure(traces: Sequence[Trace], palette: Palette, **layout: Any) -> Figure:
             "align": "left",
             "font": {"family": FONT, "size": 12, "color": palette.ink},
         },
-        "modebar": {"bgcolor": _CLEAR, "color": palette.faint, "activecolor": palette.ink},
     }
     return {"data": list(traces), "layout": {"template": {"layout": style}, **layout}}
 
 
 def empty_figure(message: str, palette: Palette) -> Figure:
-    note = {"text": plain(message), "showarrow": False, "xref": "paper", "yref": "paper", "font": {"size": 13}}
-    return figure([], palette, annotations=[note], **_BLANK)
+    note = {"text": wrapped(message), "showarrow": False, "xref": "paper", "yref": "paper", "font": {"size": 12}}
+    return figure([], palette, annotations=[note], margin=dict.fromkeys("lrtb", 0), **_BLANK)
 
 
-def graph(id_: str, label: str, height: int | str = 280, content: Figure | None = None, **config: Any) -> html.Div:
-    """`label` says what it shows to those who cannot see it. Fill it through `Output(id_, "figure")`."""
-    plot = dcc.Graph(
-        id=id_,
-        figure=content or {"data": [], "layout": _BLANK},
-        config=CONFIG | config,
-        responsive=True,
-        style={"height": "100%"},
-    )
+def graph(id_: str, label: str, height: int | str, content: Figure) -> html.Div:
+    """`label` says what it shows to those who cannot see it. A click on a point goes to `emberline.onPoint(id_)`."""
     described: dict[str, Any] = {"role": "figure", "aria-label": label}
-    return html.Div(plot, className="graph", style={"height": height}, **described)
+    return html.Div(Own("Plot", id=id_, figure=content), className="graph", style={"height": height}, **described)

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from dash import Input, Output, ctx, html
 
 from emberline.dashboard.state.jobs import JOBS, Job, Pool
-from emberline.dashboard.ui.components import job_status
+from emberline.dashboard.ui.components import Own
 from emberline.dashboard.ui.wiring import visitor
 
 T = TypeVar("T")
@@ -22,7 +22,8 @@ WAIT_S = 0.6
 
 def job_panel(name: str) -> html.Div:
     """Empty while there is nothing to say. Each page gets a slot of its own, so two windows do not compete."""
-    return html.Div(job_status(_id(name), {"slot": f"{name}-{secrets.token_hex(8)}"}), className="job-place")
+    poll = {"slot": f"{name}-{secrets.token_hex(8)}"}
+    return html.Div(Own("JobStatus", id=_id(name), poll=poll, status=None), className="job-place")
 
 
 def job_input(name: str) -> Input:
@@ -47,11 +48,6 @@ def run_job(
     job.wait(wait_s)
     # A request that was overtaken on its way may have superseded the newest job. If so, the page asks again.
     return job if JOBS.holds(slot, job) else Job(key)
-
-
-def second_slot(poll: Poll) -> Poll:
-    """For another job that obeys the same panel's buttons."""
-    return poll | {"slot": poll["slot"] + "+"}
 
 
 def drop_job(poll: Poll) -> None:

@@ -6,12 +6,13 @@ from collections.abc import Callable, Generator, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 
 from emberline import engine
 from emberline.dashboard.state.jobs import Job, Pool
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui import wiring
+from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.job_panel import WAIT_S, Poll, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, choice, note
@@ -25,7 +26,9 @@ from emberline.engine.records.studies import gather
 
 T = TypeVar("T")
 _SHORT_WAIT_S = 0.1  # the first answer comes at once, so that an earlier result is never left standing
-_finished: Memo[tuple[Any, ...]] = Memo(64, lambda results: len(results) / 1000)
+_finished: Memo[tuple[Any, ...]] = Memo(
+    64, lambda results: len(results) / 1000, lambda results: all(getattr(each, "answered", True) for each in results)
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,8 @@ class Study(Generic[T]):
     draw: Callable[[Asked, tuple[T, ...], bool], list[Any]]  # the results so far, and whether they are all there
     rows: Callable[[Asked, tuple[T, ...]], list[Record]]
     options: dict[str, str] = field(default_factory=dict)
+    picture: Callable[[Asked, tuple[T, ...], bool], Any] | None = None  # for the tile of its name, if it has one
+    ignores: tuple[str, ...] = ()  # keys of the address that change nothing in it
 
 
 def on_assessment(
@@ -70,8 +75,13 @@ def on_assessment(
     )
 
 
-def study_tab(id_: str, title: str, *studies: Study[Any], in_menu: bool = False) -> wiring.Tab:
-    """It needs only the case, so it also works where the sliders' own setting has no plan."""
+def finished(name: str, view: View, key: Hashable) -> tuple[Any, ...]:
+    """The results of a study `on_assessment`, if it has run. This starts no work."""
+    return _finished.peek((name, (view.whatif.up_to(PROBLEM), key))) or ()
+
+
+def study_tab(id_: str, title: str, *studies: Study[Any], needs: Any = "case") -> wiring.Tab:
+    """One that needs only the case also works where the sliders' own setting has no plan."""
     titles = {each.name: each.title for each in studies} if len(studies) > 1 else {}
     for study in studies:
         _connect(study, id_, [f"{id_}-choice"] * bool(titles) + [f"{study.name}-option"] * bool(study.options))
@@ -80,18 +90,18 @@ def study_tab(id_: str, title: str, *studies: Study[Any], in_menu: bool = False)
         sections = (_section(each, hidden=each is not studies[0]) for each in studies)
         return html.Div([choice(f"{id_}-choice", "Study", titles) if titles else None, *sections], className="studies")
 
-    return wiring.Tab(id_, title, layout, needs="case", in_menu=in_menu)
+    return wiring.Tab(id_, title, layout, needs)
 
 
-def study_section(tab_id: str, study: Study[Any]) -> Callable[[], html.Section]:
+def study_section(tab_id: str, study: Study[Any]) -> Callable[[], html.Div]:
     """The layout of one study, for a tab that holds other things too."""
     _connect(study, tab_id, [f"{study.name}-option"] * bool(study.options))
-    return lambda: html.Section([html.H2(study.title), _section(study, hidden=False)], className="studies")
+    return lambda: html.Div(_section(study, hidden=False), className="studies")
 
 
-def csv_download(rows: Sequence[Record], kind: str, about: str) -> Any:
+def csv_download(rows: Sequence[Record], kind: str, about: str, columns: Sequence[str] = ()) -> Any:
     """The byte-order mark tells Excel that the names are UTF-8."""
-    return dcc.send_string("\ufeff" + csv_text(rows), download_name(kind, about, ".csv"))
+    return dcc.send_string("\ufeff" + csv_text(rows, columns), download_name(kind, about, ".csv"))
 
 
 def fire_note(view: View) -> html.P | None:
@@ -117,8 +127,14 @@ def _section(study: Study[Any], hidden: bool) -> html.Div:
         button(f"{name}-csv", "CSV", "download", disabled=True, title=f"Download: {study.title}"),
     ]
     parts = [html.Div(tools, className="study-tools"), html.Div(id=name, className="study-body"), job_panel(name)]
-    stores = [dcc.Store(id=f"{name}-asked"), dcc.Store(id=f"{name}-drawn"), dcc.Download(id=f"{name}-download")]
-    return html.Div([*parts, *stores], id=f"{name}-study", className="study", hidden=hidden)
+    stores = [
+        relay(f"{name}-tile"),
+        dcc.Store(id=f"{name}-asked"),
+        dcc.Store(id=f"{name}-drawn"),
+        dcc.Download(id=f"{name}-download"),
+    ]
+    ignores: dict[str, Any] = {"data-ignores": " ".join(study.ignores)}
+    return html.Div([*parts, *stores], id=f"{name}-study", className="study", hidden=hidden, **ignores)
 
 
 def _asked(request: dict[str, Any]) -> Asked:
@@ -146,7 +162,6 @@ def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
         wiring.tab_input(tab_id),
         *(Input(each, "value") for each in choices),
         State(*request_id),
-        **later,
     )
 
     @callback(
@@ -169,6 +184,11 @@ def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
         if drawing == drawn or (seen and state == "running" and (hidden or tab != tab_id)):
             return report, no_update, no_update, no_update
         results = job.result or job.partial or ()
+        if study.picture:
+            picture = study.picture(asked, results, state == "done")
+            picture |= {} if state == "done" else {"text": report["error"] or report["step"], "tone": "pending"}
+            picture["text"] = "Cancelled" if state == "cancelled" else picture["text"]
+            set_props(f"{name}-tile", {"data": {"signal": request, "state": state, "pictures": {name: picture}}})
         body = study.draw(asked, results, state == "done") if results or state != "failed" else []
         return report, body, drawing, not (state == "done" and results)
 

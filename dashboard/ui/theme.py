@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 
-FONT = 'Inter, "Segoe UI", system-ui, -apple-system, Roboto, "Helvetica Neue", Arial, sans-serif'
+FONT = 'Inter, "Segoe UI", -apple-system, BlinkMacSystemFont, Roboto, "Helvetica Neue", Arial, sans-serif'
 
 
 @dataclass(frozen=True)

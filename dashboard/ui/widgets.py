@@ -23,6 +23,12 @@ def button(id_: str | dict[str, str], label: str, symbol: str = "", *, kind: str
     return html.Button([*children, html.Span(label)], id=id_, className=f"button {kind}", type="button", **props)
 
 
+def chip(id_: str, symbol: str, title: str) -> html.Button:
+    """In the top bar. `ID-label` names what is being studied, and a click changes it."""
+    content = [icon(symbol), html.Span(title, id=f"{id_}-label")]
+    return html.Button(content, id=id_, className="chip", type="button", title=title)
+
+
 def section(title: str, *children: Any, lead: str = "") -> html.Section:
     """A heading, a line that explains it, and its content."""
     return html.Section([html.H2(title), html.P(lead, className="lead-in") if lead else None, *children])
@@ -56,7 +62,7 @@ def choice(id_: str, label: str, options: dict[str, str]) -> html.Div:
 
 
 def dialog(id_: str, title: str, body: Sequence[Any], footer: Sequence[Any] = (), size: str = "lg") -> dbc.Modal:
-    """Open it through `Output(id_, "is_open")`. Its content is in the page only while it is open."""
+    """`NAME-dialog` opens at a click on `NAME-open`. Its content is in the page only while it is open."""
     parts = [dbc.ModalHeader(dbc.ModalTitle(title, id=f"{id_}-title", tag="h2")), dbc.ModalBody(list(body))]
     parts += [dbc.ModalFooter(list(footer))] if footer else []
     return dbc.Modal(parts, id=id_, size=size, scrollable=True, is_open=False, labelledby=f"{id_}-title")

@@ -1,7 +1,7 @@
-"""How a view hears of the page's state, and how it changes it.
+"""How a tab hears of the page's state, and how it changes it.
 
-The query in the address is the only state. As its case, plan and replay become ready, each is announced by a
-*signal*, `{"query": ..., "theme": ...}`, from which a callback gets the results without waiting.
+The address is the only state. Once the sliders rest, its case, plan and replay are each announced by a *signal*,
+`{"query": ..., "theme": ...}`, from which a callback gets the results without waiting.
 """
 
 import secrets
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import flask
-from dash import ClientsideFunction, Input, clientside_callback, dcc, set_props
+from dash import ClientsideFunction, Input, clientside_callback, set_props
 from dash.exceptions import PreventUpdate
 
 from emberline.dashboard.state.view import View
@@ -18,19 +18,16 @@ from emberline.dashboard.ui.theme import PALETTES, Palette
 from emberline.engine.inputs.batch_work import BatchWork
 from emberline.engine.inputs.whatif import WhatIf
 
-Signal = dict[str, str]
-Stage = Literal["case", "plan", "replay"]
+Signal = dict[str, Any]
 
-# The ids of stores. Each has its value in "data".
-QUERY = "query"  # the address's query, at once; it may be invalid, or never reach a plan
-THEME = "theme"
-SIGNALS: dict[Stage, str] = {"case": "case-signal", "plan": "plan-signal", "replay": "replay-signal"}
-SETUP = "setup-signal"  # the case's signal, but it stays as it is when only a slider or the date has moved
+# The ids of stores and relays. Each has its value in "data".
+QUERY = "query"  # the address's query; it may be invalid, or never reach a plan
+CASE = "case-signal"  # the address's, once its case has loaded
+SETUP = "setup-signal"  # the same, but it stays as it is when only a slider, the response or the date has changed
+PLAN_SHOWN = "plan-signal"  # of the plan and the disturbance on screen; None if there is no plan
 TAB = "tab"  # the id of the visible tab
-SELECTED = "selected"  # a key such as "unit:12", "branch:40" or "bus:7", by row of the case; or None
 MAP_CLICK = "map-click"  # {"lon", "lat", "key"} for each click on the map; the key is None on empty ground
 EDITS = "edits"
-ADVISED = "advised"  # the advice's signal, which changes with each new figure while the tab Cost and risk is open
 NOTICE = "notice"
 
 
@@ -39,13 +36,11 @@ class Tab:
     id: str
     title: str
     layout: Callable[[], Any]
-    needs: Stage = "plan"  # the signal that `tab_input` passes on
-    wide: bool = False  # takes room from the map while it is open
-    in_menu: bool = False  # it opens from the menu, and has no tab of its own
+    needs: Literal["case", "plan", "replay", "advice"] = "plan"  # the signal that `tab_input` passes on
 
 
-def tab_store(tab_id: Any) -> dict[str, Any]:
-    return {"tab-signal": tab_id}
+def tab_store(tab_id: str) -> str:
+    return f"{tab_id}-tab-signal"
 
 
 def tab_input(tab_id: str) -> Input:
@@ -68,20 +63,20 @@ def view_of(signal: Signal | None) -> View:
     """Ends the callback without an update if there is no signal yet."""
     if not signal:
         raise PreventUpdate
-    return View(WhatIf.from_query(signal["query"]), visitor())
+    return View(WhatIf.from_query(signal["query"]), visitor(), bool(signal.get("in_time")))
 
 
 def palette_of(signal: Signal) -> Palette:
     return PALETTES[signal["theme"]]
 
 
-def go_to(whatif: WhatIf, since: WhatIf | None = None) -> None:
-    """Move the page to a what-if, as one step of the browser's history.
+def go_to(whatif: WhatIf, since: WhatIf | None = None, home: bool = False) -> None:
+    """Move the page to a what-if, as one step of the browser's history. `home` also opens the view that shows it.
 
     Given `since`, only the difference is applied, so a slider moved in the meantime stays where it is.
     """
-    edits = {"keys": whatif.edits(since or WhatIf()), "afresh": since is None, "nonce": secrets.token_hex(4)}
-    set_props(EDITS, {"data": edits})
+    edits = {"keys": whatif.edits(since or WhatIf()), "afresh": since is None, "home": home}
+    set_props(EDITS, {"data": edits | {"nonce": secrets.token_hex(4)}})
 
 
 def notify(text: str, tone: str = "bad") -> None:
@@ -89,20 +84,6 @@ def notify(text: str, tone: str = "bad") -> None:
     set_props(NOTICE, {"data": {"text": text, "tone": tone, "nonce": secrets.token_hex(4)}})
 
 
-def bound(key: Any) -> dict[str, Any]:
-    """The id of a control whose `value` is kept equal to this key of the query, both ways."""
-    return {"bound": key}
-
-
-def map_layer(name: str) -> dcc.Store:
-    """Put it anywhere in the page. Traces written to `Output(layer_id(name), "data")` are drawn over the grid."""
-    return dcc.Store(id=layer_id(name), data=[])
-
-
-def layer_id(name: Any) -> dict[str, Any]:
-    return {"map-layer": name}
-
-
-def in_browser(function: str, *dependencies: Any, **options: Any) -> None:
+def in_browser(function: str, *dependencies: Any) -> None:
     """A callback that runs as `dash_clientside.emberline[function]`, from one of the scripts in `assets`."""
-    clientside_callback(ClientsideFunction("emberline", function), *dependencies, **options)
+    clientside_callback(ClientsideFunction("emberline", function), *dependencies, prevent_initial_call=True)

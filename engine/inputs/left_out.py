@@ -31,6 +31,8 @@ def idle_keys(inputs: Resolver) -> dict[str, str]:
         idle = dict.fromkeys(AREA_KEYS, why) | idle
     if not whatif.has_whole_day:
         idle |= dict.fromkeys(("window", "day_response"), "there is no date or profile")
+    if whatif.draw is not None:
+        idle["scenario"] = "a drawn fire brings its own wind and solar"
     if whatif.day_ahead:
         idle["started"] = "the day-ahead plan has its own starts"
     if whatif.faults == 0:

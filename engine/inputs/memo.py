@@ -21,16 +21,21 @@ class _Pending:
 
 
 class Memo(Generic[T]):
-    """Keeps the `size` values used last, where a large value may `weigh` as several. Failures are not kept."""
+    """Keeps the `size` values used last, where a large value may `weigh` as several. Failures are not kept.
 
-    def __init__(self, size: int, weigh: Callable[[T], float] = lambda value: 1.0) -> None:
-        self._size, self._weigh = size, weigh
+    A value that is not `answered` is there to be shown, but whoever asks with a `progress` works it out again.
+    """
+
+    def __init__(
+        self, size: int, weigh: Callable[[T], float] = lambda value: 1.0, answered: Callable[[T], bool] = lambda _: True
+    ) -> None:
+        self._size, self._weigh, self._answered = size, weigh, answered
         self._lock = threading.Lock()
         self._values: OrderedDict[Hashable, T] = OrderedDict()
         self._pending: dict[Hashable, _Pending] = {}
 
     def __contains__(self, key: Hashable) -> bool:
-        return key in self._values
+        return (value := self._values.get(key)) is not None and self._answered(value)
 
     def peek(self, key: Hashable) -> T | None:
         return self._values.get(key)
@@ -46,7 +51,7 @@ class Memo(Generic[T]):
         report = progress or (lambda share, step: None)
         while True:
             with self._lock:
-                if key in self._values:
+                if key in (self if progress else self._values):
                     self._values.move_to_end(key)
                     return self._values[key]
                 if (pending := self._pending.get(key)) is None:

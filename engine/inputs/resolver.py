@@ -50,6 +50,16 @@ class Resolver:
 
         return self._cached("whole day", whatif, plan, progress)
 
+    def forecast(self) -> dict[str, list[float]]:
+        """The whole day's load, solar and wind by the hour, in MW. Refuses a bad date, window or profile at once."""
+        from emberline.engine.schedule import clock, forecast  # here, so that `--help` stays quick
+
+        grid, day = self.grid(), self._with_hours(self.whatif.whole_day_problem.chosen_day)
+        clock.Clock(day.date).hours_in(self.whatif.window or engine.DEFAULT_WINDOW)
+        found = forecast.day_forecast(grid, day)
+        plants = {fuel: found.available_mw[:, grid.units.fuel == fuel].sum(axis=1) for fuel in ("solar", "wind")}
+        return {name: mw.tolist() for name, mw in ({"load": found.load_factors @ grid.load_mw} | plants).items()}
+
     def known_whole_day(self) -> engine.WholeDay | None:
         """If it has been planned. This starts no work."""
         return self._caches["whole day"].peek(self.whatif.whole_day_problem)

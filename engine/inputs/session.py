@@ -107,7 +107,7 @@ def _check_files(pin: Pin, path_of: Callable[[str], Path]) -> None:
         except engine.InputError:
             raise engine.InputError(
                 f"The pin {pin.name} needs the file {name_of(reference)}, which the server no longer has. "
-                "Load the file again, or remove the pin under Compare."
+                "Load the file again, or remove the pin under Studies."
             ) from None
 
 

@@ -63,6 +63,8 @@ class WhatIf:
         "hedge", str.lower, "NAME", f"{', '.join(engine.RESPONSES)} (default: hedge, the paper's)"
     )
     date: str = _display("", str)  # of the fire index; empty is the corridor's worst day
+    draw: int | None = _display(None, whole)  # the drawn fire that is replayed, instead of the fire as set
+    scenario: int | None = _display(None, whole)  # or the scenario of wind and solar, instead of the forecast
     # Beside `lines`, this is their title. The flag beside --perimeter sets `area` instead.
     fire: str = _fire(
         "", str, "NAME", "path26 (the default), blue-cut, bootleg, post, eaton or none; or one in --perimeter"
@@ -116,6 +118,8 @@ class WhatIf:
     def __post_init__(self) -> None:
         engine.check_sliders(self.risk, self.confidence)
         engine.check_response(self.response)
+        if not all(isinstance(each, int | None) for each in (self.draw, self.scenario)):
+            raise engine.InputError("A drawn fire or a scenario is given by a whole number.")
 
     @classmethod
     def from_query(cls, query: str) -> Self:
@@ -166,20 +170,15 @@ class WhatIf:
     @property
     def whole_day_problem(self) -> Self:
         """Only what the plan of its whole day depends on."""
-        return self.without(
-            (
-                "risk",
-                "confidence",
-                "response",
-                "date",
-                "load_scale",
-                "hour",
-                "at",
-                "started",
-                "day_ahead",
-                "real_time_load",
-            )
-        )
+        shown = ("risk", "confidence", "response", "date", "draw", "scenario")
+        return self.without((*shown, "load_scale", "hour", "at", "started", "day_ahead", "real_time_load"))
+
+    @property
+    def disturbance(self) -> str:
+        """What is replayed, in words. Empty for the fire as set, on the forecast."""
+        if self.draw is not None:
+            return f"drawn fire {self.draw}"
+        return "" if self.scenario is None else f"scenario {self.scenario}"
 
     def without(self, keys: Iterable[str]) -> Self:
         """With these fields at their defaults."""

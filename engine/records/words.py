@@ -9,6 +9,10 @@ def whole(value: float) -> str:
     return f"{round(value):,}".replace("-", "−")
 
 
+def signed(value: float) -> str:
+    return "+" * (round(value) > 0) + whole(value)
+
+
 def dollars(value: float) -> str:
     """To three figures, since no expected cost is known better."""
     rounded = float(f"{value:.3g}")

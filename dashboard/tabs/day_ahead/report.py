@@ -157,6 +157,6 @@ def _predictor(found: engine.DayAhead, palette: Palette, training: bool) -> list
     label = "Predicted against simulated relief, for each load pattern"
     return [
         stats(figures),
-        graph("predictor", label, 290, picture, displayModeBar=False),
+        graph("predictor", label, 290, picture),
         html.P(said, className="lead-in"),
     ]

@@ -24,6 +24,7 @@ from emberline.dashboard.ui.wiring import (
     Tab,
     batch_work,
     go_to,
+    notify,
     palette_of,
     tab_input,
     tab_store,
@@ -64,7 +65,7 @@ def layout() -> list[Any]:
     ]
 
 
-TAB = Tab(_NAME, "The day", layout, needs="case")
+TAB = Tab(_NAME, "Day", layout, needs="case")
 
 
 @callback(
@@ -169,7 +170,10 @@ def _use(shown: str, in_use: str, misfit: str) -> list[html.Div]:
 def open_file(picked: Picked, signal: Signal) -> None:
     """A file that is refused raises before anything changes."""
     view, reference = view_of(signal), picked["references"][0]
-    go_to(replace(set_up_for(view.whatif, view.day_ahead(reference)), day_ahead=reference), since=view.whatif)
+    wanted = set_up_for(view.whatif, view.day_ahead(reference))
+    go_to(replace(wanted, day_ahead=reference), since=view.whatif)
+    if replaced := wanted.edits(view.whatif):
+        notify(f"The plan brings its own {', '.join(replaced)}. The browser's Back returns to yours.", "warn")
 
 
 @callback(

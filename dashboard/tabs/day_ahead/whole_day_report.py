@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from dash import Input, html
+from dash import html
 
 from emberline import engine
-from emberline.dashboard.figures.whole_day import day_figure
+from emberline.dashboard.figures.whole_day import day_figure, forecast_figure
+from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import Heading, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria, folded, note
-from emberline.dashboard.ui.wiring import in_browser
 from emberline.engine.records import words
-from emberline.engine.records.whole_day import confidence_text, headline
+from emberline.engine.records.whole_day import AS_SET_ONLY, confidence_text, headline
 
 _COLUMNS = (Heading("time", "Time"), Heading("what", "Action"))
 _TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "switch": "warn", "window": "warn"}
@@ -22,12 +22,12 @@ _TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "switch"
 
 def report(found: engine.WholeDay, palette: Palette, opened: int | None) -> list[Any]:
     label = "Generation by fuel, and the corridor's flow against its limit, for each hour"
-    picture = graph("whole-day-graph", label, 430, day_figure(found, palette, opened), displayModeBar=False)
+    picture = graph("whole-day-graph", label, 430, day_figure(found, palette, opened))
     for_fire = [each for each in found.actions if each.kind not in ("schedule", "trim")]
     trims = [each for each in found.actions if each.kind == "trim"]
     ordinary = [each for each in found.actions if each.kind == "schedule"]
     return [
-        note(headline(found), "good" if found.secure else "bad"),
+        note(f"{headline(found)} {AS_SET_ONLY}", "good" if found.secure else "bad"),
         _figures(found),
         picture,
         _hours(found, opened),
@@ -36,6 +36,15 @@ def report(found: engine.WholeDay, palette: Palette, opened: int | None) -> list
         folded(f"Ordinary starts and stops ({len(ordinary)})", _timetable("Starts and stops", ordinary, "None.")),
         html.P(confidence_text(found), className="lead-in"),
         folded(f"Notes and assumptions ({len(found.notes)})", *map(note, found.notes), is_open=not found.secure),
+    ]
+
+
+def forecast_report(view: View, palette: Palette) -> list[Any]:
+    said = "This is the day's forecast. On a large grid its plan takes some minutes the first time, and is then kept."
+    content = forecast_figure(view.forecast(), palette)
+    return [
+        html.P(said, className="lead-in"),
+        graph("forecast-graph", "Load, solar and wind by the hour", 300, content),
     ]
 
 
@@ -50,7 +59,7 @@ def _figures(found: engine.WholeDay) -> Any:
                 "Secure hours",
                 f"{passed} of {len(found.threatened)}",
                 "",
-                "by their verdicts",
+                "for the fire as set only",
                 "bad" * (not found.secure),
             ),
             Stat("Cost of the fire", words.dollars(found.fire_cost), "", "to be ready for it"),
@@ -90,6 +99,3 @@ def _timetable(title: str, actions: list[engine.Action], empty: str) -> Any:
         for each in actions
     ]
     return table(title, _COLUMNS, rows, empty=empty, first=40)
-
-
-in_browser("pickHour", Input("whole-day-graph", "clickData"), prevent_initial_call=True)

@@ -48,7 +48,7 @@ def draw(asked: Asked, points: tuple[engine.CountPoint, ...], done: bool) -> lis
     content, label = counts_figure(rows, whatif.confidence, asked.palette), "Time, error and reliability by count"
     return [
         html.P(f"At λ* = {whatif.risk:.2f} and ε = {whatif.confidence:.2f}. {finding}", className="finding"),
-        graph("counts-graph", label, "var(--study-height)", content, displayModeBar=False),
+        graph("counts-graph", label, "var(--study-height)", content),
         fire_note(asked.view),
         failures_note({f"{row['name']} scenarios": row["failure"] for row in listed}),
         html.P(_READING, className="lead-in"),

@@ -50,7 +50,7 @@ def draw(asked: Asked, outcomes: tuple[engine.MethodOutcome, ...], done: bool) -
     label = "Generation and load shed cost of each method"
     return [
         html.P(f"Plans at λ* = {risk:.2f} and ε = {confidence:.2f}. {finding}", className="finding"),
-        graph("methods-graph", label, "calc(var(--study-height) - 110px)", content, displayModeBar=False),
+        graph("methods-graph", label, "calc(var(--study-height) - 110px)", content),
         table("Mean over the sample", _MEANS, means),
         *(note(each, "warn") for each in records.slip_warnings(outcomes)),
         fire_note(asked.view),

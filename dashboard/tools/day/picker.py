@@ -13,8 +13,8 @@ from emberline import engine
 from emberline.dashboard.state.view import scheduled
 from emberline.dashboard.ui.components import Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
-from emberline.dashboard.ui.widgets import aria, button, dialog, icon, labelled
-from emberline.dashboard.ui.wiring import SETUP, SIGNALS, Signal, go_to, view_of
+from emberline.dashboard.ui.widgets import button, chip, dialog, labelled
+from emberline.dashboard.ui.wiring import CASE, SETUP, Signal, go_to, view_of
 from emberline.engine.inputs.whatif import WhatIf
 from emberline.engine.records import words
 
@@ -23,14 +23,17 @@ _OWN = "own"
 _NAMES = {_OWN: "The case's own schedule", "gas-off": "Gas off: five gas units at Mesa and Palo Verde"}
 
 
-def control() -> list[Any]:
-    content = [html.Strong("Day"), html.Span(day_label(engine.Day()), id="day-label"), icon("pencil")]
-    opener = html.Button(content, id="day-open", type="button", className="button", **aria(haspopup="dialog"))
+def tool() -> list[Any]:
     footer = [loader_report("day"), button("day-apply", "Schedule this day", "calendar-check", kind="primary")]
-    return [opener, dialog("day-dialog", "The day", [html.Div(id="day-form")], footer, size="md"), loader_store("day")]
+    return [
+        chip("day-open", "calendar3", "The day"),
+        dialog("day-dialog", "The day", [html.Div(id="day-form")], footer, size="md"),
+        loader_store("day"),
+    ]
 
 
-def day_label(day: engine.Day) -> str:
+def day_label(whatif: WhatIf) -> str:
+    day = whatif.chosen_day
     parts = (
         day.name.replace("-", " "),
         day.load_scale is not None and f"load × {day.load_scale:g}",
@@ -38,15 +41,18 @@ def day_label(day: engine.Day) -> str:
         day.at is not None and f"{day.date or 'profile'}, hour {day.at}",
         day.off and f"{len(day.off)} off",
         day.unavailable and f"{len(day.unavailable)} unavailable",
+        whatif.real_time_load != 1 and "load off forecast",
     )
     text = ", ".join(part for part in parts if part) or "as in the case"
     return text[0].upper() + text[1:]
 
 
-@callback(Output("day-label", "children"), Output("day-open", "title"), Input(SETUP, "data"), prevent_initial_call=True)
+@callback(
+    Output("day-open-label", "children"), Output("day-open", "title"), Input(SETUP, "data"), prevent_initial_call=True
+)
 def name_day(signal: Signal) -> tuple[str, str]:
-    day = view_of(signal).whatif.chosen_day
-    return day_label(day), f"Change the day, now {day.description}"
+    whatif = view_of(signal).whatif
+    return day_label(whatif), f"Change the day, now {whatif.chosen_day.description}"
 
 
 @callback(
@@ -73,7 +79,7 @@ def open_form(_: int, signal: Signal) -> tuple[bool, list[Any]]:
         labelled("Or a real hour, UTC", hour, "2020 to 2024, against each region's peak."),
     ]
     about = (
-        "Where the case has no schedule for the day, a unit commitment makes one. The date above the map only picks "
+        "Where the case has no schedule for the day, a unit commitment makes one. The date on the map only picks "
         "the fire index."
     )
     return True, [
@@ -100,7 +106,7 @@ def _unit_states(grid: engine.Case, whatif: WhatIf) -> Component:
 
 @callback(
     Input("day-apply", "n_clicks"),
-    State(SIGNALS["case"], "data"),
+    State(CASE, "data"),
     *(State(f"day-{part}", "value") for part in ("name", "scale", "hour", "units")),
     prevent_initial_call=True,
 )

@@ -9,14 +9,14 @@ from dash import Input, Output, callback, dcc, html
 from emberline import engine
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import slider
-from emberline.dashboard.ui.wiring import Signal, bound, view_of
+from emberline.dashboard.ui.wiring import Signal, view_of
 from emberline.engine.records import words
 
 _SHOWN = "real-time-signal"  # the plan's signal, which `assets/day-ahead.js` holds back when only λ* or ε has moved
 
 
 def control() -> html.Div:
-    load = slider(bound("real_time_load"), "Load ÷ forecast", 0.9, 1.1, 0.005, 1.0, digits=3)
+    load = slider("real_time_load", "Real-time load ÷ forecast", 0.9, 1.1, 0.005, digits=3)
     said = html.Div(id="real-time-said", className="of-plan", role="status")
     return html.Div([load, said, dcc.Store(id=_SHOWN)], id="real-time")
 

@@ -11,7 +11,8 @@ import numpy as np
 from emberline import engine
 from emberline.dashboard.state.view import View
 from emberline.engine.inputs.memo import Memo
-from emberline.engine.inputs.whatif import GRID, TIMING_KEYS, WhatIf
+from emberline.engine.inputs.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
+from emberline.engine.records import words
 
 NO_AREA: dict[str, Any] = {"point": None, "perimeter": "", "area": "", "straight": False}
 _SIZES = ("radius", "buffer", "spread_km_h")
@@ -47,6 +48,33 @@ def with_area(draft: View, **place: Any) -> View:
     fire = draft.changed(**dict.fromkeys(TIMING_KEYS)).fire()
     keys = tuple(draft.case().branch_keys[row] for row in fire.branches)
     return draft.changed(lines=keys, fire=fire.name) if keys else draft
+
+
+def edited_by_hand(draft: View) -> bool:
+    """Whether the lines, or their order, differ from those that the area picks."""
+    return draft.area_to_draw() is not None and rows_of(draft) != rows_of(with_area(draft))
+
+
+def with_edits_of(before: View, after: View) -> View:
+    """`after`, whose area has picked its lines afresh, with what was added, removed and reordered by hand `before`."""
+    if not edited_by_hand(before):
+        return after
+    chosen, picked, picks = rows_of(before), rows_of(with_area(before)), rows_of(after)
+    kept = [row for row in chosen if row in picks or row not in picked]
+    rows = [*kept, *(row for row in picks if row not in (*chosen, *picked))]
+    return with_rows(after, rows or chosen)
+
+
+def on_moved_lines(before: View, after: View) -> tuple[WhatIf, str]:
+    """The what-if once new positions or routes are loaded, and what became of its fire."""
+    if before.case().schematic or not (area := before.area_to_draw()):
+        return after.whatif, ""
+    if after.case().schematic:
+        placeless = with_rows(after.changed(**NO_AREA, fire="", lines=()), rows_of(before)).whatif.without(AREA_KEYS)
+        return placeless, f"With no positions, {area.name} has no place and no rate of spread. Only its lines are kept."
+    moved = with_edits_of(before, with_area(after))
+    lines = words.count(len(rows_of(moved)), "line")
+    return moved.whatif, f"{area.name} stays where it is, and now takes {lines}." * (rows_of(moved) != rows_of(before))
 
 
 def toggled(draft: View, row: int) -> View:
@@ -89,7 +117,7 @@ def with_numbers(draft: View, typed: Mapping[str, float | None]) -> View:
     if None not in point and point != whatif.point:
         return with_area(draft, **NO_AREA | size | {"point": point})
     if draft.area_to_draw() and size != {key: getattr(whatif, key) for key in _SIZES}:
-        return with_area(draft, **size)
+        return with_edits_of(draft, with_area(draft, **size))
     return draft.changed(**size)
 
 

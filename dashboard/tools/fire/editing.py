@@ -6,7 +6,6 @@ import math
 from typing import Any
 
 from dash import Input, Output, State, callback, ctx, no_update, set_props
-from dash.exceptions import PreventUpdate
 
 from emberline import engine
 from emberline.dashboard.figures.fire_areas import area_traces, candidate_traces, fire_frame, picked_traces
@@ -14,35 +13,45 @@ from emberline.dashboard.state import uploads
 from emberline.dashboard.state.view import View
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.tools.fire import panel
-from emberline.dashboard.tools.fire.panel import ACTION, DRAFT, MODES, NUMBERS
+from emberline.dashboard.tools.fire.panel import ACTION, DRAFT, NUMBERS
+from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.file_picker import picked_input
-from emberline.dashboard.ui.widgets import button, note
-from emberline.dashboard.ui.wiring import (
-    MAP_CLICK,
-    SETUP,
-    SIGNALS,
-    Signal,
-    go_to,
-    in_browser,
-    layer_id,
-    palette_of,
-    view_of,
-)
+from emberline.dashboard.ui.widgets import chip, note
+from emberline.dashboard.ui.wiring import MAP_CLICK, SETUP, Signal, Tab, go_to, palette_of, tab_input, view_of
 from emberline.engine.inputs.left_out import idle_keys
 from emberline.engine.inputs.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
 from emberline.engine.records import words
 
 Held = dict[str, Any]
-"""The draft while the editor is open: its `query`, the reference of the `file` whose fires are on offer, and the last
-gesture of each kind that it has `seen`."""
+"""The draft: its `query`, that of the fire on the page that it is `based` on, the reference of the `file` whose fires
+are on offer, and the last gesture of each kind that it has `seen`."""
 
 _CHOICES = ("area", "shut-off")
 _FIELDS = (*NUMBERS, *_CHOICES)
-_GESTURES = {"click": "fire-click", "action": ACTION, "file": "fire-file"}
+_GESTURES = {"click": MAP_CLICK, "action": ACTION, "file": "fire-file"}
+
+
+TAB = Tab("fires", "This fire", panel.panel, needs="case")
 
 
 def tool() -> list[Any]:
-    return [button("fire-open", "Fire", "fire", kind="tool", title="Choose or edit the fire")]
+    return [chip("fire-open", "fire", "The fire"), relay("fire-area-layer"), relay("fire-draft-layer")]
+
+
+@callback(
+    Output("fire-open-label", "children"),
+    Output("fire-area-layer", "data"),
+    Input(SETUP, "data"),
+    prevent_initial_call=True,
+)
+def name_fire(signal: Signal) -> tuple[str, list[Any]]:
+    view = view_of(signal)
+    area, unknown = view.area_to_draw(), view.whatif.lines or view.whatif.fire.lower() not in ("", "none")
+    name = "No such fire" if unknown else area.name if area else "No fire: pick one"
+    if view.corridor():
+        lead_min = view.settings().lead_time_min
+        name = view.fire().name + ("" if lead_min is None else f", in {words.duration(lead_min)}")
+    return name, area_traces(area, palette_of(signal))
 
 
 @callback(
@@ -50,28 +59,34 @@ def tool() -> list[Any]:
     Output("fire-problem", "children"),
     {key: Output(f"fire-{key}", "value") for key in _FIELDS},
     inputs={
-        "buttons": [Input(f"fire-{name}", "n_clicks") for name in ("open", "close", "apply", "clear")],
+        "buttons": [Input(f"fire-{name}", "n_clicks") for name in ("undo", "apply", "clear")],
+        "signal": tab_input(TAB.id),
         "form": {key: Input(f"fire-{key}", "value") for key in _FIELDS},
         "given": {
-            "click": Input("fire-click", "data"),
+            "click": Input(MAP_CLICK, "data"),
             "action": Input(ACTION, "data"),
             "file": picked_input("fire-file"),
         },
-        "state": (State(DRAFT, "data"), State(SIGNALS["case"], "data"), State("fire-mode", "value")),
+        "state": (State(DRAFT, "data"), State("fire-mode", "value")),
     },
     prevent_initial_call=True,
 )
-def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple[Any, Signal, str]) -> tuple[Any, ...]:
+def edit(buttons: Any, signal: Signal, form: dict[str, Any], given: dict[str, Any], state: Any) -> tuple[Any, ...]:
     """Dash drops the answer to a call that the next has overtaken. So each takes up all that the draft lacks."""
-    (held, signal, mode), caused = state, set(ctx.triggered_prop_ids.values())
+    (held, mode), caused = state, set(ctx.triggered_prop_ids.values())
     view, untouched = view_of(signal), dict.fromkeys(_FIELDS, no_update)
-    if "fire-close" in caused:
-        return None, None, untouched
-    if held is None:
-        if "fire-open" not in caused:
-            raise PreventUpdate
-        draft = _opened(view)
-        return {"query": draft.whatif.query, "file": draft.whatif.perimeter, "seen": given}, None, _form(draft.whatif)
+    based = view.whatif.up_to(GRID).with_fire_of(view.whatif).query
+    if held is None or held["based"] != based or "fire-undo" in caused:
+        whatif = _opened(view).whatif
+        dropped = held and held["edited"] and "fire-undo" not in caused
+        said = (
+            note("The fire or its grid was changed elsewhere, so your draft starts again.", "warn") if dropped else None
+        )
+        return (
+            {"query": whatif.query, "based": based, "file": whatif.perimeter, "seen": given, "edited": False},
+            said,
+            _form(whatif),
+        )
     caused |= {source for kind, source in _GESTURES.items() if given[kind] != held["seen"][kind]}
     old = _form(WhatIf.from_query(held["query"]))
     caused |= {f"fire-{key}" for key in _CHOICES if form[key] != old[key]}
@@ -83,18 +98,22 @@ def edit(buttons: Any, form: dict[str, Any], given: dict[str, Any], state: tuple
         if "fire-apply" in caused:
             draft.fire()
             leftovers = idle_keys(draft).keys() & AREA_KEYS
-            go_to(view.whatif.with_fire_of(draft.whatif.without(leftovers)), since=view.whatif)
-            return None, None, untouched
+            go_to(view.whatif.with_fire_of(draft.whatif.without(leftovers)), since=view.whatif, home=True)
+            return held | {"seen": given, "edited": False}, None, untouched
     except engine.InputError as error:
         return held | {"seen": given}, note(str(error), "bad"), untouched | {key: old[key] for key in _CHOICES}
     moved = caused & {"fire-area", "fire-file", "fire-lat", "fire-lon"} or draft.whatif.fire != before.whatif.fire
-    if moved and "fire-click" not in caused and (area := draft.area_to_draw()):
+    if moved and MAP_CLICK not in caused and (area := draft.area_to_draw()):
         set_props("fire-frame", {"data": fire_frame(draft.case(), area, drafts.rows_of(draft))})
     elif "fire-file" in caused:
         set_props("fire-frame", {"data": {}})
     new = _form(draft.whatif)
     shown = {key: new[key] if new[key] != old[key] or "fire-clear" in caused else no_update for key in _FIELDS}
-    return {"query": draft.whatif.query, "file": file, "seen": given}, None, shown
+    placed = any(getattr(draft.whatif, key) != getattr(before.whatif, key) for key in drafts.NO_AREA)
+    repicked = placed and draft.area_to_draw() and drafts.edited_by_hand(before)
+    said = note("The new place picks its own lines, without those edited by hand.", "warn") if repicked else None
+    edited = held["edited"] or draft.whatif != before.whatif
+    return held | {"query": draft.whatif.query, "file": file, "seen": given, "edited": edited}, said, shown
 
 
 def _opened(view: View) -> View:
@@ -125,7 +144,7 @@ def _after_gesture(draft: View, caused: set[Any], given: dict[str, Any], mode: s
         if others:
             return drafts.with_rows(draft, ())
         return drafts.with_area(draft, point=None, perimeter=file, area=first.label)
-    if "fire-click" not in caused:
+    if MAP_CLICK not in caused:
         return draft
     lat, lon, key = (given["click"][each] for each in ("lat", "lon", "key"))
     if mode == "point":
@@ -196,37 +215,17 @@ def draw_file(held: Held | None) -> tuple[Any, bool, str]:
 
 
 @callback(
-    Output(layer_id("fire"), "data"),
-    Output("fire-prompt", "hidden"),
+    Output("fire-draft-layer", "data"),
     Input(DRAFT, "data"),
-    Input(SETUP, "data"),
     Input("fire-mode", "value"),
+    tab_input(TAB.id),
+    prevent_initial_call=True,
 )
-def draw_layer(held: Held | None, signal: Signal, mode: str) -> tuple[list[Any], bool]:
-    """The area stays on the map once the editor is closed. A draft for a grid that has since gone is dropped."""
-    view, palette = view_of(signal), palette_of(signal)
-    if held and WhatIf.from_query(held["query"]).up_to(GRID) != view.whatif.up_to(GRID):
-        set_props(DRAFT, {"data": None})
-        held = None
-    if held is None:
-        area = view.area_to_draw()
-        return area_traces(area, palette), bool(area or view.corridor())
-    draft = view_of(held)
-    offered = draft.fires_in_file(held["file"]) if mode == "file" and held["file"] else ()
+def draw_draft(held: Held | None, mode: str, signal: Signal) -> list[Any]:
+    draft, palette = view_of(held), palette_of(signal)
+    offered = draft.fires_in_file(held["file"]) if held and mode == "file" and held["file"] else ()
     return [
         *candidate_traces(offered, palette),
         *area_traces(draft.area_to_draw(), palette),
         *picked_traces(draft.case(), drafts.rows_of(draft), palette),
-    ], True
-
-
-in_browser(
-    "fireEditorParts",
-    Output("fire-editor", "hidden"),
-    *(Output(f"fire-by-{mode}", "hidden") for mode in MODES),
-    Output("fire-reach", "hidden"),
-    Input(DRAFT, "data"),
-    Input("fire-mode", "value"),
-)
-in_browser("fireEditorClick", Output("fire-click", "data"), Input(MAP_CLICK, "data"), State(DRAFT, "data"))
-in_browser("lookAt", Input("fire-frame", "data"), prevent_initial_call=True)
+    ]

@@ -12,9 +12,9 @@ from emberline import engine
 from emberline.dashboard.state.view import View
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.ui.actions import action_button
+from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.file_picker import file_picker
 from emberline.dashboard.ui.widgets import aria, button, choice, folded, labelled, note
-from emberline.dashboard.ui.wiring import map_layer
 from emberline.engine.inputs.whatif import TIMING_KEYS
 from emberline.engine.records import words
 
@@ -34,23 +34,14 @@ NUMBERS = {
 _MOST_MATCHES = 6
 
 
-def prompt() -> html.Div:
-    parts = [html.Span("No fire is set."), button("fire-prompt-open", "Pick a fire", "fire", kind="primary")]
-    return html.Div(parts, id="fire-prompt", className="map-panel fire-prompt", hidden=True)
-
-
 def panel() -> html.Div:
-    head = [
-        html.H2("The fire", id="fire-title", tabIndex=-1),
-        choice("fire-mode", "Define the fire by", MODES),
-        button("fire-close", "Close", "x-lg", kind="icon"),
-    ]
     search = dbc.Input(id="fire-search", type="search", debounce=200, placeholder="Name or bus number", value="")
     examples = [
         action_button(ACTION, "example", row, f"The recorded fire {name}", "fire", text=name)
         for row, name in enumerate(engine.RECORDED_FIRES)
     ]
     body = [
+        choice("fire-mode", "Define the fire by", MODES),
         html.Div(
             [labelled("Click lines on the map, or search", search), html.Div(id="fire-matches")], id="fire-by-lines"
         ),
@@ -80,33 +71,23 @@ def panel() -> html.Div:
             id="fire-reach",
             className="fire-reach",
         ),
-        html.Div(id="fire-lines", **aria(live="polite")),
         folded(
             "Faults and timing",
             dbc.Switch(id="fire-shut-off", label="Planned shut-off: no faults", value=False),
             _numbers(*TIMING_KEYS),
             html.P("The first fault comes at 2 s. Each line opens as its last fault clears.", className="hint"),
+            is_open=True,
         ),
     ]
-    foot = [
+    taken = [
+        html.Div(id="fire-lines", tabIndex=-1, **aria(live="polite")),
         html.Div(id="fire-problem", role="alert"),
         button("fire-apply", "Plan for this fire", kind="primary"),
         button("fire-clear", "Clear", kind="quiet"),
+        button("fire-undo", "Undo the changes", kind="quiet"),
     ]
-    stores = [*(dcc.Store(id=each) for each in (DRAFT, ACTION, "fire-click", "fire-frame")), map_layer("fire")]
-    return html.Div(
-        [
-            html.Div(head, className="fire-head"),
-            html.Div(body, className="fire-body", tabIndex=-1),
-            html.Div(foot, className="fire-foot"),
-            *stores,
-        ],
-        id="fire-editor",
-        className="map-panel fire-editor",
-        hidden=True,
-        role="region",
-        **aria(labelledby="fire-title"),
-    )
+    stores = [*(dcc.Store(id=each) for each in (DRAFT, ACTION)), relay("fire-frame")]
+    return html.Div([html.Div(body), html.Div(taken), *stores], id="fire-editor", className="fire-editor")
 
 
 def _numbers(*keys: str) -> html.Div:

@@ -6,15 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from dash import Input, html
+from dash import html
 
 from emberline import engine
 from emberline.dashboard.figures.draws import draws_figure
 from emberline.dashboard.ui.graphs import graph
-from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun
+from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, study_tab
 from emberline.dashboard.ui.widgets import empty_state
-from emberline.dashboard.ui.wiring import in_browser
-from emberline.engine.inputs.whatif import PLAN
 from emberline.engine.records import stress as records
 from emberline.engine.records.plans import Record
 
@@ -33,7 +31,7 @@ def work(asked: Asked) -> StudyRun[engine.Stress]:
         clearing_s = engine.critical_clearing_s(view.planner(), view.plan(), scheduler=asked.scheduler)
         return (replace(stress, critical_clearing_s=clearing_s),)
 
-    return StudyRun(view.whatif.up_to(PLAN), run)
+    return StudyRun(view.plan_key, run)
 
 
 def draw(asked: Asked, found: Found, done: bool) -> list[Any]:
@@ -44,7 +42,7 @@ def draw(asked: Asked, found: Found, done: bool) -> list[Any]:
     content = draws_figure(stress, asked.palette)
     return [
         html.P([html.B(records.survival_text(stress)), " ", " ".join(said)], className="finding"),
-        graph("draws-graph", "Drawn fires, and which of them the plan survives", 230, content, displayModeBar=False),
+        graph("draws-graph", "Drawn fires, and which of them the plan survives", 260, content),
         html.P(_ASSUMED, className="lead-in"),
     ]
 
@@ -53,6 +51,4 @@ def rows(asked: Asked, found: Found) -> list[Record]:
     return records.draw_rows(asked.view.case(), found[0])
 
 
-STUDY = Study("stress", "Drawn fires", work, draw, rows)
-
-in_browser("pickDraw", Input("draws-graph", "clickData"), prevent_initial_call=True)
+TAB = study_tab("drawn-fires", "Drawn fires", Study("stress", "Drawn fires", work, draw, rows), needs="plan")

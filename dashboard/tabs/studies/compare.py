@@ -18,15 +18,16 @@ from emberline.dashboard.tools.pinning import PINS
 from emberline.dashboard.ui.actions import Action, action_button
 from emberline.dashboard.ui.components import Heading, Stat, table
 from emberline.dashboard.ui.job_panel import Poll, Status, job_input, job_output, job_panel, run_job, status
-from emberline.dashboard.ui.widgets import aria, empty_state, icon, section
+from emberline.dashboard.ui.widgets import aria, empty_state, section
 from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
 from emberline.dashboard.ui.wiring import Signal, Tab, go_to, tab_input, visitor
 from emberline.engine.inputs.memo import Memo
 from emberline.engine.inputs.whatif import AREA_KEYS, PLAN, WhatIf
 from emberline.engine.records import words
 from emberline.engine.records.advice import TITLES, time_text
+from emberline.engine.records.findings import Finding, headline
 from emberline.engine.records.orders import order_rows
-from emberline.engine.records.verdict import Wording, wording
+from emberline.engine.records.verdict import wording
 
 _ACTION = "compare-action"
 _PREFIXES = {"shed": "Shed at ", "arm trip": "Armed: ", "arm drop": "Armed: load at "}
@@ -37,20 +38,23 @@ _IN_HEADING = ("response", "risk", "confidence", "date", "fire", "lines", *AREA_
 class PinnedPlan:
     """What one column shows. It is small, so it outlasts the planner that it came from."""
 
-    verdict: Wording
+    finding: Finding
+    threat: str = ""
+    caveats: tuple[str, ...] = ()
     lines: str = ""
     figures: dict[str, Stat] = field(default_factory=dict)
     change_mw: dict[str, float] | None = None  # by unit or load; None if there is no plan
+    answered: bool = True
 
 
-_outcomes: Memo[PinnedPlan] = Memo(128)
+_outcomes: Memo[PinnedPlan] = Memo(128, answered=lambda pinned: pinned.answered)
 
 
 def layout() -> list[Any]:
     return [job_panel("compare"), html.Div(id="compare"), dcc.Store(id=_ACTION)]
 
 
-TAB = Tab("compare", "Compare", layout, needs="case", wide=True, in_menu=True)
+TAB = Tab("compare", "Pins", layout, needs="case")
 
 
 def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> PinnedPlan:
@@ -58,7 +62,6 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> PinnedPla
 
     def compute(report: engine.Progress) -> PinnedPlan:
         assessment, plan = view.assessment(report), view.plan(report)
-        report(1.0, "Replaying the fire on the plan")
         orders = {
             _PREFIXES.get(row["action"], "") + row["name"]: row["change_mw"]
             for row in order_rows(assessment, plan)
@@ -67,13 +70,15 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> PinnedPla
         figures = {each.label: each for each in summary.plan_stats(plan)}
         figures["Time"] = Stat("Time", time_text(plan, assessment.settings))
         lines = words.listed([assessment.case.branch_label(row) for row in assessment.fire.branches], 4)
-        return PinnedPlan(wording(assessment, plan, view.verdict()), lines, figures, orders)
+        verdict = view.verdict(report)
+        said, finding = wording(assessment, plan, verdict), headline(assessment, plan, verdict)
+        return PinnedPlan(finding, said.threat, said.caveats, lines, figures, orders, verdict.answered)
 
     try:
-        view = View(whatif, who)
+        view = View(whatif.up_to(PLAN), who)
         return _outcomes.get(whatif.up_to(PLAN), compute, progress)
     except (engine.InputError, engine.SolveError) as error:
-        return PinnedPlan(Wording("bad", "", "No plan.", (str(error),)))
+        return PinnedPlan(Finding("No plan", "bad"), caveats=(str(error),))
 
 
 @callback(
@@ -92,7 +97,7 @@ def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str)
     if not pinned:
         hint = "Pin a plan with Pin, at the top. Then change the fire or the sliders, and compare the two here."
         return empty_state(hint), status()
-    columns, now = list(pinned), WhatIf.from_query(signal["query"]) if signal else None
+    columns, now = list(pinned), WhatIf.from_query(signal["query"]).without(["response"]) if signal else None
     if now and not pins.is_pinned(pinned, now):
         columns.append(pins.Pin(_fire_name(View(now, who)), now))
 
@@ -109,7 +114,7 @@ def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str)
 
     job = run_job(poll, tuple(pin.whatif.up_to(PLAN) for pin in columns), work)
     outcomes = job.result or job.partial or []
-    waiting = PinnedPlan(Wording("pending", "", "Solving…" if job.state == "running" else "Not solved.", ()))
+    waiting = PinnedPlan(Finding("Solving…" if job.state == "running" else "Not solved", "pending"))
     outcomes = [*outcomes, *[waiting] * (len(columns) - len(outcomes))]
     return [_side_by_side(columns, len(pinned), now, outcomes), _orders(columns, outcomes)], status(job)
 
@@ -123,7 +128,7 @@ def act(action: Action, kept: pins.StoredPins) -> None:
     if action["verb"] == "remove":
         set_props(PINS, {"data": pins.stored(pinned)})
     else:
-        go_to(chosen.whatif)
+        go_to(chosen.whatif, home=True)
 
 
 def _fire_name(view: View) -> str:
@@ -142,7 +147,7 @@ def _side_by_side(columns: Sequence[pins.Pin], pinned: int, now: WhatIf | None, 
         return html.Tr([html.Th(title, scope="row"), *(html.Td(each) for each in cells)], className=kind)
 
     def figure(stat: Stat | None) -> Any:
-        return html.Span([stat.value, html.Small(stat.unit)], className=stat.tone.removeprefix("lead")) if stat else "–"
+        return html.Span([stat.value, html.Small(stat.unit)], className=stat.tone) if stat else "–"
 
     heads = [
         _heading(place, pin, place < pinned, bool(now and pins.is_pinned([pin], now)))
@@ -150,10 +155,10 @@ def _side_by_side(columns: Sequence[pins.Pin], pinned: int, now: WhatIf | None, 
     ]
     labels = dict.fromkeys(label for each in outcomes for label in each.figures if label != "Solved in")
     rows = [
-        row("Without action", [_threat(each.verdict) for each in outcomes]),
-        row("With the plan", [_verdict(each.verdict) for each in outcomes]),
+        row("Without action", [each.threat.removeprefix("Without action, ") for each in outcomes]),
+        row("With the plan", [html.B(each.finding.text, className=each.finding.tone) for each in outcomes]),
         *(row(label, [figure(each.figures.get(label)) for each in outcomes], "figure-row") for label in labels),
-        row("Take note", [html.Small(" ".join(each.verdict.caveats)) for each in outcomes]),
+        row("Take note", [html.Small(" ".join(each.caveats)) for each in outcomes]),
         row("Lines lost", [html.Small(each.lines) for each in outcomes]),
         *(row(label, values) for label, values in differences([pin.whatif for pin in columns]).items()),
     ]
@@ -172,16 +177,6 @@ def _heading(place: int, pin: pins.Pin, is_pinned: bool, on_screen: bool) -> htm
         html.Div([state if on_screen else back, remove], className="pin-actions"),
     ]
     return html.Th(parts, scope="col")
-
-
-def _threat(said: Wording) -> str:
-    text = said.threat.removeprefix("Without action, ")
-    return text[:1].upper() + text[1:]
-
-
-def _verdict(said: Wording) -> html.Strong:
-    symbol = icon(summary.SYMBOLS[said.tone])
-    return html.Strong([symbol, said.outcome], className=f"pin-verdict {said.tone}")
 
 
 def differences(whatifs: Sequence[WhatIf]) -> dict[str, list[str]]:

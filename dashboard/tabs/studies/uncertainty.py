@@ -15,7 +15,7 @@ from emberline.dashboard.ui.graphs import Figure, graph
 from emberline.dashboard.ui.study_panel import csv_download
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, empty_state, folded, note
-from emberline.dashboard.ui.wiring import Signal, Tab, in_browser, palette_of, tab_input, tab_store, view_of
+from emberline.dashboard.ui.wiring import Signal, Tab, palette_of, tab_input, tab_store, view_of
 from emberline.engine.inputs.whatif import PROBLEM
 from emberline.engine.records import words
 from emberline.engine.records.studies import histogram_rows
@@ -48,7 +48,7 @@ def layout() -> list[Any]:
     ]
 
 
-TAB = Tab("uncertainty", "Uncertainty", layout, in_menu=True)
+TAB = Tab("uncertainty", "Uncertainty", layout)
 
 
 @callback(
@@ -62,7 +62,7 @@ TAB = Tab("uncertainty", "Uncertainty", layout, in_menu=True)
     prevent_initial_call=True,
 )
 def draw(signal: Signal, drawn: list[str] | None) -> tuple[Any, ...]:
-    view, palette = view_of(signal).changed(response="hedge"), palette_of(signal)
+    view, palette = view_of(signal), palette_of(signal)
     planner, plan = view.planner(), view.plan()
     *fitted, risk = engine.histograms(planner, plan.risk)
     mapping = f"Centred on λ* = {plan.risk:.2f}; effective risk {plan.effective_risk:.2f}"
@@ -86,7 +86,7 @@ def draw(signal: Signal, drawn: list[str] | None) -> tuple[Any, ...]:
     prevent_initial_call=True,
 )
 def download(*given: Any) -> Any:
-    view, kind = view_of(given[-1]).changed(response="hedge"), str(ctx.triggered_id).removeprefix("uncertainty-")
+    view, kind = view_of(given[-1]), str(ctx.triggered_id).removeprefix("uncertainty-")
     if kind == "histograms":
         rows = histogram_rows(engine.histograms(view.planner(), view.whatif.risk))
     else:
@@ -95,7 +95,7 @@ def download(*given: Any) -> Any:
 
 
 def _card(name: str, title: str, caption: str, content: Figure) -> list[Any]:
-    plot = graph(f"fit-{name}", f"{title}: data and fit", "var(--fit-height)", content, displayModeBar=False)
+    plot = graph(f"fit-{name}", f"{title}: data and fit", "var(--fit-height)", content)
     return [html.H2(title), html.Small(caption), plot]
 
 
@@ -127,9 +127,6 @@ def _uncovered(planner: engine.Planner, plan: engine.Plan, palette: Palette) -> 
     return [
         html.H2("Scenarios that the hedge does not cover"),
         html.P(said, className="lead-in"),
-        graph("scenarios-graph", label, 220, content, displayModeBar=False),
+        graph("scenarios-graph", label, 220, content),
         table("Scenarios not covered", _UNCOVERED, rows, empty="This plan covers every scenario.", first=5),
     ]
-
-
-in_browser("pickScenario", Input("scenarios-graph", "clickData"), prevent_initial_call=True)

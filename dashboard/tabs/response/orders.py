@@ -7,10 +7,11 @@ from typing import Any
 from dash import Output, callback, html
 
 from emberline import engine
-from emberline.dashboard.figures.summary import solver_figures
+from emberline.dashboard.figures.summary import plan_stats
+from emberline.dashboard.state.view import View
 from emberline.dashboard.tabs.load_shed import load_shed_section
-from emberline.dashboard.ui.components import Heading, table
-from emberline.dashboard.ui.widgets import empty_state, folded, note, section
+from emberline.dashboard.ui.components import Heading, stats, table
+from emberline.dashboard.ui.widgets import folded, note, section
 from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
 from emberline.engine.records import orders as records
 from emberline.engine.records import words
@@ -19,6 +20,7 @@ from emberline.engine.records.advice import arming_note
 _ORDERS = (
     Heading("name", "Unit"),
     Heading("change", "Change, MW", 1, signed=True, bar=True),
+    Heading("from", "From, MW", 0),
     Heading("to", "To, MW", 0),
     Heading("minutes", "Ramp, min", 0, help="At the unit's ramp rate"),
     Heading("cost", "Cost, $/h", 0, help="Negative is a saving"),
@@ -42,16 +44,15 @@ _BINDING = (
 _STANDING = (Heading("name", "Branch"), Heading("when", "When"), Heading("excess", "Over by, MW", 0, bar=True))
 
 
-def layout() -> html.Div:
-    return html.Div(empty_state("The orders appear here once there is a plan."), id="orders")
+TAB = Tab("response", "Orders", lambda: html.Div(id="orders"))
 
 
-TAB = Tab("orders", "Orders", layout)
-
-
-@callback(Output("orders", "children"), tab_input("orders"))
+@callback(Output("orders", "children"), tab_input(TAB.id), prevent_initial_call=True)
 def draw(signal: Signal) -> list[Any]:
-    view = view_of(signal)
+    return order_sections(view_of(signal))
+
+
+def order_sections(view: View) -> list[Any]:
     planner, plan = view.planner(), view.plan()
     assessment = planner.assessment
     steps = [
@@ -98,6 +99,7 @@ def _redispatch(assessment: engine.Assessment, plan: engine.Plan) -> html.Sectio
             "tone": "up" if order.change_mw > 0 else "down",
             "name": "Start " * (order.unit in assessment.preparation.started) + assessment.case.unit_label(order.unit),
             "change": order.change_mw,
+            "from": order.from_mw,
             "to": order.to_mw,
             "minutes": order.minutes,
             "cost": order.cost_per_h,
@@ -137,7 +139,9 @@ def _why(planner: engine.Planner, plan: engine.Plan) -> html.Section:
     if plan.tightening_cost_per_h >= 0.5:
         pricing.append(f"{words.whole(plan.tightening_cost_per_h)} $/h of the cost makes ε hold beyond the scenarios.")
     limits = table("Binding limits", _BINDING, rows, empty="No limit binds.", first=4)
-    solver = folded("How it was solved", solver_figures(plan), html.P(" ".join([_KEPT, *pricing]), className="lead-in"))
+    solver = folded(
+        "How it was solved", stats(plan_stats(plan)[3:]), html.P(" ".join([_KEPT, *pricing]), className="lead-in")
+    )
     return section("Why this plan", limits, solver, lead=lead)
 
 

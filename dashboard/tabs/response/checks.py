@@ -1,16 +1,20 @@
-"""A verdict's checks and events, as tables."""
+"""The proof: the checks, the traces and the events, without action and with the plan, under one disturbance."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from dash import html
+from dash import Output, callback, html
 
 from emberline import engine
+from emberline.dashboard.figures.tiles import TILES
 from emberline.dashboard.figures.verdict_map import event_key
-from emberline.dashboard.ui.components import Heading, table
+from emberline.dashboard.tabs.cut_sets import cut_set_sections
+from emberline.dashboard.ui.components import Heading, Own, table, tile
 from emberline.dashboard.ui.widgets import folded, note, section
+from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
 from emberline.engine.records import checks, words
+from emberline.engine.records.findings import AS_SET, checks_count
 
 _CHECKS = (
     Heading("check", "Check"),
@@ -25,12 +29,30 @@ _TONES = dict.fromkeys(("pole_slip", "frequency_trip", "voltage_trip", "load_she
 }
 
 
-def checks_section(verdict: engine.Verdict, unaided: engine.Verdict, which: str) -> html.Section:
-    without = f"fails {checks.titles((each.name for each in unaided.failed), 4)}" if unaided.failed else "fails none"
+def layout() -> list[Any]:
+    traces = [tile(name, TILES[name], "replay", opens=False) for name in ("angles", "voltages")]
+    return [Own("Disturbance"), html.Div(traces, className="trace-pair"), html.Div(id="checks")]
+
+
+TAB = Tab("checks", "Checks", layout, needs="replay")
+
+
+@callback(Output("checks", "children"), tab_input(TAB.id), prevent_initial_call=True)
+def draw(signal: Signal) -> list[Any]:
+    view = view_of(signal)
+    unaided, verdict = view.verdicts()[0], view.verdict()
+    return [
+        checks_section(verdict, unaided, view.whatif.disturbance),
+        *events_sections(verdict, unaided),
+        *cut_set_sections(view.assessment(), view.plan(), verdict, unaided),
+    ]
+
+
+def checks_section(verdict: engine.Verdict, unaided: engine.Verdict, disturbance: str = "") -> html.Section:
     return section(
-        f"Checks with the plan{f', in {which}' * bool(which)}",
+        f"Checks with the plan, in {disturbance or AS_SET}",
         _checks("Checks", verdict),
-        folded(f"Without action the grid {without}", _checks("Checks without action", unaided)),
+        folded(f"Without action: {checks_count(unaided)}", _checks("Checks without action", unaided)),
     )
 
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from dash import Input, html
+from dash import html
 
 from emberline import engine
 from emberline.dashboard.figures.panels import percent
-from emberline.dashboard.figures.trade_off import curve_figure
+from emberline.dashboard.figures.tiles import picture
+from emberline.dashboard.figures.trade_off import curve_figure, risk_left_figure
 from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, failures_note, fire_note, on_assessment
-from emberline.dashboard.ui.widgets import folded
-from emberline.dashboard.ui.wiring import in_browser
+from emberline.engine.records import findings
 from emberline.engine.records import studies as records
 
 _COLUMNS = (
@@ -39,9 +39,7 @@ def work(asked: Asked) -> StudyRun[engine.SweepPoint]:
 
 def draw(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> list[Any]:
     view = asked.view
-    lowest = engine.survival(points).lowest_risk if done else None
     finding = records.survival_finding(view.case(), points) if done else "Each plan is solved, then struck by the fire."
-    content = curve_figure(points, view.whatif.risk, lowest, asked.palette)
     rows: list[dict[str, Any]] = [
         row
         | {"static": percent(row["static_risk"]), "transient": percent(row["transient_risk"])}
@@ -50,13 +48,25 @@ def draw(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> lis
     ]
     return [
         html.P(f"At ε = {view.whatif.confidence:.2f}. {finding}", className="finding"),
-        graph("curve-graph", "Cost and the risk left, over λ*", "var(--study-height)", content, displayModeBar=False),
+        graph("risk-left", "The risk that is left, over λ*", 150, risk_left_figure(points, asked.palette)),
         fire_note(view),
         failures_note({f"λ* {row['risk']:.2f}": row["failure"] for row in rows}),
         html.P(_READING, className="lead-in"),
-        folded("As a table", table("Cost and risk", _COLUMNS, rows, first=len(rows))),
+        table("Cost and risk", _COLUMNS, rows, first=len(rows)),
     ]
 
 
-STUDY = Study("curve", "The hedge's cost and risk", work, draw, lambda _, points: records.risk_rows(points))
-in_browser("pickSetting", Input("curve-graph", "clickData"), prevent_initial_call=True)
+def tile(asked: Asked, points: tuple[engine.SweepPoint, ...], done: bool) -> dict[str, Any]:
+    finding = findings.curve(asked.view.case(), points) if done else findings.Finding("")
+    return picture(finding, curve_figure(points, asked.palette))
+
+
+STUDY = Study(
+    "curve",
+    "The hedge's cost and risk",
+    work,
+    draw,
+    lambda _, points: records.risk_rows(points),
+    picture=tile,
+    ignores=("risk", "response", "date", "draw", "scenario"),
+)

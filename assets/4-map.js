@@ -2,9 +2,9 @@
 (() => {
   const REACH_PX = 9;
   const FINE_DEGREES = 2.5;
-  const map = { ground: null, grid: null };
+  const { published, publish } = emberline;
+  const map = { ground: null, grid: null, lines: [], labels: [] };
   const send = emberline.sender("map-request");
-  let colouring = "fire";
   let pressed = null;
 
   const plot = () => document.querySelector("#map .js-plotly-plot");
@@ -23,20 +23,19 @@
 
   function highlight(key) {
     const points = key ? pointsOf(key) : null;
-    document.getElementById("map-selection").textContent = points?.name ?? "";
     if (!points) return [];
     const { x, y } = points;
     const color = emberline.colour("ink");
     const isPoint = x[0] === x.at(-1) && y[0] === y.at(-1);
     const ring = { mode: "markers", marker: { symbol: "circle-open", size: 38, color, line: { width: 2.5 } } };
-    const casing = { mode: "lines+markers", line: { color, width: 7 }, marker: { color, size: x.map((_, at) => (at % (x.length - 1) ? 0 : 10)) }, meta: "under" };
+    const casing = { mode: "lines+markers", line: { color, width: 7 }, marker: { color, size: x.map((_, at) => (at % (x.length - 1) ? 0 : 10)) } };
     return [{ x, y, name: "selected", hoverinfo: "skip", ...(isPoint ? ring : casing) }];
   }
 
   /* The last good plan stays on the map, but not on the map of another grid. */
   function planIsOnThisGrid() {
     const file = (signal, role) => new URLSearchParams(signal?.query).get(role);
-    return ["case", "positions", "routes"].every((role) => file(emberline.shown.plan, role) === file(emberline.shown.case, role));
+    return ["case", "positions", "routes"].every((role) => file(published.plan?.signal, role) === file(published.shown?.case, role));
   }
 
   function nearestBranch(px, py) {
@@ -86,13 +85,14 @@
       const [px, py] = [event.clientX - box.left, event.clientY - box.top];
       const [across, up] = axes();
       const key = markerAt(px, py) ?? nearestBranch(px, py);
-      emberline.put("map-click", { lon: across.p2l(px), lat: up.p2l(py), key, time: event.timeStamp });
-      emberline.toggleSelected(key);
+      // In the editor a click edits the fire, and selects nothing.
+      if (published.address.tab === "fires") emberline.put("map-click", { lon: across.p2l(px), lat: up.p2l(py), key, time: event.timeStamp });
+      else emberline.toggleSelected(key);
     },
     true,
   );
 
-  const lookAt = (ranges) => emberline.put("map-view", { ...ranges, time: performance.now(), of: extent() });
+  const lookAt = (ranges) => publish("map-view", { ...ranges, time: performance.now(), of: extent() });
   const extent = () => JSON.stringify([map.ground.layout.xaxis.range, map.ground.layout.yaxis.range]);
 
   function move(scale, right = 0, up = 0) {
@@ -124,7 +124,6 @@
   /* The window is three times the view each way, and moves only once the view nears its edge. */
   let windowNow = null;
   function followView() {
-    emberline.redrawBaseMap();
     if (!map.grid?.traces.some((trace) => trace.meta === "fine")) return;
     const [x, y] = axes().map((axis) => axis.range);
     const fine = y[1] - y[0] < FINE_DEGREES;
@@ -132,79 +131,64 @@
     const old = windowNow?.of === extent() ? windowNow : { fine: false };
     if (old.fine === fine && (!fine || (holds(x, old.x) && holds(y, old.y)))) return;
     const widened = ([low, high]) => [2 * low - high, 2 * high - low];
-    emberline.put("map-window", (windowNow = { x: widened(x), y: widened(y), fine, of: extent() }));
+    publish("map-window", (windowNow = { x: widened(x), y: widened(y), fine, of: extent() }));
   }
 
-  function watchMoves() {
-    const element = plot();
-    if (!element?.on) return void setTimeout(watchMoves, 50);
-    if (element.dataset.watched) return;
+  function onDrawn(element) {
+    if (!element.dataset.watched) element.on("plotly_relayouting", emberline.redrawBaseMap);
     element.dataset.watched = true;
-    element.on("plotly_relayouting", emberline.redrawBaseMap);
-    element.on("plotly_afterplot", followView);
+    emberline.redrawBaseMap();
     followView();
   }
 
   /* The grid is drawn again only if what it is coloured by has changed, which a slider seldom does. */
   function requestGrid() {
-    const { case: grid, plan, replay } = emberline.shown;
-    if (!grid) return;
-    const setup = (signal, ...others) => emberline.without(signal.query, [...emberline.OF_THE_PLAN, ...others]);
-    const signal = { before: plan, after: replay }[colouring];
-    const known = signal && setup(signal, "date") === setup(grid, "date");
-    send(known ? { ...signal, colouring } : { ...grid, query: setup(grid), colouring: "fire" });
+    const { colouring = "fire", shown } = published;
+    if (!shown?.case) return;
+    const setup = (signal) => emberline.without(signal.query, emberline.OF_THE_PLAN);
+    const signal = { before: shown.plan, after: shown.replay }[colouring];
+    const dated = emberline.without(shown.case.query, emberline.OF_THE_PLAN.filter((key) => key !== "date"));
+    if (signal && setup(signal) === setup(shown.case)) send({ ...signal, colouring });
+    else if (colouring === "fire" || !shown.plan || setup(shown.plan) !== setup(shown.case)) send({ ...shown.case, query: dated, colouring: "fire" });
   }
-  emberline.onResults(requestGrid);
+  emberline.watch("shown colouring", requestGrid);
+
+  /* The grid's lines go to the base map's canvas, so that Plotly has only a few marks to draw for each new plan. */
+  function compose() {
+    const { "map-ground": ground, "map-grid": grid, "map-view": view, "map-window": moved, plan, replay, selected } = published;
+    if (!ground || !grid) return;
+    const editing = published.address.tab === "fires";
+    const judged = plan && replay && emberline.same(plan.signal, replay.signal);
+    const results = !editing && plan && planIsOnThisGrid() ? [...plan.layer, ...(judged ? replay.layer : [])] : [];
+    const fire = published[editing ? "fire-draft-layer" : "fire-area-layer"] ?? [];
+    // The zoom is kept, unless it would hide a new fire.
+    const isNewFire = grid.fire && map.grid && !emberline.same(grid.fire, map.grid.fire);
+    const isNewGround = ground !== map.ground;
+    Object.assign(map, { ground, grid });
+    if (isNewFire && plot()?._fullLayout?.xaxis && !inView(grid.fire)) return void showAll();
+    const lines = inWindow(grid, moved?.of === extent() ? moved : null);
+    const marks = [...grid.marks, ...results, ...fire, ...highlight(selected)];
+    const showing = JSON.stringify([marks, view]);
+    if (!isNewGround && lines === map.lines && showing === map.showing) return;
+    Object.assign(map, { lines, showing, labels: marks.flatMap(({ meta }) => meta?.label ?? []) });
+    const layout = structuredClone(ground.layout);
+    if (view?.x && view.of === extent()) [layout.xaxis.range, layout.yaxis.range] = [[...view.x], [...view.y]];
+    layout.uirevision = `${extent()} ${view?.time}`;
+    publish("map-figure", { data: [...lines.filter(({ hovertext }) => hovertext), ...marks.filter(({ meta }) => !meta?.label)], layout });
+  }
+  emberline.watch("map-ground map-grid map-view map-window plan replay selected shown fire-area-layer fire-draft-layer", compose);
+  emberline.watch("fire-frame", lookAt);
 
   const showAll = () => map.ground && lookAt({});
   const showFire = () => map.grid?.fire && lookAt(map.grid.fire);
   const inView = ({ x, y }) => [x, y].every(([low, high], at) => axes()[at].range[0] < (low + high) / 2 && (low + high) / 2 < axes()[at].range[1]);
-  emberline.onClick("#map-in", () => move(0.6));
-  emberline.onClick("#map-out", () => move(1 / 0.6));
-  emberline.onClick("#map-all", showAll);
-  emberline.onClick("#map-fire", showFire);
   document.addEventListener("keydown", (event) => {
-    if (event.key === "Escape") emberline.put("selected", null);
+    if (event.key === "Escape") publish("selected", null);
     const shift = { ArrowLeft: [-0.2, 0], ArrowRight: [0.2, 0], ArrowUp: [0, 0.2], ArrowDown: [0, -0.2] }[event.key];
     if (!shift || !event.target.closest?.(".map-zoom")) return;
     event.preventDefault();
     move(1, ...shift);
   });
 
-  Object.assign(emberline, {
-    lookAt,
-    map: Object.assign(map, { plot, axes, pointsOf, showAll, showFire }),
-
-    colourMap(chosen) {
-      colouring = chosen;
-      requestGrid();
-    },
-
-    drawMap(ground, grid, layers, selected, view, moved) {
-      emberline.markSelectedRows(selected);
-      if (!ground || !grid) return dash_clientside.no_update;
-      const names = dash_clientside.callback_context.inputs_list[2].map(({ id }) => id["map-layer"]);
-      const belongs = (name) => !["plan", "failures"].includes(name) || planIsOnThisGrid();
-      const overlays = [...layers.flatMap((layer, at) => (layer && belongs(names[at]) ? layer : [])), ...highlight(selected)];
-      // A replay often leaves the same plants failing, and then there is nothing to draw.
-      const showing = JSON.stringify([overlays, view, moved]);
-      if (ground === map.ground && grid === map.grid && showing === map.showing) return dash_clientside.no_update;
-      if (grid !== map.grid && document.getElementById("date-slider")) dash_clientside.set_props("date", { value: grid.day });
-      // The zoom is kept, unless it would hide a new fire.
-      const isNewFire = grid.fire && map.grid && !emberline.same(grid.fire, map.grid.fire);
-      Object.assign(map, { ground, grid, showing });
-      if (isNewFire && plot()?._fullLayout?.xaxis && !inView(grid.fire)) showAll();
-      watchMoves();
-      const traces = [...inWindow(grid, moved?.of === extent() ? moved : null), ...structuredClone(overlays)];
-      const under = (trace) => trace.meta === "under";
-      const layout = structuredClone(ground.layout);
-      if (view?.x && view.of === extent()) [layout.xaxis.range, layout.yaxis.range] = [[...view.x], [...view.y]];
-      layout.uirevision = `${extent()} ${view?.time}`;
-      return { data: [...ground.data, ...traces.filter(under), ...traces.filter((each) => !under(each))], layout };
-    },
-
-    pickDate(day) {
-      if (map.grid && day !== map.grid.day) emberline.edit({ date: map.grid.dates[day] });
-    },
-  });
+  Object.assign(emberline, { lookAt, map: Object.assign(map, { plot, axes, pointsOf, move, showAll, showFire, onDrawn }) });
 })();

@@ -10,7 +10,7 @@ from dash import html
 
 from emberline import engine
 from emberline.dashboard.ui.components import Heading, table
-from emberline.dashboard.ui.widgets import empty_state, folded, section
+from emberline.dashboard.ui.widgets import empty_state, folded, note, section
 from emberline.engine.records import words
 
 _RELIEFS = (
@@ -24,6 +24,7 @@ _LOADINGS = (
     Heading("name", "Branch"),
     Heading("rating", "Rating, MW", 0),
     Heading("before", "Before the fire, %", 0, help="As scheduled, in DC"),
+    Heading("dc", "After, in DC, %", 0, help="With no action. Corridors are ranked by this"),
     Heading("without", "After, no action, %", 0),
     Heading("with", "After, with the plan, %", 0),
 )
@@ -36,10 +37,6 @@ _ISLANDS = (
 _MOST_CUTS = 10
 
 
-def layout() -> html.Div:
-    return html.Div(empty_state("The fire's margins appear here once there is a plan."), id="cut-sets")
-
-
 def cut_set_sections(
     assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict, unaided: engine.Verdict
 ) -> list[Any]:
@@ -47,7 +44,13 @@ def cut_set_sections(
         return [empty_state("No fire is set, so there is no cut-set to test.")]
     unsettled = np.full(len(assessment.case.branches), np.nan)
     flows = np.array([unsettled if each.flow_mva is None else each.flow_mva for each in (unaided, verdict)])
-    return [_reliefs(plan), *_islands(assessment), _cuts(assessment, flows), _overloads(assessment, flows)]
+    runs = {"With no action": unaided, "With the plan": verdict}
+    unknown = [
+        note(f"{name} the grid does not settle, so its flows after the fire are not known.", "bad")
+        for name, run in runs.items()
+        if run.flow_mva is None
+    ]
+    return [*unknown, _reliefs(plan), *_islands(assessment), *_cuts(assessment, flows), _overloads(assessment, flows)]
 
 
 def _reliefs(plan: engine.Plan) -> html.Section:
@@ -83,15 +86,20 @@ def _islands(assessment: engine.Assessment) -> list[html.Section]:
 
 def _overloads(assessment: engine.Assessment, flows: np.ndarray) -> html.Section:
     branches = assessment.case.branches
-    loading = np.fmax.reduce(flows) / branches.rating_mw * engine.monitored_branches(assessment.case)
+    loading = (
+        np.fmax.reduce([*flows, np.abs(assessment.no_action.flow_mw)])
+        / branches.rating_mw
+        * engine.monitored_branches(assessment.case)
+    )
     overloaded = np.argsort(-loading)[: np.count_nonzero(loading > 1)].tolist()
     rows = _loadings(assessment, flows, overloaded)
     lead = "AC flows against the normal rating, once settled. The thermal check allows the emergency rating."
-    listing = table("Overloads after the fire", _LOADINGS, rows, empty="No branch is above its rating.", first=6)
+    empty = "None in DC." if np.isnan(flows).all(axis=1).any() else "No branch is above its rating."
+    listing = table("Overloads after the fire", _LOADINGS, rows, empty=empty, first=6)
     return section("Overloads after the fire", listing, lead=lead)
 
 
-def _cuts(assessment: engine.Assessment, flows: np.ndarray) -> html.Section:
+def _cuts(assessment: engine.Assessment, flows: np.ndarray) -> list[html.Section]:
     parts: list[Any] = []
     for number, cut in enumerate(assessment.cut_sets[:_MOST_CUTS], 1):
         title = f"Cut-set {number}: {words.whole(-cut.margin_mw)} MW short with {words.count(cut.stage, 'line')} lost"
@@ -100,13 +108,14 @@ def _cuts(assessment: engine.Assessment, flows: np.ndarray) -> html.Section:
     if len(assessment.cut_sets) > _MOST_CUTS:
         parts.append(html.P(f"These are the worst {_MOST_CUTS} of {len(assessment.cut_sets)}.", className="lead-in"))
     lead = "Branches that split the grid in two, and whose survivors cannot carry what the burnt lines did."
-    return section("Saturated cut-sets", *(parts or [empty_state("The lost flow can all be rerouted.")]), lead=lead)
+    return [section("Saturated cut-sets", *parts, lead=lead)] if parts else []
 
 
 def _loadings(assessment: engine.Assessment, flows: np.ndarray, branches: Iterable[int]) -> list[dict[str, Any]]:
     case, burnt = assessment.case, assessment.fire.branches
     rating_mw = np.where(np.isfinite(case.branches.rating_mw), case.branches.rating_mw, np.nan)
-    before, without, with_plan = (100 * np.abs(flow_mw) / rating_mw for flow_mw in (assessment.flow_mw, *flows))
+    every_mw = (assessment.flow_mw, assessment.no_action.flow_mw, *flows)
+    before, dc, without, with_plan = (100 * np.abs(flow_mw) / rating_mw for flow_mw in every_mw)
     return [
         {
             "key": f"branch:{row}",
@@ -114,6 +123,7 @@ def _loadings(assessment: engine.Assessment, flows: np.ndarray, branches: Iterab
             "name": case.branch_label(row),
             "rating": rating_mw[row],
             "before": before[row],
+            "dc": "burnt" if row in burnt else dc[row],
             "without": "burnt" if row in burnt else without[row],
             "with": "burnt" if row in burnt else with_plan[row],
         }

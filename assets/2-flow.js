@@ -1,0 +1,107 @@
+/* From the address to results: the browser's side of `page/flow.py`.
+   While a slider moves, one plan is asked for at a time, for wherever the thumb is by then, and nothing else is.
+   The answers are published as "plan" and "replay". Once the sliders rest, the visible tab is signalled. */
+(() => {
+  const SLIDERS = ["risk", "confidence"];
+  const OF_THE_STORY = ["response", "draw", "scenario"];
+  const OF_THE_PLAN = [...SLIDERS, ...OF_THE_STORY, "date"];
+  const PATIENCE_MS = 900;
+  const { published, publish, put, same, sender, without } = emberline;
+  const senders = {};
+  const send = (id, data) => (senders[id] ??= sender(id))(data);
+  let asked = null;
+  let waiting = false;
+  let slow = false;
+  let slowTimer;
+  let loaded = null;
+  let count = 0;
+
+  /* The advice, unless it is on another fire. */
+  const advice = () => (published.advice && without(published.advice.signal.query, OF_THE_PLAN) === without(published.address.query, OF_THE_PLAN) ? published.advice : null);
+
+  /* One view, one story. Response shows the chosen or recommended plan; the others, the hedge and the fire as set. */
+  function story() {
+    const { address, theme } = published;
+    const given = new URLSearchParams(address.query);
+    if (address.view !== "Response") OF_THE_STORY.forEach((key) => given.delete(key));
+    else if (!given.has("response") && advice()?.recommended) given.set("response", advice().recommended);
+    return { query: given.toString(), theme, in_time: address.view !== "Response" };
+  }
+
+  const likeness = (signal) => [without(signal.query, ["date"]), signal.in_time];
+  const isCurrent = (signal) => Boolean(signal) && same(likeness(signal), likeness(story()));
+
+  /* A slider's next position waits for the answer to its last, unless it has come to rest behind a slow one. */
+  function ask(again) {
+    const [signal, { moving }] = [story(), published.address];
+    const slid = asked && same({ ...signal, query: without(signal.query, SLIDERS) }, { ...asked, query: without(asked.query, SLIDERS) });
+    if (!again && (same(signal, asked) || (waiting && slid && (moving || !slow)))) return;
+    [asked, waiting, slow] = [signal, true, false];
+    put("plan-request", { signal, resting: !moving, count: (count += 1) });
+    clearTimeout(slowTimer);
+    slowTimer = setTimeout(() => ((slow = true), update()), PATIENCE_MS);
+  }
+
+  function mark() {
+    const { dataset } = document.documentElement;
+    for (const stage of ["plan", "replay"]) {
+      const state = !published[stage] ? "none" : isCurrent(published[stage].signal) ? "fresh" : "stale";
+      if (dataset[stage] !== state) dataset[stage] = state;
+    }
+    const flags = { solved: published.plan?.solved !== false, slow: waiting && slow };
+    for (const [name, value] of Object.entries(flags)) if (dataset[name] !== String(value)) dataset[name] = value;
+  }
+
+  function announce() {
+    const { address, theme, plan, replay } = published;
+    const fresh = isCurrent(plan?.signal) && plan.signal.theme === theme;
+    const judged = isCurrent(replay?.signal) && replay.signal.theme === theme;
+    if (loaded?.current) loaded = { query: address.query, current: true };
+    const shown = {
+      case: loaded && { query: loaded.query, theme },
+      plan: plan?.solved ? plan.signal : null,
+      replay: plan?.solved && judged ? replay.signal : null,
+      advice: advice() && { ...advice().signal, theme, rows: advice().rows },
+    };
+    if (fresh) send("replay-request", plan.signal);
+    const weighs = address.view === "Response";
+    if (judged && (weighs || plan.solved)) send("advice-request", { query: without(address.query, [...OF_THE_STORY, "date"]), in_time: !weighs });
+    if (judged && address.place !== address.tab && !["curve", "surface"].includes(address.place)) send("tile-request", { ...replay.signal, tile: address.place });
+    send("query", address.query);
+    send("tab", address.tab);
+    send("plan-signal", shown.plan);
+    send("case-signal", shown.case);
+    send("setup-signal", shown.case && { query: without(shown.case.query, OF_THE_PLAN), theme });
+    const { needs } = emberline.constants.tabs[address.tab];
+    if (shown[needs] && (needs !== "plan" || fresh)) send(`${address.tab}-tab-signal`, shown[needs]);
+    publish("shown", shown);
+  }
+
+  function update(again) {
+    if (!published.address) return;
+    const before = asked;
+    ask(again === true);
+    if (loaded && asked !== before) loaded.current = false;
+    mark();
+    if (published.address.moving) send("advice-request", null);
+    else if (!waiting || slow || loaded?.current) announce();
+  }
+
+  emberline.watch("address theme advice", update);
+  emberline.watch("again", () => update(true));
+  emberline.watch("plan-answer", (answer) => {
+    if (answer.request.count !== count) return;
+    waiting = !answer.ended;
+    if (answer.case && same(answer.request.signal, story())) loaded = { current: true };
+    if (answer.plan) publish("plan", answer.plan);
+    update();
+  });
+  emberline.watch("replay-answer", (answer) => {
+    publish("replay", answer);
+    update();
+  });
+  emberline.onClick("#plan-undo", () => emberline.open(published.plan.signal.query));
+  emberline.onClick("#plan-afresh", () => emberline.open("", "risk"));
+
+  Object.assign(emberline, { OF_THE_PLAN, isCurrent, advice });
+})();
