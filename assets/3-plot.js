@@ -2,16 +2,14 @@
 (() => {
   const { h, use, published } = emberline;
   const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset+autosize", scrollZoom: false };
+  const PLOTLY = "_dash-component-suites/plotly/package_data/plotly.min.js";
   const ROW_PX = 19;
   const pickers = {};
   let loading;
 
   /* Dash serves the copy of plotly.js that is installed. */
   function loaded() {
-    loading ??= new Promise((onload) => {
-      const { plotlyjs_url: src } = JSON.parse(document.getElementById("_dash-config").textContent);
-      document.head.append(Object.assign(document.createElement("script"), { src, onload }));
-    });
+    loading ??= new Promise((onload) => document.head.append(Object.assign(document.createElement("script"), { src: PLOTLY, onload })));
     return loading;
   }
 

@@ -1,4 +1,4 @@
-"""A warm plan, a slider move and start-up, each taking turns with release 1.0."""
+"""A warm plan and start-up, each taking turns with release 1.0."""
 
 import statistics
 from collections.abc import Sequence
@@ -8,11 +8,11 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import MOVES, at_rest, new_risks, on_stability_tab, time_move, time_start
+from benchmarks.browser import time_start
 from benchmarks.plan import SLIDERS, path26_planner
 from benchmarks.release import Version, in_turns, versions
 from benchmarks.timing import Row, row, timed
-from tests.dashboard.driver import Dashboard, launch_chromium, running_server
+from tests.dashboard.driver import launch_chromium
 
 MOST_RATIO = 1.15
 PLANS = 2 * len(SLIDERS)
@@ -21,13 +21,13 @@ STARTS = 6
 _planner = cache(path26_planner)
 
 
-def measure(plans: int = PLANS, moves: int = MOVES, starts: int = STARTS) -> list[Row]:
+def measure(plans: int = PLANS, starts: int = STARTS) -> list[Row]:
     with versions() as both:
         with ThreadPoolExecutor() as threads:  # compiles each simulator, and puts each assessment on disk
             list(threads.map(lambda version: version.call(_plan_s, SLIDERS[-1]), both))
         rows = [_plans(both, plans)]
         with sync_playwright() as playwright, launch_chromium(playwright) as browser:
-            return [*rows, *_slider(both, browser, moves), _help(both, 2 * starts), *_starts(both, browser, starts)]
+            return [*rows, _help(both, 2 * starts), *_starts(both, browser, starts)]
 
 
 def _plan_s(point: tuple[float, float]) -> float:
@@ -37,22 +37,6 @@ def _plan_s(point: tuple[float, float]) -> float:
 def _plans(both: Sequence[Version], count: int) -> Row:
     points = [SLIDERS[turn % len(SLIDERS)] for turn in range(count)]
     return _compared("Warm plan", *in_turns(both, points, lambda version, point: version.call(_plan_s, point)))
-
-
-def _slider(both: Sequence[Version], browser: Any, moves: int) -> list[Row]:
-    with running_server(env=both[0].env) as release, running_server(env=both[1].env) as today:
-        visitors = [on_stability_tab(browser, server.url) for server in (release, today)]
-        times = in_turns(visitors, new_risks(moves), _move_alone)
-        for visitor in visitors:
-            visitor.context.close()
-    return _compared_parts(("Slider release to figures and map", "Slider release to traces"), *times)
-
-
-def _move_alone(visitor: Dashboard, risk: float) -> list[float]:
-    """The drawn fires that follow a move must end before the other version's turn, or they would slow it."""
-    seconds = time_move(visitor, risk)
-    at_rest(visitor)
-    return seconds
 
 
 def _help(both: Sequence[Version], count: int) -> Row:

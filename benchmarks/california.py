@@ -40,7 +40,7 @@ def measure() -> list[Row]:
 
 def _in_browser() -> list[Row]:
     with running_server() as server, sync_playwright() as playwright, launch_chromium(playwright) as browser:
-        visitor = Dashboard(browser, server.url).open("case=california&fire=eaton")
+        visitor = Dashboard(browser, server.url, background=True).open("case=california&fire=eaton")
         page, box = visitor.page, visitor.page.locator("#map").bounding_box()
         moves_s = [timed(_slide, visitor, risk)[0] for risk in RISKS]
         visitor.settle()
@@ -55,7 +55,7 @@ def _in_browser() -> list[Row]:
         frames_s = sorted(page.evaluate("frames_s"))
     slow_s = frames_s[int(0.95 * len(frames_s))]
     return [
-        row("Slider release to its figures, in Chromium", "2 s", moves_s, statistics.median(moves_s) <= 2, ""),
+        row("From a slider move to its figures, in Chromium", "2 s", moves_s, statistics.median(moves_s) <= 2, ""),
         row(
             "A frame while zooming in and panning",
             "95% under 0.1 s",
@@ -68,4 +68,4 @@ def _in_browser() -> list[Row]:
 
 def _slide(visitor: Dashboard, risk: float) -> None:
     visitor.page.locator("#risk-slider").fill(f"{risk:g}")
-    visitor.page.wait_for_selector(f"#figures :text('λ* {risk:.2f}')")
+    visitor.page.wait_for_selector(f"#plan-name:text('λ* {risk:.2f}')")

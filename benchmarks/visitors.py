@@ -1,4 +1,4 @@
-"""Several visitors moving sliders on one server. Each makes the requests of a page with its Stability tab open."""
+"""Several visitors moving sliders on one server. Each asks for plans and their replays, as the Risk view does."""
 
 import json
 import re
@@ -40,20 +40,19 @@ class Page:
         self.callbacks = self._request("_dash-dependencies")
         slots = re.findall(r'"slot": "(([\w-]+)-\w+)"', json.dumps(self._request("_dash-layout")))
         self.values: dict[str, Any] = {f"{name}-job.poll": {"slot": slot} for slot, name in slots}
-        self.values["theme.data"] = "light"
 
     def move(self, risk: float, confidence: float) -> Answer:
-        query = self.values["query.data"] = f"risk={risk}&confidence={confidence}"
+        signal = {"query": f"risk={risk}&confidence={confidence}", "theme": "light", "in_time": True}
+        self.values["plan-request.data"] = {"signal": signal, "resting": True}
+        self.values["replay-request.data"] = signal
         started = time.perf_counter()
         self._finish("plan")
         seconds = time.perf_counter() - started
         self._finish("replay")
-        signal = self.values['{"tab-signal":"stability"}.data'] = self.values["replayed.data"]["signal"]
-        self._finish("scenario")
-        cost = self.values["figures.children"]["props"]["figures"][0]
-        if signal["query"] != query or cost["detail"] != f"at λ* {risk:.2f}, ε {confidence:.2f}":
-            raise RuntimeError(f"Asked for {query}, and was shown {signal['query']} {cost['detail']}")
-        return Answer(risk, confidence, seconds, cost["value"])
+        plan, replay = self.values["plan-answer.data"]["plan"], self.values["replay-answer.data"]
+        if replay["signal"] != signal or plan["name"] != f"Hedge at λ* {risk:.2f}, ε {confidence:.2f}":
+            raise RuntimeError(f"Asked for {signal}, and was shown {replay['signal']} {plan['name']}")
+        return Answer(risk, confidence, seconds, plan["stats"][0]["value"])
 
     def _finish(self, job: str) -> None:
         """Call the job's callback until the job ends."""

@@ -22,7 +22,7 @@ from emberline.engine.records import advice as advised
 from emberline.engine.records import checks, findings, words
 from emberline.engine.records.orders import few_orders_text, order_rows
 from emberline.engine.records.verdict import wording
-from emberline.engine.records.whole_day import AS_SET_ONLY, confidence_text, headline
+from emberline.engine.records.whole_day import confidence_text, headline
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def briefing_html(
         time=advised.time_text(plan, assessment.settings),
         advice=advice and _advice(assessment, advice),
         whole_day=whole_day,
-        day_said=whole_day and (headline(whole_day), f"{AS_SET_ONLY} {confidence_text(whole_day)}"),
+        day_said=whole_day and (headline(whole_day), confidence_text(whole_day)),
         few_orders=few_orders_text(plan),
         orders=order_rows(assessment, plan),
         day=words.day(case.risk.dates[day]) if case.risk and day is not None else "",
@@ -136,7 +136,7 @@ def _maps(
 def _alone(planner: engine.Planner, plan: engine.Plan, scenario: int | None, advice: engine.Advice | None) -> Extras:
     """For the command line."""
     stress = advice.response(plan.response).stress if advice else None
-    doubt = "Provisional: some simulations gave no answer." * bool(advice and not advice.final)
+    doubt = advised.unanswered_text(advice) if advice else ""
     if scenario is None:
         return Extras(planner.assessment.verdict, stress=stress, doubt=doubt)
     return Extras(planner.verdict(planner.solve(response="wait"), scenario), f"scenario {scenario}")

@@ -26,7 +26,8 @@ def redispatch_figure(case: engine.Case, plan: engine.Plan | None, palette: Pale
         for each in plan.orders
     ]
     moves += [
-        (f"Shed at {case.bus_label(bus)}", load_mw[bus], -shed_mw[bus], palette.bad) for bus in shed_mw.nonzero()[0]
+        (f"Shed at {case.bus_label(bus)}", load_mw[bus], -shed_mw[bus], palette.bad)
+        for bus in np.flatnonzero(shed_mw).tolist()
     ]
     if not moves:
         return empty_figure("Every unit stays on its schedule.", palette)
@@ -38,10 +39,12 @@ def redispatch_figure(case: engine.Case, plan: engine.Plan | None, palette: Pale
     ]
     bars = _bars(rows, change_mw, colours) | {"hovertext": list(map(plain, labels)), "hoverinfo": "text"}
     sides = ["middle left" if each > 0 else "middle right" for each in change_mw]
-    figures = {"x": [0] * len(rows), "y": rows, "mode": "text", "text": texts, "textposition": sides}
+    figures: dict[str, Any] = {"x": [0] * len(rows), "y": rows, "mode": "text", "text": texts, "textposition": sides}
     figures |= {"textfont": {"color": palette.ink}, "hoverinfo": "skip"}
     xaxis = {"range": [-reach_mw, reach_mw], "tickvals": [0], "ticktext": ["MW: no action → with the plan"]}
-    layout = _rows([words.name_only(each) for each in labels], xaxis | {"zerolinecolor": palette.muted})
+    names = [words.name_only(each) for each in labels]
+    names = [name if names.count(name) == 1 else label for name, label in zip(names, labels, strict=True)]
+    layout = _rows(names, xaxis | {"zerolinecolor": palette.muted})
     return figure([bars, figures], palette, **layout, meta={"rows": len(rows)})
 
 
@@ -68,7 +71,7 @@ def cut_set_figure(assessment: engine.Assessment, plan: engine.Plan | None, pale
     if np.isfinite(limit_mw):
         upright = {"type": "line", "x0": limit_mw, "x1": limit_mw, "yref": "paper", "y0": 0, "y1": 1}
         place = {"x": 1, "y": 1, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
-        name = {"text": f"Dashed: what is left can carry {words.whole(limit_mw)}", "showarrow": False}
+        name = {"text": f"What is left after the fire can carry {words.whole(limit_mw)}", "showarrow": False}
         layout["shapes"] = [upright | {"line": {"color": palette.ink, "width": 1.5, "dash": "5px,3px"}}]
         layout["annotations"] = [place | name | {"font": {"color": palette.ink}}]
     return figure(traces, palette, **layout | {"margin": layout["margin"] | {"t": 20}}, barmode="stack", bargap=0.35)

@@ -6,7 +6,7 @@ from emberline import engine
 from emberline.dashboard.figures.panels import axis
 from emberline.dashboard.ui.graphs import Figure, Trace, figure, wrapped
 from emberline.dashboard.ui.theme import Palette
-from emberline.engine.records import checks, words
+from emberline.engine.records import checks
 
 
 def draws_figure(stress: engine.Stress, palette: Palette) -> Figure:
@@ -33,7 +33,10 @@ def draws_figure(stress: engine.Stress, palette: Palette) -> Figure:
     traces = [
         trace("Secure", [each for each in survived if each.secure], "circle", palette.good),
         trace("Survives, fails a check", [each for each in survived if not each.secure], "circle-open", palette.warn),
-        trace("Does not survive", [each for each in stress.rows if not each.survived], "x", palette.bad),
+        trace(
+            "Does not survive", [each for each in stress.rows if each.answered and not each.survived], "x", palette.bad
+        ),
+        trace("No answer", [each for each in stress.rows if not each.answered], "square-open", palette.muted),
     ]
     axes = {"xaxis": axis("Longest fault, s" if faulted else "Draw"), "yaxis": axis("Wind and solar error, MW")}
     return figure([each for each in traces if each["x"]], palette, showlegend=True, **axes)
@@ -41,5 +44,5 @@ def draws_figure(stress: engine.Stress, palette: Palette) -> Figure:
 
 def _described(draw: engine.Draw) -> str:
     outcome = draw.harm or (f"Fails {checks.titles(draw.failed)}." if draw.failed else "No check fails.")
-    lost = f" {words.whole(draw.load_lost_mw)} MW of load is lost." if draw.load_lost_mw else ""
-    return f"<b>Drawn fire {draw.draw}</b><br>{wrapped(outcome + lost)}"
+    lost = checks.ledger_text(draw.ledger) if draw.ledger else ""
+    return f"<b>Drawn fire {draw.draw}</b><br>{wrapped(f'{outcome} {lost}')}"

@@ -61,6 +61,7 @@ def map_frame(case: engine.Case, palette: Palette, outlined: bool = True) -> Fig
     """The layout that every layer is drawn in. The page has a base map of its own, under a frame with no outlines."""
     shape = geometry(case)
     ranges = shape.frame(shape.bus)
+    ranges["y"][0] -= 0.1 * shape.extent * (not outlined)  # room for the key and the play button
     return figure(
         [_outlines(case, palette)] if outlined and not case.schematic else [],
         palette,

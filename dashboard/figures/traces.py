@@ -58,6 +58,8 @@ def voltage_figure(
     buses, time_s = engine.high_side_buses(case), recording.time_s
     voltage_pu = recording.voltage_pu[:, buses[plants]]
     tripping = unaided.units("inverter_trip") or shown.units("inverter_trip")
+    # A plant that stands beyond the envelope before the fire has limits of its own, so it would tell the story badly.
+    tripping = tuple(each for each in tripping if 0.9 <= case.buses.vm_pu[buses[each]] <= 1.1) or tripping
     unit = max(tripping, key=lambda each: case.output_mw[each], default=int(plants[voltage_pu.min(axis=0).argmin()]))
     start_s = min((each.start_s for each in shown.fire.faults), default=shown.fire.end_s)
     kind, line = "wind" if case.units.fuel[unit] == "wind" else "solar", {"color": palette.ink, "dash": "5px,3px"}

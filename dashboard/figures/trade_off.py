@@ -64,11 +64,14 @@ def risk_left_figure(points: Sequence[engine.SweepPoint], palette: Palette) -> F
 
 def contour_figure(points: Sequence[engine.SweepPoint], palette: Palette) -> Figure:
     """All in SVG. Each dot is a plan that was solved, and the browser marks where the sliders stand."""
-    contours = {"showlabels": True, "labelformat": "$~s", "labelfont": {"size": 11}}
-    field = _field(points, palette) | {"type": "contour", "contours": contours, "line": {"width": 0.5}, "ncontours": 7}
+    field = _field(points, palette) | {"type": "contour", "line": {"width": 0}, "ncontours": 11}
+    named = [each for each in points if each.confidence == 0.85 and round(10 * each.risk) % 2 and each.cost_per_h]
+    costs = _marks("Costs", _settings(named)) | {"mode": "text", "textposition": "top center", "hoverinfo": "skip"}
+    costs |= {"text": [each.cost_per_h for each in named], "texttemplate": "%{text:$.3~s}"}
     traces = [
         *([field | {"hoverinfo": "skip", "showscale": False}] if any(each.cost_per_h for each in points) else []),
         *(_marks(name, _settings(group), **style) | _pickable(group) for name, group, style in _kinds(points, palette)),
+        costs,
     ]
     yaxis = _FIXED | {"range": [0.792, 0.998], "tickvals": (0.8, 0.85, 0.9, 0.95, 0.99), "tickformat": ".2f"}
     axes = {"xaxis": _RISK_AXIS | {"showgrid": False}, "yaxis": yaxis | {"tickprefix": "ε ", "showgrid": False}}
@@ -113,7 +116,7 @@ def _field(points: Sequence[engine.SweepPoint], palette: Palette) -> Trace:
         "zmin": low,
         "zmax": max([low + 10, *cost.values()]),
         "connectgaps": False,
-        "colorscale": [[step / (len(palette.heat) - 1), colour] for step, colour in enumerate(palette.heat)],
+        "colorscale": [[0, palette.town], [0.5, palette.heat[2]], [1, palette.heat[3]]],
         "colorbar": {"title": {"text": _COST, "side": "right"}, "thickness": 10, "outlinewidth": 0, "xpad": 4},
         "showlegend": False,
     }

@@ -94,7 +94,7 @@ def _row(assessment: engine.Assessment, response: engine.Response, borrowed: boo
         "cost": f"{words.whole(plan.cost_per_h)} $/h",
         "time": records.time_text(plan, assessment.settings),
         "late": not response.ready,
-        "checks": records.checks_text(response),
+        "checks": "Secure" if response.secure else records.checks_text(response),
         "secure": response.secure,
         "drawn": drawn_count(response.stress) if response.stress or not working else None,
     }

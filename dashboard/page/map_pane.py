@@ -1,4 +1,4 @@
-"""The map with its controls and the two sliders. The browser stacks its layers, so each is sent only when it changes."""
+"""The map with its controls and the two sliders. The browser stacks its layers, each sent only when it changes."""
 
 from __future__ import annotations
 

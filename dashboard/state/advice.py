@@ -25,7 +25,7 @@ class SoFar:
     def doubt(self) -> str:
         """Why the advice is not final. Empty if it is."""
         responses = self.responses.values()
-        if not all(map(_is_answered, responses)):
+        if not all(each.answered for each in responses):
             return "Provisional: some simulations gave no answer."
         if self.borrowed:
             return "Being redone for this ε."
@@ -35,10 +35,6 @@ class SoFar:
     @property
     def is_final(self) -> bool:
         return not self.doubt
-
-
-def _is_answered(response: engine.Response) -> bool:
-    return response.answered and not (response.stress and response.stress.unanswered)
 
 
 def so_far(view: View, batch: BatchWork) -> SoFar:
@@ -58,7 +54,7 @@ def so_far(view: View, batch: BatchWork) -> SoFar:
 def work_out_steady(view: View, batch: BatchWork, progress: engine.Progress) -> None:
     """In the batch workers, so that no slider waits for it."""
     views, whatif = {name: view.changed(response=name) for name in STEADY}, view.whatif
-    missing = [name for name in STEADY if not ((known := views[name].known_response(batch)) and known.answered)]
+    missing = [name for name in STEADY if not views[name].is_judged]
     progress(0.0, "Solving the other responses")
     if missing:
         solving = engine.judged_responses(
@@ -80,7 +76,7 @@ def work_out_hedge(view: View, batch: BatchWork, progress: engine.Progress) -> N
 
 def _check_answered(views: Iterable[View], batch: BatchWork) -> None:
     """The job fails, so that the page offers to try again."""
-    if not all((known := each.known_response(batch)) and _is_answered(known) for each in views):
+    if not all((known := each.known_response(batch)) and known.answered for each in views):
         raise engine.SolveError("Some simulations gave no answer.")
 
 

@@ -94,6 +94,10 @@ class View(Resolver):
 
         return self._cached("judged", self.plan_key, judge, progress)
 
+    @property
+    def is_judged(self) -> bool:
+        return self.plan_key in _CACHES["judged"]
+
     def keep(self, judged: engine.Response) -> None:
         """The chosen response, worked out elsewhere."""
         for cache in ("plan", "judged"):
@@ -141,8 +145,9 @@ class View(Resolver):
 
     def verdicts(self, progress: engine.Progress | None = None) -> tuple[engine.Verdict, engine.Verdict | None]:
         """With no action and with the plan, if there is one. Both meet the same disturbance."""
-        waits = self.whatif.disturbance or not self.assessment().verdict.answered
-        unaided = self.changed(response="wait").verdict(progress) if waits else self.assessment().verdict
+        unaided = self.assessment().verdict
+        if self.whatif.disturbance or not unaided.answered:
+            unaided = self.changed(response="wait").verdict(progress)
         return unaided, self.verdict(progress) if self.response().plan else None
 
     def _make_planner(self, progress: engine.Progress) -> engine.Planner:

@@ -113,6 +113,7 @@ def _row(rank: int, corridor: engine.Screened) -> dict[str, Any]:
         *[f"{words.whole(corridor.slipping_mw or 0)} MW slips"] * (corridor.stable is False),
         *(f"{words.whole(mw)} MW of {what} cut off" for what, mw in cut_off.items() if mw >= 0.5),
         f"{words.count(corridor.overloads, 'overload') if corridor.overloads else 'no overload'} in DC",
+        *["collapses"] * bool(corridor.collapsed),
         *["secure for the fire as set"] * bool(corridor.secure),
         *[f"fails {titles(corridor.failed)}"] * bool(corridor.failed and corridor.stable),
         *["no stability verdict"] * bool(corridor.failure),

@@ -40,7 +40,7 @@ def _briefing(view: View, doubt: str) -> str:
     own = None if whatif.response in known.borrowed else known.responses.get(whatif.response)
     sweeps = {"curve": finished("curve", view, whatif.confidence), "surface": finished("surface", view, None)}
     unaided, verdict = view.verdicts()[0], view.verdict()
-    extras = Extras(unaided, whatif.disturbance, own and own.stress, sweeps, doubt)
+    extras = Extras(unaided, whatif.disturbance, own.stress if own else None, sweeps, doubt)
     shown = view.planner(), view.plan(), verdict, view.day(), view.area_to_draw()
     return briefing_html(*shown, advice=known.advice, whole_day=view.known_whole_day(), extras=extras)
 
@@ -53,7 +53,7 @@ def _orders(view: View, doubt: str) -> str:
 def _plan(view: View, doubt: str) -> str:
     """Of the fire as set, as `solve` prints it."""
     plan, verdict = view.plan(), view.changed(draw=None, scenario=None).verdict()
-    record = plan_record(view.assessment(), plan, view.planner().replay(plan), verdict)
+    record = plan_record(view.assessment(), plan, view.planner().replay(plan, verdict=verdict), verdict)
     return json_text(record | {"notes": [*filter(None, [doubt]), *record["notes"]]})
 
 

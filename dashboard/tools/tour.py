@@ -76,7 +76,7 @@ def the_cost(view: View) -> str:
     fate = "also survives" if half.verdict().survived else "does not survive"
     return (
         f"This plan adds {whole(plan.cost_per_h)} $/h. At λ* = {half.whatif.risk:.2f} it would be "
-        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire as set. Click the curve or the surface to try another."
+        f"{whole(half.plan().cost_per_h)} $/h, and that plan {fate} the fire as set."
     )
 
 

@@ -26,9 +26,14 @@ from emberline.engine.records.studies import gather
 
 T = TypeVar("T")
 _SHORT_WAIT_S = 0.1  # the first answer comes at once, so that an earlier result is never left standing
-_finished: Memo[tuple[Any, ...]] = Memo(
-    64, lambda results: len(results) / 1000, lambda results: all(getattr(each, "answered", True) for each in results)
-)
+
+
+def _all_answered(results: tuple[Any, ...]) -> bool:
+    """A failure may be a lost worker, so a later ask runs the study again."""
+    return not any(getattr(each, "failure", None) or getattr(each, "unanswered", 0) for each in results)
+
+
+_finished: Memo[tuple[Any, ...]] = Memo(64, lambda results: len(results) / 1000, _all_answered)
 
 
 @dataclass(frozen=True)

@@ -31,9 +31,10 @@ def headline(
     if not verdict.answered:
         return Finding("No answer: the simulation did not finish", "warn")
     shed_mw, late = float(plan.shed_mw.sum()), late_min(plan, assessment.settings)
+    lost = "an assumed " * verdict.ledger.assumed + words.whole(verdict.ledger.load_mw)
     prices = {
         f"sheds {words.whole(shed_mw)} MW of load": shed_mw >= _LEAST_MW,
-        f"loses {words.whole(lost_load_mw(verdict))} MW of load": lost_load_mw(verdict) >= _LEAST_MW,
+        f"loses {lost} MW of load": verdict.ledger.load_mw >= _LEAST_MW,
         f"is {words.duration(late)} too late": bool(late),
         "the fire may threaten other lines": bool(assessment.fire.may_threaten),
     }
@@ -52,10 +53,6 @@ def _harm(case: engine.Case, verdict: engine.Verdict) -> str:
         return "The grid collapses"
     failed = checks.titles(each.name for each in verdict.failed)
     return f"Not secure: fails {failed}" if failed else "Unproven: not every check could be judged"
-
-
-def lost_load_mw(verdict: engine.Verdict) -> float:
-    return verdict.load_lost_mw + verdict.load_dropped_mw + verdict.load_cut_off_mw
 
 
 def checks_count(verdict: engine.Verdict) -> str:
@@ -120,8 +117,8 @@ def angles(case: engine.Case, unaided: engine.Verdict, verdict: engine.Verdict |
     return Finding(f"{text}, but the grid collapses", "bad") if shown.collapsed else Finding(text, "good")
 
 
-def tripped_mw(verdict: engine.Verdict) -> float:
-    return sum(each.mw or 0.0 for each in verdict.events if each.kind == "inverter_trip")
+def _tripped_mw(verdict: engine.Verdict) -> float:
+    return sum(each.mw for each in verdict.ledger.units if each.cause == "inverter_trip")
 
 
 def voltages(case: engine.Case, unaided: engine.Verdict, verdict: engine.Verdict | None) -> Finding:
@@ -130,9 +127,9 @@ def voltages(case: engine.Case, unaided: engine.Verdict, verdict: engine.Verdict
         return Finding("No inverter plant is running")
     if unjudged := _unjudged(case, shown, "ride_through"):
         return unjudged
-    trips = f"{words.whole(tripped_mw(shown))} MW trips" if shown.units("inverter_trip") else "No plant trips"
+    trips = f"{words.whole(_tripped_mw(shown))} MW trips" if shown.units("inverter_trip") else "No plant trips"
     compared = verdict and unaided.answered and unaided.units("inverter_trip")
-    text = f"{trips}, from {words.whole(tripped_mw(unaided))} MW" if compared else trips + alone
+    text = f"{trips}, from {words.whole(_tripped_mw(unaided))} MW" if compared else trips + alone
     if shown.collapsed:
         return Finding(f"{text}; the grid collapses", "bad")
     return Finding(text, checks.TONES[shown.check("ride_through").status.value])

@@ -12,7 +12,6 @@ from emberline.engine.records.orders import armed_mw
 from emberline.engine.records.plans import Record
 
 FORMAT, FORMAT_VERSION = "emberline whole day", 1
-AS_SET_ONLY = "Each hour is judged for the fire as set only."
 TIMETABLE_COLUMNS = ("time", "kind", "unit", "what")
 
 

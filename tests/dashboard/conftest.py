@@ -37,8 +37,8 @@ def _profile(browser):
 
 
 def _visit(browser, server, request):
-    advice, context = bool(request.node.get_closest_marker("advice")), _profile(browser)
-    visitor = Dashboard(browser, server.url, advice=advice, context=context)
+    background, context = bool(request.node.get_closest_marker("background")), _profile(browser)
+    visitor = Dashboard(browser, server.url, background=background, context=context)
     everything = {"origin": server.url.rstrip("/"), "storageTypes": "cookies,local_storage"}
     context.new_cdp_session(visitor.page).send("Storage.clearDataForOrigin", everything)
     yield visitor

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 SLOW_MS = 240_000  # the very first run compiles the simulator
 
-# Five responses for every fire that a test tries would double the suite's time. Dash takes 204 as "no update".
-_WITHOUT_ADVICE = """const plain = window.fetch;
+# Sweeps and drawn fires for every fire that a test tries would treble the suite's time. Dash takes 204 as "no update".
+_WITHOUT_BACKGROUND = """const plain = window.fetch;
 window.fetch = (url, how) =>
-    how?.body?.includes?.("advice-job.status")
+    /(advice|curve|surface|whole-day)-job.status/.test(how?.body)
         ? Promise.resolve(new Response(null, {status: 204}))
         : plain(url, how);"""
 
@@ -45,14 +45,14 @@ def launch_chromium(playwright, *flags):
 class Dashboard:
     """One visitor. `complaints` gathers console errors and requests to anywhere but this machine."""
 
-    def __init__(self, browser, url, size=(1440, 900), theme="light", advice=False, context=None):
+    def __init__(self, browser, url, size=(1440, 900), theme="light", background=False, context=None):
         self.url, self.complaints = url, []
         self.context = context or browser.new_context()
         self.page = self.context.new_page()
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.emulate_media(color_scheme=theme)
-        if not advice:
-            self.page.add_init_script(_WITHOUT_ADVICE)
+        if not background:
+            self.page.add_init_script(_WITHOUT_BACKGROUND)
         self.page.set_default_timeout(60_000)
         self.page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
@@ -68,12 +68,12 @@ class Dashboard:
 
     def settle(self):
         """Wait until the plan and its replay belong to the address, and no callback is under way."""
-        self.page.wait_for_selector("html[data-plan=fresh][data-replay=fresh]", timeout=SLOW_MS)
+        self.page.wait_for_selector("html[data-plan=fresh][data-replay=fresh]:not([data-moving=true])", timeout=SLOW_MS)
         quiet = """() => {
-            // The advice and the drawn fires follow in the background, and are waited for where they matter.
+            // The advice, the drawn fires and the sweeps follow in the background, and are waited for where they matter.
             const { isLoading, callbacks } = store.getState();
             const open = ["requested", "prioritized", "executing", "watched"].flatMap((stage) => callbacks[stage]);
-            const follows = open.length && open.every((each) => /(advice|stress)-job/.test(each.callback.output));
+            const follows = open.length && open.every((each) => /(advice|stress|curve|surface|whole-day)-job/.test(each.callback.output));
             const busy = isLoading && !follows;
             if (busy || !window.quietSince) window.quietSince = performance.now();
             const done = !busy && performance.now() - quietSince > 200;
@@ -85,28 +85,37 @@ class Dashboard:
 
     def advised(self):
         self.page.wait_for_selector("html[data-advice=final]", timeout=SLOW_MS)
-        return self
+        return self.settle()
+
+    def swept(self):
+        """Wait for the last two tiles, and for the count of drawn fires."""
+        for name in ("curve", "surface"):
+            self.page.wait_for_selector(f"#tile-{name}[data-state=done] .graph:not(.stale)", timeout=SLOW_MS)
+        self.page.wait_for_function("!/being drawn/.test(headline.textContent)", timeout=SLOW_MS)
+        return self.settle()
 
     def slide(self, name, value):
         self.page.locator(f"#{name}-slider").fill(f"{value:g}")
         self.page.wait_for_function("([name, value]) => emberline.valueOf(name) === value", arg=[name, value])
         return self.settle()
 
+    def view(self, title, tab=""):
+        self.page.locator("#views").get_by_role("button", name=title, exact=True).click()
+        return self.tab(tab) if tab else self
+
     def tab(self, title):
-        """A tab, or a view from the menu."""
-        if not (tab := self.page.get_by_role("tab", name=title, exact=True)).count():
-            self.page.click("#more summary")
-            tab = self.page.locator("#more").get_by_role("button", name=title, exact=True)
-        tab.click()
+        self.page.get_by_role("tab", name=title, exact=True).click()
         return self
+
+    def finding(self, tile):
+        return self.page.locator(f"#tile-{tile} .found").inner_text()
 
     def figure(self, label):
         return self.page.locator(f'#figures [data-stat="{label}"] .stat-value').inner_text()
 
     @property
     def verdict(self):
-        """The threat, and the chosen response's verdict."""
-        return " ".join(self.page.locator(each).inner_text() for each in ("#threat", "#verdict"))
+        return self.page.locator("#verdict h2").inner_text()
 
     def traces(self, graph_id):
         return self.page.evaluate("id => document.querySelector(`#${id} .js-plotly-plot`).data", graph_id)

@@ -14,7 +14,7 @@ from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria, folded, note
 from emberline.engine.records import words
-from emberline.engine.records.whole_day import AS_SET_ONLY, confidence_text, headline
+from emberline.engine.records.whole_day import confidence_text, headline
 
 _COLUMNS = (Heading("time", "Time"), Heading("what", "Action"))
 _TONES = {"lower": "down", "raise": "up", "start": "up", "shed": "bad", "switch": "warn", "window": "warn"}
@@ -27,7 +27,7 @@ def report(found: engine.WholeDay, palette: Palette, opened: int | None) -> list
     trims = [each for each in found.actions if each.kind == "trim"]
     ordinary = [each for each in found.actions if each.kind == "schedule"]
     return [
-        note(f"{headline(found)} {AS_SET_ONLY}", "good" if found.secure else "bad"),
+        note(headline(found), "good" if found.secure else "bad"),
         _figures(found),
         picture,
         _hours(found, opened),

@@ -58,7 +58,9 @@ def checks_section(verdict: engine.Verdict, unaided: engine.Verdict, disturbance
 
 def events_sections(verdict: engine.Verdict, unaided: engine.Verdict) -> list[Any]:
     notes = [html.P(text, className="lead-in") for text in verdict.notes]
+    losses = {"With the plan": verdict, "Without action": unaided}
     return [
+        *(note(f"{name}: {lost}") for name, run in losses.items() if (lost := checks.ledger_text(run.ledger))),
         *(note(failure, "bad") for failure in dict.fromkeys([verdict.failure, unaided.failure]) if failure),
         section("Sequence of events, with the plan", _events("Events", verdict)),
         folded(

@@ -22,7 +22,8 @@ _TRACES = (
 )
 _READINGS = {
     "angles": f"Angles are from the grid's centre of inertia. {_TRACES}",
-    "voltages": f"The broken lines are the named plant's IEEE 2800 limits, drawn from the first fault. {_TRACES}",
+    "voltages": "The broken lines are the named plant's IEEE 2800 limits, drawn from the first fault. A plant that "
+    f"stands beyond them before the fire is held to no worse. {_TRACES}",
 }
 
 
