@@ -96,6 +96,8 @@ window.emberline = window.dash_clientside.emberline = {};
       let last = null;
       return (data) => same(data, last) || put(id, (last = data));
     },
+    /* Attributes of the whole page, for the style sheets. Writing one costs a pass over them, even if it is unchanged. */
+    flag: (flags) => Object.entries(flags).forEach(([name, value]) => root.dataset[name] === String(value) || (root.dataset[name] = value)),
     colour: (name) => getComputedStyle(root).getPropertyValue(`--${name}`).trim(),
     hasWebGL: () => Boolean(document.createElement("canvas").getContext("webgl")),
   });

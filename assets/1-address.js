@@ -37,7 +37,7 @@
   function show(query, place, moving = false) {
     const tab = constants.tiles.includes(place) ? "risk" : place;
     const { view } = constants.tabs[tab];
-    Object.assign(document.documentElement.dataset, { view, tab, tile: tab === place ? "" : place, moving });
+    emberline.flag({ view, tab, tile: tab === place ? "" : place, moving });
     publish("address", { query, place, tab, view, moving });
   }
 
@@ -79,7 +79,8 @@
     lastEdit = { key, held, time: performance.now(), written: goesOn && lastEdit.written };
     show(edited(published.address.query, { [key]: value }), published.address.place, true);
     clearTimeout(restTimer);
-    restTimer = setTimeout(rest, REST_MS);
+    // A page that was busy has moves waiting, so it gets a moment more to hear of them.
+    restTimer = setTimeout(() => (restTimer = setTimeout(rest, REST_MS / 3)), (2 * REST_MS) / 3);
   }
 
   function rest() {

@@ -43,13 +43,8 @@
   }
 
   function mark() {
-    const { dataset } = document.documentElement;
-    for (const stage of ["plan", "replay"]) {
-      const state = !published[stage] ? "none" : isCurrent(published[stage].signal) ? "fresh" : "stale";
-      if (dataset[stage] !== state) dataset[stage] = state;
-    }
-    const flags = { solved: published.plan?.solved !== false, slow: waiting && slow };
-    for (const [name, value] of Object.entries(flags)) if (dataset[name] !== String(value)) dataset[name] = value;
+    const stateOf = (answer) => (!answer ? "none" : isCurrent(answer.signal) ? "fresh" : "stale");
+    emberline.flag({ plan: stateOf(published.plan), replay: stateOf(published.replay), solved: published.plan?.solved !== false, slow: waiting && slow });
   }
 
   function announce() {

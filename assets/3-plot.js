@@ -1,9 +1,9 @@
 /* A Plotly figure, and the tile that holds one under its finding. */
 (() => {
-  const { h, use, published } = emberline;
+  const { h, use } = emberline;
   const CONFIG = { displayModeBar: false, showTips: false, doubleClick: "reset+autosize", scrollZoom: false };
   const PLOTLY = "_dash-component-suites/plotly/package_data/plotly.min.js";
-  const ROW_PX = 19;
+  const WIDE_PX = 1700;
   const pickers = {};
   let loading;
 
@@ -13,18 +13,15 @@
     return loading;
   }
 
-  /* Plotly writes into what it is given. Of a figure with `meta.rows`, only the rows that fit are shown. */
+  /* Plotly writes into what it is given. Its type grows with the page's. */
   function fitted({ data, layout }, width, height) {
     const own = { ...structuredClone(layout), width, height };
-    if (own.meta?.rows) {
-      const fit = Math.floor((height - own.margin.t - own.margin.b) / ROW_PX);
-      own.yaxis.range = [Math.max(Math.min(own.meta.rows, fit), Math.min(fit, 5)) - 0.5, -0.5];
-    }
+    if (innerWidth >= WIDE_PX && own.margin?.autoexpand === false) Object.assign(own, { font: { size: 13 }, margin: { ...own.margin, l: 60, b: 26 } });
     return { data: data.map((trace) => ({ ...trace })), layout: own };
   }
 
   /* Only the latest figure is drawn, and none while it is hidden. `onDrawn` also hears of each zoom. */
-  function Plot({ id, figure, config, onDrawn }) {
+  function Plot({ id, figure, config, onDrawn, afterMs = 0 }) {
     const box = React.useRef(null);
     const state = React.useRef({}).current;
     Object.assign(state, { figure, onDrawn });
@@ -46,7 +43,7 @@
 
     const soon = () => {
       clearTimeout(state.timer);
-      state.timer = setTimeout(draw, published.address?.moving ? emberline.DRAW_AFTER_MS ?? 15 : 0);
+      state.timer = setTimeout(draw, afterMs);
     };
     React.useEffect(soon, [figure]);
     React.useEffect(() => {
@@ -58,6 +55,16 @@
       };
     }, []);
     return h("div", { id, className: "plot", ref: box }, h("div"));
+  }
+
+  function Bars({ id, figure }) {
+    const box = React.useRef(null);
+    React.useLayoutEffect(() => {
+      const observer = new ResizeObserver(() => figure && drawBars(box.current, figure));
+      observer.observe(box.current); // which also calls it before the next paint
+      return () => observer.disconnect();
+    }, [figure]);
+    return h("div", { id, className: "plot", ref: box });
   }
 
   /* Where the sliders stand, over a figure whose axes are λ* and perhaps ε. It moves without a redraw. */
@@ -76,10 +83,10 @@
     const full = use("address", (address) => opens && address.place === name);
     const selected = use("selected");
     const [drawn, setDrawn] = React.useState(null);
-    const figure = React.useMemo(() => picture && emberline.withNames(picture.figure, selected), [picture, selected]);
+    const figure = React.useMemo(() => picture?.figure.data ? emberline.withNames(picture.figure, selected, full || !opens) : picture?.figure, [picture, selected, full]);
     const ignored = ["response", "draw", "scenario", "date", "risk", ...(name === "surface" ? ["confidence"] : [])];
     const stale = use("address", ({ query }) => source.endsWith("tile") && sent && emberline.without(sent.signal.query, ignored) !== emberline.without(query, ignored));
-    const cursor = figure?.layout.meta?.cursor;
+    const cursor = figure?.layout?.meta?.cursor;
     const label = full ? "Back to the six tiles" : `Open ${title.toLowerCase()} full size`;
     const toggle = { type: "button", className: "button icon", title: label, "aria-label": label, onClick: () => emberline.goTo(full ? "risk" : name) };
     const id = `${opens ? "tile" : "checks"}-${name}`;
@@ -95,7 +102,7 @@
       h(
         "div",
         { className: `graph ${stale ? "stale" : `of-${source}`}`, role: "figure", "aria-label": picture?.text ?? title },
-        h(Plot, { id: `${id}-plot`, figure, onDrawn: cursor ? (plot) => setDrawn({ plot }) : undefined }),
+        h(source === "plan" ? Bars : Plot, { id: `${id}-plot`, figure, onDrawn: cursor ? (plot) => setDrawn({ plot }) : undefined }),
         cursor && drawn && h(Cursor, { plot: drawn.plot, both: cursor === "both" }),
       ),
     );

@@ -3,7 +3,7 @@
   const REACH_PX = 9;
   const FINE_DEGREES = 2.5;
   const { published, publish } = emberline;
-  const map = { ground: null, grid: null, lines: [], labels: [] };
+  const map = { ground: null, grid: null, lines: [], labels: [], live: [] };
   const send = emberline.sender("map-request");
   let pressed = null;
 
@@ -168,13 +168,18 @@
     if (isNewFire && plot()?._fullLayout?.xaxis && !inView(grid.fire)) return void showAll();
     const lines = inWindow(grid, moved?.of === extent() ? moved : null);
     const marks = [...grid.marks, ...results, ...fire, ...highlight(selected)];
-    const showing = JSON.stringify([marks, view]);
+    Object.assign(map, { labels: marks.flatMap(({ meta }) => meta?.label ?? []), live: marks.filter(({ meta }) => meta === "live") });
+    emberline.redrawBaseMap();
+    // Plotly has the plan's moves only for their hover labels, and only along with its replay.
+    const unseen = map.live.map((trace) => ({ ...trace, opacity: 0 }));
+    const drawn = [...marks.filter(({ meta }) => meta !== "live" && !meta?.label), ...(judged ? unseen : [])];
+    const showing = JSON.stringify([drawn, view]);
     if (!isNewGround && lines === map.lines && showing === map.showing) return;
-    Object.assign(map, { lines, showing, labels: marks.flatMap(({ meta }) => meta?.label ?? []) });
+    Object.assign(map, { lines, showing });
     const layout = structuredClone(ground.layout);
     if (view?.x && view.of === extent()) [layout.xaxis.range, layout.yaxis.range] = [[...view.x], [...view.y]];
     layout.uirevision = `${extent()} ${view?.time}`;
-    publish("map-figure", { data: [...lines.filter(({ hovertext }) => hovertext), ...marks.filter(({ meta }) => !meta?.label)], layout });
+    publish("map-figure", { data: [...lines.filter(({ hovertext }) => hovertext), ...drawn], layout });
   }
   emberline.watch("map-ground map-grid map-view map-window plan replay selected shown fire-area-layer fire-draft-layer", compose);
   emberline.watch("fire-frame", lookAt);

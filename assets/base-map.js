@@ -2,6 +2,11 @@
 (() => {
   const KM_PER_DEGREE = 111.2;
   const MOST_DOTS = 1500;
+  const SHAPES = {
+    "triangle-up": [[-0.58, 0.3], [0.58, 0.3], [0, -0.55]],
+    "triangle-down": [[-0.58, -0.3], [0.58, -0.3], [0, 0.55]],
+    square: [[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]],
+  };
   let layers = null;
   let loading = false;
   let frame = 0;
@@ -68,6 +73,20 @@
     }
   }
 
+  /* The plan's markers, which follow a slider. */
+  function paintMoves(pen, { a, d, e, f }, traces) {
+    for (const { x, y, marker } of traces) {
+      pen.beginPath();
+      x.forEach((lon, at) => {
+        const corners = SHAPES[marker.symbol].map((corner) => corner.map((share) => share * marker.size[at]));
+        corners.forEach(([right, down], turn) => pen[turn ? "lineTo" : "moveTo"](a * lon + e + right, d * y[at] + f + down));
+        pen.closePath();
+      });
+      Object.assign(pen, { strokeStyle: marker.line.color, lineWidth: 2 }).stroke();
+      Object.assign(pen, { fillStyle: marker.color }).fill();
+    }
+  }
+
   /* The most important first. One that would overlap another is left out, so more appear with the zoom. */
   function paintNames(pen, toScreen, pxPerDegree, width, height, boxes) {
     const [muted, land, faint] = ["muted", "land", "faint"].map(emberline.colour);
@@ -113,7 +132,7 @@
   }
 
   function paint() {
-    const { ground, axes, plot, lines, labels } = emberline.map;
+    const { ground, axes, plot, lines, labels, live } = emberline.map;
     if (!ground || !plot()?._fullLayout?.xaxis) return;
     const { width, height } = plot()._fullLayout;
     const [[left, right], [bottom, top]] = axes().map((axis) => axis.range);
@@ -130,6 +149,7 @@
       paintLines(pen, toScreen, lines);
       painted = { view, lines };
     }
+    paintMoves(cleared("map-moves"), toScreen, live);
     const origin = plot().getBoundingClientRect();
     const controls = [...document.querySelectorAll(".map-stage .over")].map((each) => each.getBoundingClientRect());
     const boxes = placeLabels(plot(), labels, controls.map((box) => [box.left - origin.left, box.top - origin.top, box.right - origin.left, box.bottom - origin.top]));

@@ -2,6 +2,7 @@
 (() => {
   const { h, use, icon, map } = emberline;
   const CONFIG = { scrollZoom: true, doubleClick: false };
+  const AFTER_THE_TRACES_MS = 40;
   const COLOURINGS = { fire: "Fire index", before: "Loading", after: "After the fire" };
   const SYMBOLS = {
     burnt: "Burnt line",
@@ -18,7 +19,7 @@
 
   function Drawing() {
     const figure = use("map-figure");
-    return h("div", { className: "graph", role: "figure", "aria-label": "Map of the grid" }, h(emberline.Plot, { id: "map", figure, config: CONFIG, onDrawn: map.onDrawn }));
+    return h("div", { className: "graph", role: "figure", "aria-label": "Map of the grid" }, h(emberline.Plot, { id: "map", figure, config: CONFIG, onDrawn: map.onDrawn, afterMs: AFTER_THE_TRACES_MS }));
   }
 
   function Colouring() {
@@ -52,7 +53,7 @@
       h(
         "div",
         { className: "map-stage" },
-        ["map-base", "map-names"].map((id) => h("canvas", { id, key: id })),
+        ["map-base", "map-names", "map-moves"].map((id) => h("canvas", { id, key: id })),
         h(Drawing),
         h("canvas", { id: "map-play" }),
         h("div", { className: "map-head over" }, h(Colouring), h("div", { id: "date-control" }, dates ? h(emberline.Slider, dates) : grid?.dates[0]?.[1])),

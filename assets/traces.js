@@ -1,7 +1,5 @@
 /* Names and highlights within the joined trace of `figures/traces.py`. */
 (() => {
-  const opened = new WeakMap();
-
   const unpack = ({ bdata }) => {
     const text = atob(bdata);
     const bytes = new Uint8Array(text.length);
@@ -9,22 +7,22 @@
     return new Float32Array(bytes.buffer);
   };
 
-  /* The crowd with a name and a key for every point. They are made here, where they cost no transfer. */
-  function open(crowd) {
-    if (!opened.has(crowd)) {
-      const [x, y] = [unpack(crowd.x), unpack(crowd.y)];
-      const length = x.length / crowd.meta.units.length;
-      const spread = (values) => Array.from(x, (_, at) => values[Math.floor(at / length)]);
-      const hovertemplate = `<b>%{hovertext}</b><br>${crowd.hovertemplate}`;
-      opened.set(crowd, { ...crowd, x, y, hovertemplate, hovertext: spread(crowd.meta.names), meta: crowd.meta.units });
-    }
-    return opened.get(crowd);
+  /* The crowd between two times, with a name for every point. The names are made here, where they cost no transfer. */
+  function opened(crowd, [from, to]) {
+    const [x, y, { units, names }] = [unpack(crowd.x), unpack(crowd.y), crowd.meta];
+    const length = x.length / units.length;
+    const kept = [...x.slice(0, length).keys()].filter((at) => at === length - 1 || (x[at + 1] >= from && !(x[at - 1] > to)));
+    const picked = (values) => Float32Array.from({ length: units.length * kept.length }, (_, at) => values[Math.floor(at / kept.length) * length + kept[at % kept.length]]);
+    const hovertext = names.flatMap((name) => kept.map(() => name));
+    return { ...crowd, x: picked(x), y: picked(y), hovertext, hovertemplate: `<b>%{hovertext}</b><br>${crowd.hovertemplate}`, meta: units };
   }
 
-  function withNames(figure, selected) {
+  /* A small tile has only the part of the run that it shows, which halves the time to draw it. */
+  function withNames(figure, selected, whole) {
     const [first, ...others] = figure.data;
     if (!first?.meta?.units) return figure;
-    const crowd = open(first);
+    const { range } = figure.layout.xaxis;
+    const crowd = opened(first, whole ? [0, Infinity] : range);
     const data = [crowd, ...others];
     const at = crowd.meta.findIndex((unit) => `unit:${unit}` === selected);
     if (at >= 0) {
@@ -33,7 +31,8 @@
       const line = { color: emberline.colour("ink"), width: 2.4 };
       data.push({ x, y, line, mode: "lines", name: "selected", showlegend: false, hoverinfo: "skip" });
     }
-    return { data, layout: { ...figure.layout, uirevision: JSON.stringify(figure.layout.xaxis.range) } };
+    const bounds = whole ? {} : { minallowed: range[0], maxallowed: range[1] };
+    return { data, layout: { ...figure.layout, xaxis: { ...figure.layout.xaxis, ...bounds }, uirevision: JSON.stringify([range, whole]) } };
   }
 
   emberline.onPoint("tile-angles-plot tile-voltages-plot checks-angles-plot checks-voltages-plot", ({ meta, x }, point) => {

@@ -24,6 +24,7 @@ NAMES = (
     "whole_day",
     "commitment",
     "browser",
+    "drag",
     "visitors",
     "beside_release",
 )

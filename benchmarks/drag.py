@@ -19,26 +19,22 @@ DRAGS = 6
 VISITORS = 4
 MOST_GAP_S, MOST_TRACES_S = 0.2, 0.7
 
-# Notes each plan once its tiles and the map have been painted, and the most plans that were asked for at once.
+# Notes each plan once its tiles have been painted, and with them the map, and the most plans that were asked for at once.
 _WATCH = """() => {
     window.seen = { plans: [], moved: 0, traces: null, open: 0, mostOpen: 0 };
     if (window.watching) return;
     window.watching = true;
     const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-    const afterDrawing = (ids, now, note) => {
-        const drawn = {};
-        for (const id of ids) {
-            document.querySelector(`#${id} .js-plotly-plot`).on("plotly_react", () => {
-                const shown = (drawn[id] = now());
-                if (ids.every((each) => drawn[each] === shown)) painted().then(() => note(shown, performance.now()));
-            });
-        }
-    };
-    afterDrawing(["tile-redispatch-plot", "tile-cut-set-plot", "map"], () => emberline.published.plan, (plan, at) => {
-        if (seen.plans.at(-1)?.name !== plan.name) seen.plans.push({ at, name: plan.name, cost: plan.stats[0].value });
-    });
-    afterDrawing(["tile-angles-plot", "tile-voltages-plot"], () => emberline.published.replay, (replay, at) => {
-        if (emberline.isCurrent(replay.signal)) seen.traces = at;
+    new MutationObserver(async () => {
+        const [name, cost] = ["#plan-name", ".stat-value"].map((id) => document.querySelector(id).firstChild.data);
+        await painted();
+        if (seen.plans.at(-1)?.name !== name) seen.plans.push({ at: performance.now(), name, cost });
+    }).observe(document.getElementById("tile-redispatch-plot"), { childList: true });
+    // The voltages are drawn after the angles.
+    document.querySelector("#tile-voltages .js-plotly-plot").on("plotly_react", async () => {
+        const current = emberline.isCurrent(emberline.published.replay.signal);
+        await painted();
+        if (current) seen.traces = performance.now();
     });
     document.addEventListener("input", ({ timeStamp }) => (seen.moved = timeStamp), true);
     const plain = window.fetch;

@@ -25,6 +25,9 @@ from emberline.engine.records.verdict import wording
 from emberline.engine.records.whole_day import confidence_text, headline
 
 
+_SCRIPTS = ("map-labels.js", "bars.js")
+
+
 @dataclass(frozen=True)
 class Extras:
     """What the page knows of a plan beyond its verdict."""
@@ -99,8 +102,8 @@ def briefing_html(
         drawn=list(figures),
         # Plotly's encoder writes <, > and / as escapes, so no name can end the script that holds them.
         figures=to_json_plotly(figures),
-        style=css_variables() + assets.joinpath("map-labels.css").read_text(encoding="utf-8"),
-        scripts=[get_plotlyjs(), assets.joinpath("map-labels.js").read_text(encoding="utf-8")],
+        style=css_variables() + assets.joinpath("drawn.css").read_text(encoding="utf-8"),
+        scripts=[get_plotlyjs(), *(assets.joinpath(each).read_text(encoding="utf-8") for each in _SCRIPTS)],
     )
 
 
@@ -146,7 +149,7 @@ def _pictures(
     assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict, extras: Extras
 ) -> tiles.Pictures:
     case = assessment.case
-    pictures = tiles.plan_pictures(assessment, plan, LIGHT) | tiles.run_pictures(case, extras.unaided, verdict, LIGHT)
+    pictures = tiles.plan_pictures(assessment, plan) | tiles.run_pictures(case, extras.unaided, verdict, LIGHT)
     if plan.response == "hedge" and (points := extras.sweeps.get("curve")):
         pictures["curve"] = tiles.picture(findings.curve(case, points), curve_figure(points, LIGHT))
     if plan.response == "hedge" and (points := extras.sweeps.get("surface")):

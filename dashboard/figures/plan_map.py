@@ -63,9 +63,10 @@ def full_scale_mw(case: engine.Case) -> float:
 
 
 def plan_layer(assessment: engine.Assessment, plan: engine.Plan | None, palette: Palette) -> list[Trace]:
-    case, shape, traces = assessment.case, geometry(assessment.case), _cut_sets(assessment, palette)
+    """Its moves are marked `live`: the browser paints those itself, since Plotly could not keep up with a slider."""
+    case, shape, cuts, traces = assessment.case, geometry(assessment.case), _cut_sets(assessment, palette), []
     if plan is None:
-        return traces
+        return cuts
     moves, shed_mw = _moves(case, plan), case.per_bus(case.loads.bus, plan.shed_mw)
     full_mw = max(full_scale_mw(case), shed_mw.max(), *(abs(each.change_mw) for each in moves))
 
@@ -84,7 +85,8 @@ def plan_layer(assessment: engine.Assessment, plan: engine.Plan | None, palette:
         keys, size = [f"bus:{bus}" for bus in buses], sizes(shed_mw[buses] / 2)
         traces.append(markers(shape.bus[buses], keys, texts, "square", size, palette.bad, palette.surface))
     large = [each for each in moves if abs(each.change_mw) >= max(1, 0.25 * abs(moves[0].change_mw))]
-    return [*traces, *(_move_label(case, each, palette) for each in large[:_MOST_LABELS])]
+    labels = [_move_label(case, each, palette) for each in large[:_MOST_LABELS]]
+    return [*cuts, *(each | {"meta": "live"} for each in traces), *labels]
 
 
 @dataclass(frozen=True)

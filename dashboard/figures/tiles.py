@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from emberline import engine
-from emberline.dashboard.figures.bars import cut_set_figure, redispatch_figure
+from emberline.dashboard.figures.bars import cut_set_bars, redispatch_bars
 from emberline.dashboard.figures.traces import angle_figure, voltage_figure
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import Palette
@@ -27,11 +27,11 @@ def picture(finding: findings.Finding, content: Figure) -> dict[str, Any]:
     return asdict(finding) | {"figure": content}
 
 
-def plan_pictures(assessment: engine.Assessment, plan: engine.Plan | None, palette: Palette) -> Pictures:
+def plan_pictures(assessment: engine.Assessment, plan: engine.Plan | None) -> Pictures:
     case = assessment.case
     return {
-        "redispatch": picture(findings.redispatch(case, plan), redispatch_figure(case, plan, palette)),
-        "cut-set": picture(findings.cut_set(assessment, plan), cut_set_figure(assessment, plan, palette)),
+        "redispatch": picture(findings.redispatch(case, plan), redispatch_bars(case, plan)),
+        "cut-set": picture(findings.cut_set(assessment, plan), cut_set_bars(assessment, plan)),
     }
 
 

@@ -60,7 +60,7 @@ def show_plan(request: dict[str, Any], poll: Poll, replay_poll: Poll) -> tuple[A
 
 
 def _planned(view: View, signal: Signal) -> dict[str, Any]:
-    assessment, plan, palette = view.assessment(), view.response().plan, palette_of(signal)
+    assessment, plan = view.assessment(), view.response().plan
     return {
         "signal": signal,
         "solved": plan is not None,
@@ -70,8 +70,8 @@ def _planned(view: View, signal: Signal) -> dict[str, Any]:
         "time": plan and time_text(plan, assessment.settings),
         "late": bool(plan and late_min(plan, assessment.settings)),
         "left_out": _left_out(view, signal["query"]),
-        "pictures": tiles.plan_pictures(assessment, plan, palette),
-        "layer": plan_layer(assessment, plan, palette),
+        "pictures": tiles.plan_pictures(assessment, plan),
+        "layer": plan_layer(assessment, plan, palette_of(signal)),
     }
 
 
