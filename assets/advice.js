@@ -6,7 +6,7 @@
   function Row({ name, title, about, row, chosen, recommended, redone }) {
     const choice = h("input", { type: "radio", name: "response", checked: chosen, readOnly: true });
     const cells = [
-      h("span", { className: "expected", style: { "--share": row?.share ?? 0 } }, row?.expected ?? "–"),
+      row?.expected ?? "–",
       row?.cost ?? "–",
       h("span", { className: row?.late ? "bad" : "" }, row?.time),
       h("span", { className: row?.secure ? "good" : "bad" }, row?.checks),
@@ -43,7 +43,7 @@
       "div",
       { id: "advice" },
       h("h2", { id: "recommendation", className: advice?.tone ?? "pending", role: "status" }, advice?.headline ?? waiting),
-      h("p", { id: "reason" }, mark && h("b", null, mark, " "), h("span", { id: "threat" }, advice?.threat), " ", advice?.reason),
+      h("p", { id: "reason" }, mark && h("b", null, mark, " "), h("span", { id: "threat" }, advice?.threat), " ", advice?.reason?.replaceAll(" $", "\u00a0$")),
       h("table", { "aria-label": "The five responses" }, h("thead", null, h("tr", null, HEADS.map((head) => h("th", { key: head, scope: "col" }, head)))), h("tbody", null, rows)),
     );
   }

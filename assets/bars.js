@@ -11,10 +11,11 @@ window.drawBars = (element, { rows, span: [low, high] = [0, 1], limit = null, no
 
   /* The figures stand across the axis from their bar if there is room, and else inside it or after it. */
   function track({ mw, colour, value, detail }) {
-    const [start, end] = [at(Math.min(mw, 0)), at(Math.max(Math.min(mw, limit ?? mw), 0))];
-    const inside = !detail && end - start > 30;
-    const before = detail ? mw > 0 : inside;
-    const place = before ? { right: `${100 - (inside ? end : start)}%` } : { left: `${detail ? end : at(Math.max(mw, 0))}%` };
+    const end = at(Math.max(mw, 0));
+    const inside = !detail && end > 70;
+    const before = inside || (detail && mw > 0);
+    const edge = inside ? (limit !== null && mw > limit && at(limit) > 70 ? at(limit) : end) : detail ? at(0) : end;
+    const place = before ? { right: `${100 - edge}%` } : { left: `${edge}%` };
     return make(
       "bars-track",
       {},
@@ -22,7 +23,7 @@ window.drawBars = (element, { rows, span: [low, high] = [0, 1], limit = null, no
       limit !== null && mw > limit && make("bars-bar beyond", stretch(limit, mw)),
       make("bars-line", { left: `${at(0)}%` }),
       limit !== null && make("bars-line limit", { left: `${at(limit)}%` }),
-      make(`bars-figures ${inside ? `on-${colour}` : ""}`, place, make("bars-value", {}, value), detail),
+      make(`bars-figures ${inside ? "inside" : ""}`, place, make("bars-value", {}, value), detail && make("bars-detail", {}, detail)),
     );
   }
 
@@ -32,4 +33,7 @@ window.drawBars = (element, { rows, span: [low, high] = [0, 1], limit = null, no
   const heights = `${note ? "auto " : ""}repeat(${shown.length}, minmax(0, ${rows[0]?.detail ? "2.6em" : "6em"})) auto`;
   element.style.setProperty("--names", rows[0]?.detail ? "34%" : "max-content");
   element.replaceChildren(make(rows.length ? "bars" : "bars none", { gridTemplateRows: heights }, note && make("bars-note", {}, note), ...cells, make("bars-caption", {}, caption)));
+  // Figures that would run into the names are set smaller, and failing that only the changes are given.
+  const crowded = () => [...element.querySelectorAll(".bars-detail")].some(({ parentNode }) => parentNode.offsetWidth > parentNode.parentNode.offsetWidth / 2 + 10);
+  for (const remedy of ["smaller", "terse"]) if (crowded()) element.firstChild.classList.add(remedy);
 };

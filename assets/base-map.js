@@ -153,6 +153,7 @@
     const origin = plot().getBoundingClientRect();
     const controls = [...document.querySelectorAll(".map-stage .over")].map((each) => each.getBoundingClientRect());
     const boxes = placeLabels(plot(), labels, controls.map((box) => [box.left - origin.left, box.top - origin.top, box.right - origin.left, box.bottom - origin.top]));
+    for (const { x, y } of live) x.forEach((lon, at) => boxes.push([-2, -2, 2, 2].map((px, side) => px + (side % 2 ? (top - y[at]) * up : (lon - left) * across))));
     const rough = JSON.stringify(boxes.flat().map((px) => Math.round(px / 8)));
     if (rough === painted.rough) return;
     painted.rough = rough;

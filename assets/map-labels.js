@@ -1,8 +1,9 @@
 /* Writes the labels of `figures/map_marks.py` over a map. The briefing uses this too, so it needs no other script.
-   Each takes the nearest spot that covers no other label, no labelled point and none of the boxes that are `taken`.
+   Each takes the nearest spot that covers no other label, no labelled or ringed point and none of the boxes that are `taken`.
    Returns the boxes in use, as [left, top, right, bottom]. */
 window.placeLabels = (plot, labels, taken = []) => {
   const REACHES = [20, 38, 60, 90];
+  const MOST_RINGS = 6;
   const TURNS = [180, 135, 225, 90, 270, 0, 45, 315, 157, 202, 112, 247];
   const { xaxis, yaxis, width, height } = plot._fullLayout;
   const make = (className, ...children) => {
@@ -14,7 +15,9 @@ window.placeLabels = (plot, labels, taken = []) => {
   const inside = ([left, top, right, bottom]) => left >= 2 && top >= 2 && right <= width - 2 && bottom <= height - 2;
   const meet = (a, b) => a[0] < b[2] + 3 && b[0] < a[2] + 3 && a[1] < b[3] + 3 && b[1] < a[3] + 3;
   const shown = labels.map((label) => ({ ...label, x: xaxis.l2p(label.lon), y: yaxis.l2p(label.lat) })).filter(({ x, y }) => inside([x, y, x, y]));
-  const boxes = [...taken, ...shown.map(({ x, y }) => [x - 13, y - 13, x + 13, y + 13])];
+  const around = (x, y) => [x - 13, y - 13, x + 13, y + 13];
+  const rings = plot.data.filter(({ marker }) => marker?.symbol?.endsWith("open")).flatMap(({ x, y }) => x.map((lon, at) => around(xaxis.l2p(lon), yaxis.l2p(y[at]))));
+  const boxes = [...taken, ...shown.map(({ x, y }) => around(x, y)), ...rings.slice(0, MOST_RINGS)];
   const tags = shown.map(({ name, detail, colour }) => {
     const tag = make("map-label", make("", name), detail);
     tag.style.color = colour;

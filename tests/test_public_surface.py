@@ -11,7 +11,7 @@ import pytest
 
 from emberline import engine
 from emberline.cli import build_parser, main
-from emberline.dashboard.page.registry import SECTIONS, TABS
+from emberline.dashboard.page.registry import PLACES
 from emberline.engine.inputs.whatif import WhatIf
 from emberline.engine.records.day_ahead import day_ahead_record
 from tests import grid_files
@@ -72,7 +72,7 @@ def flags(parser):
 
 
 def address_keys():
-    return {"address keys": list(WhatIf().values()), "address tabs": [*(tab.id for tab in TABS), *SECTIONS]}
+    return {"address keys": list(WhatIf().values()), "address tabs": list(PLACES)}
 
 
 def json_keys(value, path=""):

@@ -5,6 +5,8 @@ Each has `rows` of bars in MW, the `span` of its axis, a `caption` under it, and
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from emberline import engine
@@ -28,18 +30,25 @@ def redispatch_bars(case: engine.Case, plan: engine.Plan | None) -> Figure:
     for bus in np.flatnonzero(shed_mw).tolist():
         moves.append((f"Shed at {case.bus_label(bus)}", load_mw[bus], -shed_mw[bus], "bad"))
     moves = sorted(moves, key=lambda each: -abs(each[2]))[:_MOST_BARS]
-    names, reach_mw = [words.name_only(each[0]) for each in moves], max(full_scale_mw(case), abs(moves[0][2]))
+    names, reach_mw = _short_names([each[0] for each in moves]), max(full_scale_mw(case), abs(moves[0][2]))
     rows = [
         {
-            "name": name if names.count(name) == 1 else label,
+            "name": name,
             "mw": change_mw,
             "colour": colour,
             "value": words.signed(change_mw),
             "detail": f"{words.whole(from_mw)} → {words.whole(from_mw + change_mw)}",
         }
-        for name, (label, from_mw, change_mw, colour) in zip(names, moves, strict=True)
+        for name, (_, from_mw, change_mw, colour) in zip(names, moves, strict=True)
     ]
-    return {"rows": rows, "span": [-reach_mw, reach_mw], "caption": "MW, and no action → with the plan"}
+    return {"rows": rows, "span": [-reach_mw, reach_mw], "caption": "Change in MW; no action → with the plan"}
+
+
+def _short_names(labels: list[str]) -> list[str]:
+    """Units of one name are told apart by their id, as in "Mesa gas EG"."""
+    names = [words.name_only(each) for each in labels]
+    ids = [re.split("[-(]", each)[-1].rstrip(")") for each in labels]
+    return [name if names.count(name) == 1 else f"{name} {id_}" for name, id_ in zip(names, ids, strict=True)]
 
 
 def cut_set_bars(assessment: engine.Assessment, plan: engine.Plan | None) -> Figure:

@@ -53,7 +53,7 @@ def fire_layer(case: engine.Case, fire: engine.Fire, palette: Palette) -> list[T
     keys = [f"branch:{group[0].branch}" for group in corridors.values()]
     crosses = markers(middles, keys, texts, "x", 12, palette.ink, palette.surface)
     glow = halo(case, fire.branches, translucent(palette.accent, 0.35), 20)
-    name = fire.name if len(fire.name) <= 24 else "The fire"
+    name = short if len(short := words.name_only(fire.name)) <= 24 else "The fire"
     return [glow, crosses, label(middles[0], name, "burns" if fire.faults else "is switched off", palette.accent)]
 
 

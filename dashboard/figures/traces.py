@@ -40,10 +40,11 @@ def angle_figure(
 
     traces = [_crowd(case, shown, recording.time_s, recording.machines, recording.angle_deg, "%{y:.0f}°", palette)]
     traces += _compared(case, unit, unaided, verdict, angle_deg, "%{y:.0f}°", palette)
+    drawn_deg = np.r_[recording.angle_deg.ravel(), angle_deg(unaided.recording or recording)]
     start_deg = np.nan_to_num(recording.angle_deg[0])
-    reach_deg = 200 if unaided.units("pole_slip") + shown.units("pole_slip") else min(swing_deg.max() + 5, 200)
-    span = [max(np.nanmin(recording.angle_deg), start_deg.min() - reach_deg) - 5, start_deg.max() + reach_deg]
-    return _over_time(traces, unaided, shown, {"range": list(map(float, span)), "ticksuffix": "°"}, palette)
+    # A machine that slips runs off the figure, so that the others can still be told apart.
+    span = np.clip([np.nanmin(drawn_deg) - 5, np.nanmax(drawn_deg) + 5], start_deg.min() - 180, start_deg.max() + 180)
+    return _over_time(traces, unaided, shown, {"range": span.tolist(), "ticksuffix": "°"}, palette)
 
 
 def voltage_figure(

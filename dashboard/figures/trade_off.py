@@ -73,8 +73,9 @@ def contour_figure(points: Sequence[engine.SweepPoint], palette: Palette) -> Fig
         *(_marks(name, _settings(group), **style) | _pickable(group) for name, group, style in _kinds(points, palette)),
         costs,
     ]
-    yaxis = _FIXED | {"range": [0.792, 0.998], "tickvals": (0.8, 0.85, 0.9, 0.95, 0.99), "tickformat": ".2f"}
-    axes = {"xaxis": _RISK_AXIS | {"showgrid": False}, "yaxis": yaxis | {"tickprefix": "ε ", "showgrid": False}}
+    ticks = (0.8, 0.85, 0.9, 0.95)
+    yaxis = _FIXED | {"range": [0.792, 0.998], "tickvals": ticks, "ticktext": [f"ε {each:.2f}" for each in ticks]}
+    axes = {"xaxis": _RISK_AXIS | {"showgrid": False}, "yaxis": yaxis | {"showgrid": False}}
     layout = _TILE | {"margin": TILE_MARGIN | {"t": 4}, "showlegend": False, "meta": {"cursor": "both"}}
     return figure([each for each in traces if each["x"]], palette, **axes, **layout)
 

@@ -52,8 +52,8 @@ def show_advice(signal: Signal | None, poll: Poll) -> tuple[Any, Any]:
         step(view, batch, job.progress)
 
     key = view.whatif.up_to(PLAN).without(["risk"])
-    jobs = [] if view.in_time else [run_job(poll, key, partial(work, state.work_out_steady), "advice", 0)]
-    jobs.append(run_job(second, view.plan_key, partial(work, state.work_out_hedge), "advice", 0))
+    jobs = [] if view.in_time else [run_job(poll, key, partial(work, state.work_out_steady), "unasked", 0)]
+    jobs.append(run_job(second, view.plan_key, partial(work, state.work_out_hedge), "unasked", 0))
     if running := [job for job in jobs if job.state == "running"]:
         running[-1].wait(_FIRST_WAIT_S if ctx.triggered_id == REQUEST else WAIT_S)
     report = status(next((job for job in (*running, *jobs) if job.state != "done"), None))
@@ -67,7 +67,7 @@ def _shown(view: View, known: state.SoFar, working: bool) -> dict[str, Any]:
     if advice is None:
         return shown
     for name, cost in advice.expected_cost.items():
-        rows[name] |= {"expected": words.dollars(cost), "share": cost / max(*advice.expected_cost.values(), 1)}
+        rows[name]["expected"] = words.dollars(cost)
     best, lead_min = advice.response(advice.recommended), assessment.settings.lead_time_min
     said = {
         records.reason(assessment, advice): True,

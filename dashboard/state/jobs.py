@@ -10,15 +10,15 @@ from typing import Any, Generic, Literal, TypeVar
 from emberline import engine
 
 T = TypeVar("T")
-Pool = Literal["plan", "replay", "assess", "batch", "advice"]
+Pool = Literal["plan", "replay", "assess", "batch", "unasked"]
 State = Literal["running", "done", "failed", "cancelled"]
 
-WORKERS: dict[Pool, int] = {"plan": 2, "replay": 2, "assess": 2, "batch": 2, "advice": 6}
+WORKERS: dict[Pool, int] = {"plan": 2, "replay": 2, "assess": 2, "batch": 2, "unasked": 12}
 """Each pool has its own workers, so a slider never queues behind a study."""
 MOST_JOBS_IN_POOL = 48
 MOST_SLOTS = 256
 ABANDONED_S = 120.0  # a page asks after its jobs about twice a second for as long as it is open
-ADVICE_ABANDONED_S = 5.0  # no one asked for it, and what it has finished is kept, so it stops soon and starts again
+UNASKED_ABANDONED_S = 5.0  # the page starts this work by itself, so it stops soon after the page has gone
 
 _log = logging.getLogger(__name__)
 
@@ -83,7 +83,7 @@ class Jobs:
             if job is None or job.key != key or job.lapsed:
                 if job:
                     job.end("cancelled")
-                job = self._start(Job(key, ADVICE_ABANDONED_S if pool == "advice" else None), work, pool)
+                job = self._start(Job(key, UNASKED_ABANDONED_S if pool == "unasked" else None), work, pool)
             job.asked_at = time.monotonic()
             self._slots[slot] = job
             while len(self._slots) > MOST_SLOTS:

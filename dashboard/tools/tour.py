@@ -66,9 +66,8 @@ def the_plan(view: View) -> str:
 def the_proof(view: View) -> str:
     unaided, verdict = view.verdicts()
     said = findings.angles(view.case(), unaided, verdict), findings.headline(view.assessment(), view.plan(), verdict)
-    return (
-        f"The same fire now strikes the plan, in a full simulation with relays acting. {said[0].text}. {said[1].text}."
-    )
+    found = f"{said[0].text}. {said[1].text}; the headline counts the drawn fires too."
+    return f"The same fire now strikes the plan, in a full simulation with relays acting. {found}"
 
 
 def the_cost(view: View) -> str:

@@ -154,7 +154,7 @@ def _job(study: Study[T], asked: Asked, poll: Poll, wait_s: float) -> Job[tuple[
     def run(job: Job[tuple[T, ...]]) -> tuple[T, ...]:
         return _finished.get(key, lambda progress: work.run(progress, job.publish), job.progress)
 
-    return run_job(poll, key, run, "plan" if key in _finished else work.pool, wait_s)
+    return run_job(poll, key, run, "plan" if key in _finished else "unasked" if study.picture else work.pool, wait_s)
 
 
 def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:

@@ -31,19 +31,19 @@ def headline(
     if not verdict.answered:
         return Finding("No answer: the simulation did not finish", "warn")
     shed_mw, late = float(plan.shed_mw.sum()), late_min(plan, assessment.settings)
-    lost = "an assumed " * verdict.ledger.assumed + words.whole(verdict.ledger.load_mw)
+    lost_mw, assumed = verdict.ledger.load_mw, " (assumed)" * verdict.ledger.assumed
     prices = {
-        f"sheds {words.whole(shed_mw)} MW of load": shed_mw >= _LEAST_MW,
-        f"loses {lost} MW of load": verdict.ledger.load_mw >= _LEAST_MW,
-        f"is {words.duration(late)} too late": bool(late),
-        "the fire may threaten other lines": bool(assessment.fire.may_threaten),
+        f"{words.whole(lost_mw)} MW of load lost{assumed}": lost_mw >= _LEAST_MW,
+        f"{words.whole(shed_mw)} MW of load shed": shed_mw >= _LEAST_MW,
+        f"the lead time missed by {words.duration(late)}": bool(late),
+        "other lines perhaps threatened": bool(assessment.fire.may_threaten),
     }
     price = words.listed([text for text, applies in prices.items() if applies], 4)
     if not verdict.secure:
-        return Finding(_harm(assessment.case, verdict) + f"; it {price}" * bool(price), "bad")
+        return Finding(_harm(assessment.case, verdict) + f", with {price}" * bool(price), "bad")
     secure = "Secure" if assessment.case.dynamics else "Statically secure"
     text = f"{secure} for {disturbance or AS_SET}" if assessment.fire.outages else "No line burns, and no check fails"
-    return Finding(f"{text}, but {price}", "warn") if price else Finding(text, "good")
+    return Finding(f"{text}, but with {price}", "warn") if price else Finding(text, "good")
 
 
 def _harm(case: engine.Case, verdict: engine.Verdict) -> str:
@@ -112,9 +112,12 @@ def angles(case: engine.Case, unaided: engine.Verdict, verdict: engine.Verdict |
         return Finding(_slip(case, shown) + alone, "bad")
     if unjudged := _unjudged(case, shown, "synchronism"):
         return unjudged
+    if shown.collapsed:
+        return Finding(f"In step{alone}, but the grid collapses", "bad")
     saved = unaided.units("pole_slip")
-    text = f"{_name(case, saved[0]) if saved else 'Every machine'} stays in step{alone}"
-    return Finding(f"{text}, but the grid collapses", "bad") if shown.collapsed else Finding(text, "good")
+    text = f"{_name(case, saved[0]) if len(saved) == 1 else 'Every machine'} stays in step{alone}"
+    text += f"; {len(saved)} slip with no action" * (len(saved) > 1)
+    return Finding(text, "good")
 
 
 def _tripped_mw(verdict: engine.Verdict) -> float:
@@ -129,10 +132,10 @@ def voltages(case: engine.Case, unaided: engine.Verdict, verdict: engine.Verdict
         return unjudged
     trips = f"{words.whole(_tripped_mw(shown))} MW trips" if shown.units("inverter_trip") else "No plant trips"
     compared = verdict and unaided.answered and unaided.units("inverter_trip")
-    text = f"{trips}, from {words.whole(_tripped_mw(unaided))} MW" if compared else trips + alone
+    text = f"{trips}; {words.whole(_tripped_mw(unaided))} MW with no action" if compared else trips + alone
     if shown.collapsed:
-        return Finding(f"{text}; the grid collapses", "bad")
-    return Finding(text, checks.TONES[shown.check("ride_through").status.value])
+        return Finding(f"{trips}{alone}, and the grid collapses", "bad")
+    return Finding(text, checks.TONES[shown.check("ride_through").status.value] if _tripped_mw(shown) else "good")
 
 
 def _unjudged(case: engine.Case, verdict: engine.Verdict, check: str) -> Finding | None:

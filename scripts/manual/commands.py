@@ -8,7 +8,7 @@ from typing import Any
 
 from emberline import engine
 from emberline.cli import build_parser
-from emberline.dashboard.page.registry import SECTIONS, TABS
+from emberline.dashboard.page.registry import PLACES
 from emberline.engine.inputs.whatif import KEYS
 from scripts.manual.markdown import blocks, names, table
 
@@ -88,5 +88,5 @@ def address() -> str:
     groups = defaultdict(list)
     for key, about in KEYS.items():
         groups[about["group"].capitalize()].append(key)
-    groups["Tabs and views"] = [*(tab.id for tab in TABS), *SECTIONS]
+    groups["Tabs and views"] = list(PLACES)
     return table(("Of", "Keys"), ((title, names(keys)) for title, keys in groups.items()))

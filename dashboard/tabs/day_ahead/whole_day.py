@@ -10,6 +10,7 @@ from dash import Input, Output, State, callback, dcc, html, no_update
 
 from emberline import engine
 from emberline.dashboard.state import uploads
+from emberline.dashboard.state.jobs import Pool
 from emberline.dashboard.state.view import View
 from emberline.dashboard.tabs.day_ahead.whole_day_report import forecast_report, report
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
@@ -96,7 +97,8 @@ def draw(signal: Signal, tab: str, poll: Poll, drawn: Stored) -> dict[str, Any]:
         return answer | {"status": status()}
     view = _with_a_day(signal)
     problem = view.whatif.whole_day_problem
-    job = run_job(poll, problem, lambda job: view.whole_day(scheduler, job.progress))
+    pool: Pool = "batch" if asked.has_whole_day else "unasked"
+    job = run_job(poll, problem, lambda job: view.whole_day(scheduler, job.progress), pool)
     found, failed = job.result if job.state == "done" else None, job.state == "failed"
     form = {"date": asked.day_date, "window": asked.window or engine.DEFAULT_WINDOW, "response": asked.day_response}
     now = {"day": problem.query, "state": [bool(found), failed], "at": asked.at, "theme": signal["theme"], "form": form}

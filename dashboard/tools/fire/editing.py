@@ -50,7 +50,7 @@ def name_fire(signal: Signal) -> tuple[str, list[Any]]:
     name = "No such fire" if unknown else area.name if area else "No fire: pick one"
     if view.corridor():
         lead_min = view.settings().lead_time_min
-        name = view.fire().name + ("" if lead_min is None else f", in {words.duration(lead_min)}")
+        name = words.name_only(view.fire().name) + ("" if lead_min is None else f", in {words.duration(lead_min)}")
     return name, area_traces(area, palette_of(signal))
 
 
