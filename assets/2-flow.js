@@ -95,6 +95,12 @@
     publish("replay", answer);
     update();
   });
+  // The last recommendation stands, marked, until there is another. Else the view would show the hedge in between.
+  emberline.watch("advice-answer", (answer) => {
+    const last = !answer.recommended && advice()?.recommended && without(answer.signal.query, OF_THE_PLAN) === without(advice().signal.query, OF_THE_PLAN) ? advice() : null;
+    const rows = Object.fromEntries(Object.entries(last?.rows ?? {}).map(([name, row]) => [name, { ...row, redone: true }]));
+    publish("advice", last ? { ...last, ...answer, mark: "Being redone.", rows: { ...rows, ...answer.rows } } : answer);
+  });
   emberline.onClick("#plan-undo", () => emberline.open(published.plan.signal.query));
   emberline.onClick("#plan-afresh", () => emberline.open("", "risk"));
 

@@ -29,13 +29,13 @@ _FIRST_WAIT_S = 0.15
 
 def layout() -> html.Div:
     titles = {name: (records.TITLES[name], records.ABOUT[name]) for name in engine.RESPONSES}
-    parts = [Own("Advice", titles=titles), job_panel("advice"), dcc.Store(id=REQUEST), relay("advice")]
+    parts = [Own("Advice", titles=titles), job_panel("advice"), dcc.Store(id=REQUEST), relay("advice-answer")]
     return html.Div(parts, className="advice")
 
 
 @callback(
     job_output("advice"),
-    Output("advice", "data"),
+    Output("advice-answer", "data"),
     Input(REQUEST, "data"),
     job_input("advice"),
     prevent_initial_call=True,

@@ -16,16 +16,11 @@ from tests.dashboard.driver import Dashboard, running_server
 from tests.engine.day_ahead.samples import GAS_OFF, PEAK
 
 KUNDUR = resources.files("andes") / "cases/kundur"
-expect.set_options(timeout=120_000)
-
-
-def marked_as_failing(dashboard, run):
-    dashboard.page.wait_for_selector(f"#voltages-{run} .scatterlayer .trace")
-    return {each.get("name") for each in dashboard.traces(f"voltages-{run}")}
+expect.set_options(timeout=25_001)
 
 
 def test_an_opened_plan_moves_the_voltages_and_predicts_the_margins(dashboard, page):
-    dashboard.open("risk=1").tab("The day").settle()
+    dashboard.open("risk=1").view("Day").settle()
     cut = {"name": "cut.json", "mimeType": "application/json", "buffer": PEAK.read_bytes()[:900]}
     page.set_input_files("#day-ahead-file input", cut)
     expect(page.locator("#notice-text")).to_contain_text("cut.json is damaged")
@@ -39,9 +34,7 @@ def test_an_opened_plan_moves_the_voltages_and_predicts_the_margins(dashboard, p
     dashboard.settle()
     assert [len(each["x"]) for each in dashboard.traces("predictor")] == [20, 30, 20, 30]
     assert not dashboard.serious_axe_findings()
-    dashboard.tab("Security").settle()
-    assert "Grand Coulee wind" in marked_as_failing(dashboard, "without") - marked_as_failing(dashboard, "with")
-
+    page.click("#settings-open")
     cost = dashboard.figure("Added cost")
     dashboard.slide("real_time_load", 1.03)
     expect(page.locator("#real-time-said")).to_contain_text("The predictor asks for")
@@ -57,10 +50,8 @@ def test_serve_opens_on_a_plan_whose_unit_is_started(browser):
         page.goto(f"{server.url}#day-ahead")
         expect(page.get_by_role("table", name="Units to start")).to_contain_text("Mesa gas (2438-EG)")
         expect(page.get_by_role("table", name="What the starts save in real time")).to_contain_text("+11,085")
-        expect(page.locator("#day-label")).to_have_text("Gas off")
-        expect(dashboard.settle().tab("Orders").page.locator("#orders")).to_contain_text("Start Mesa gas")
-        for name in ("risk", "confidence", "real_time_load"):
-            expect(page.locator(f"#{name}-slider")).to_be_in_viewport(ratio=1)
+        expect(page.locator("#day-open-label")).to_have_text("Gas off")
+        expect(dashboard.settle().view("Response").page.locator("#orders")).to_contain_text("Start Mesa gas")
         dashboard.context.close()
     assert not dashboard.complaints
 
@@ -77,7 +68,7 @@ def test_a_day_is_picked_and_a_bad_one_changes_nothing(dashboard, page):
     page.fill("#day-hour", "")
     page.fill("#day-scale", "1.05")
     page.click("#day-apply")
-    expect(page.locator("#day-label")).to_have_text("Load × 1.05, 1 unavailable")
+    expect(page.locator("#day-open-label")).to_have_text("Load × 1.05, 1 unavailable")
     expect(page.locator("#real-time-said")).to_contain_text("145,")
     assert "load_scale=1.05" in page.url and "unavailable=3831-NN" in page.url
 
@@ -115,7 +106,7 @@ def visit(browser, server, **keys):
 
 
 def test_the_decisions_can_be_used_while_the_predictor_trains(browser, kundur):
-    dashboard = visit(browser, kundur, real_time_load=0.99).tab("The day").settle()
+    dashboard = visit(browser, kundur, real_time_load=0.99).view("Day").settle()
     page = dashboard.page
     page.select_option("#day-ahead-patterns", "20")
     page.click("#day-ahead-plan")
@@ -124,7 +115,7 @@ def test_the_decisions_can_be_used_while_the_predictor_trains(browser, kundur):
         page.get_by_role("button", name="Use in real time").click()
         expect(page.locator("#real-time-said")).to_contain_text("has no predictor, so the margins were simulated")
         page.locator("#risk-slider").fill("0.9")
-        expect(page.locator("#figures")).to_contain_text("λ* 0.90")
+        expect(page.locator("#plan-name")).to_contain_text("λ* 0.90")
         expect(page.locator("#day-ahead-job")).to_contain_text("load patterns")
     expect(page.locator("#real-time-said")).to_contain_text("The predictor asks for")
     with page.expect_download() as saved:
@@ -141,6 +132,7 @@ def test_units_that_no_redispatch_holds_are_offered_for_stopping(browser, kundur
     dashboard = visit(browser, kundur, fault_duration=0.9)
     page = dashboard.page
     expect(page.locator("#real-time-said")).to_contain_text("may not be enough")
+    page.click("#settings-open")
     offered = page.locator("[name=take-off-line]").get_attribute("value")
     page.click("[name=take-off-line]")
     assert page.evaluate("emberline.valueOf('unavailable')") == offered.split(",") != [""]

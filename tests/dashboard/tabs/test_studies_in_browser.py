@@ -1,4 +1,4 @@
-"""The trade-off, uncertainty, corridors and studies tabs."""
+"""The cost surface, the ranked corridors and the studies."""
 
 import csv
 import re
@@ -12,8 +12,7 @@ from tests.dashboard import made_up
 from tests.dashboard.driver import SLOW_MS, Dashboard, running_server
 from tests.grid_files import DYR
 
-HURRIED = "risk=0.2&lead_time_min=120"  # Diablo Canyon cannot ramp far enough for the higher risks
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=25_000)
 
 
 def choose(dashboard, label):
@@ -63,47 +62,63 @@ def open_small(dashboard, dynamics, **keys):
     """Four buses, with no renewables and no fire data."""
     page, files = dashboard.page, {"case": ("four.raw", made_up.RAW), "dynamics": ("four.dyr", DYR)}
     page.request.get(dashboard.url)
-    for role, (name, text) in list(files.items())[: 1 + dynamics]:
+    files = dict(list(files.items())[: 1 + dynamics])
+    files |= {"costs": ("costs.csv", keys["costs"].read_text(encoding="utf-8"))} if "costs" in keys else {}
+    for role, (name, text) in files.items():
         keys[role] = page.request.post(f"{dashboard.url}upload", data=text, headers={"X-File-Name": name}).json()[
             "reference"
         ]
     return dashboard.open(urlencode(keys))
 
 
-def test_the_surface_without_webgl_has_gaps_with_reasons_and_moves_the_sliders(dashboard_without_webgl):
-    dashboard = dashboard_without_webgl.open(HURRIED).tab("Cost and risk")
-    page = dashboard.page
-    rows = finished(dashboard, "surface")
-    gaps = {(float(row["risk"]), float(row["confidence"])) for row in rows if not row["cost_per_h"]}
-    assert len(rows) == 66 and (1.0, 0.95) in gaps and (0.1, 0.85) not in gaps
-    assert set(map(tuple, named(dashboard, "surface-contour")["No plan"]["customdata"])) == gaps
-    page.mouse.move(*place(dashboard, "surface-contour", 1.0, 0.95))
-    expect(page.locator("#surface-contour .hovertext")).to_contain_text("Diablo")
+def hurried(tmp_path):
+    """A fire that cuts off the plant, which cannot ramp down in time for the higher risks."""
+    (costs := tmp_path / "costs.csv").write_text("bus,id,cost,ramp rate\n1,1,30,10\n4,1,20,1\n", encoding="utf-8")
+    return {"lines": "3-4-1", "lead_time_min": 40, "scenarios": 50, "costs": costs}
 
-    choose(dashboard, "3D")
+
+@pytest.mark.background
+def test_a_point_on_the_surface_is_the_plan_that_a_click_gives_whatever_the_response(dashboard_without_webgl, tmp_path):
+    dashboard = open_small(dashboard_without_webgl, dynamics=False, response="arm", **hurried(tmp_path)).view("Risk")
+    page = dashboard.swept().page
+    assert dashboard.finding("curve").endswith("stability is not tested")
+    click_point(dashboard, "tile-surface-plot", 1.0, 0.95)
+    expect_sliders(dashboard, 1.0, 0.95)
+    assert [1.0, 0.95] in named(dashboard, "tile-surface-plot")["No plan"]["customdata"]
+    assert (dashboard.verdict, dashboard.finding("redispatch")) == (
+        "No plan exists that is ready in 40 min",
+        "No plan, so no orders",
+    )
+
+    page.get_by_role("button", name="Open cost surface full size").click()
+    choose(dashboard, "3-D")
     expect(page.locator("#surface")).to_contain_text("no WebGL")
+    (picked,) = (row for row in finished(dashboard, "surface") if (row["risk"], row["confidence"]) == ("0.1", "0.85"))
     for _ in range(2):  # the same point works a second time
         dashboard.slide("risk", 0.25)
-        click_point(dashboard, "surface-contour", 0.1, 0.85)
+        click_point(dashboard, "tile-surface-plot", 0.1, 0.85)
         expect_sliders(dashboard, 0.1, 0.85)
-    (picked,) = (row for row in rows if (row["risk"], row["confidence"]) == ("0.1", "0.85"))
-    assert dashboard.figure("Added cost") == f"{float(picked['cost_per_h']):,.0f}$/h"
-    mark = named(dashboard, "surface-contour")["Current setting"]
-    assert (mark["x"], mark["y"]) == ([0.1], [0.85])
+    assert dashboard.figure("Added cost") == f"{float(picked['cost_per_h']):,.0f}$/h" != "0$/h"
+    mark = page.locator("#tile-surface .cursor").bounding_box()
+    centre = [mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2]
+    assert centre == pytest.approx(place(dashboard, "tile-surface-plot", 0.1, 0.85), abs=1)
     assert not dashboard.serious_axe_findings()
 
 
-def test_in_3d_a_click_moves_the_sliders_and_a_drag_does_not(dashboard, page):
-    dashboard.open(HURRIED).tab("Cost and risk")
-    choose(dashboard, "3D")
+@pytest.mark.background
+def test_in_3d_a_click_moves_the_sliders_and_a_drag_does_not(dashboard, page, tmp_path):
+    open_small(dashboard, dynamics=False, **hurried(tmp_path))
+    page.get_by_role("button", name="Open cost surface full size").click()
+    choose(dashboard, "3-D")
     finished(dashboard, "surface")
     box, label = page.locator("#surface-3d canvas").bounding_box(), page.locator("#surface-3d .hovertext")
+    address = page.url
 
     def point_at_a_plan():
-        for across, down in ((x / 20, y / 20) for y in range(12, 5, -1) for x in range(6, 12)):
+        for across, down in ((x / 20, y / 20) for y in range(13, 5, -1) for x in range(7, 12)):
             page.mouse.move(*(at := (box["x"] + across * box["width"], box["y"] + down * box["height"])))
             page.wait_for_timeout(150)
-            found = re.match(r"λ\* (0\.[0134]0), ε (0\.\d\d).*\$/h", "".join(label.all_text_contents()))
+            found = re.match(r"λ\* (0\.[0-4]0), ε (0\.\d\d).*\$/h", "".join(label.all_text_contents()))
             if found:
                 return at, (float(found[1]), float(found[2]))
         pytest.fail("No point of the surface answered the pointer.")
@@ -113,29 +128,10 @@ def test_in_3d_a_click_moves_the_sliders_and_a_drag_does_not(dashboard, page):
     page.wait_for_timeout(200)
     page.mouse.move(x + 15, y, steps=3)
     page.mouse.up()
-    assert urlsplit(dashboard.settle().page.url).query == HURRIED
+    assert dashboard.settle().page.url == address
     at, setting = point_at_a_plan()
     page.mouse.click(*at)
     expect_sliders(dashboard, *setting)
-    assert named(dashboard, "surface-3d")["Current setting"]["x"] == [setting[0]] * 2
-
-
-def test_the_curve_marks_the_lowest_risk_that_survives(dashboard, page):
-    rows = finished(dashboard.open().tab("Cost and risk"), "curve")
-    lowest = next(row for row in rows if row["stable"] == "True")
-    risk = float(lowest["risk"])
-    assert 0 < risk <= 1
-    expect(page.locator("#curve-graph")).to_contain_text(f"Lowest that survives: {risk:.2f}")
-    assert not dashboard.serious_axe_findings()
-    click_point(dashboard, "curve-graph", risk, float(lowest["cost_per_h"]))
-    expect_sliders(dashboard, risk, 0.95)
-    assert "in the fire as set" not in dashboard.verdict
-
-    asked = []
-    dashboard.tab("Orders").settle()
-    page.on("request", lambda request: asked.append(request.post_data or ""))
-    dashboard.slide("confidence", 0.9)
-    assert asked and not any("curve-asked" in each for each in asked)
 
 
 def test_the_fire_risk_moves_with_the_slider_and_an_uncovered_scenario_replays(dashboard, page):
@@ -143,7 +139,7 @@ def test_the_fire_risk_moves_with_the_slider_and_an_uncovered_scenario_replays(d
         fit = named(dashboard, "fit-risk")["Fit"]
         return sum(x * y for x, y in zip(fit["x"], fit["y"], strict=True)) / 100
 
-    dashboard.open().tab("Uncertainty").settle()
+    dashboard.open("risk=0.5#uncertainty")
     expect(page.locator("#fits small")).to_contain_text(["Beta", "Gaussian mixture", "KS 0."])
     assert mean_risk() == pytest.approx(0.5, abs=0.03)
     dashboard.slide("risk", 0.8)
@@ -156,11 +152,12 @@ def test_the_fire_risk_moves_with_the_slider_and_an_uncovered_scenario_replays(d
     assert not dashboard.serious_axe_findings()
     x, y, scenario = max(zip(drawn["x"], drawn["y"], drawn["customdata"], strict=True))
     click_point(dashboard, "scenarios-graph", x, y)
-    expect(page.locator("#outcome-with")).to_contain_text(f"scenario {scenario}")
+    expect(page.locator("#plan-name")).to_have_text(f"Hedge at λ* 0.80, ε 0.95, scenario {scenario}")
+    expect(page.locator("#checks h2").first).to_contain_text(f"scenario {scenario}")
 
 
 def test_a_click_opens_a_corridor_as_the_fire(dashboard, page):
-    rows = finished(dashboard.open("fire=none&date=2020-06-12").tab("Corridors"), "corridors")
+    rows = finished(dashboard.open("fire=none&date=2020-06-12#screening"), "corridors")
     expect(page.locator("#corridors tbody tr").first).to_contain_text(rows[0]["name"])
     assert not dashboard.serious_axe_findings()
     for row, act in ((rows[0], "point"), (rows[2], "row")):
@@ -175,20 +172,20 @@ def test_a_click_opens_a_corridor_as_the_fire(dashboard, page):
 
 def test_the_paper_stands_beside_our_figures(dashboard, page):
     dashboard.open("fire=none")
-    assert {row["table"] for row in finished(dashboard.tab("Studies"), "paper")} == {"I", "II", "III"}
+    assert {row["table"] for row in finished(dashboard.view("Studies"), "paper")} == {"I", "II", "III"}
     expect(page.locator("#paper tr", has_text="Corridor flow")).to_contain_text(re.compile(r"2,000\.82[12],\d\d\d"))
     assert not dashboard.serious_axe_findings()
 
 
 def test_a_small_grid_is_simulated_on_request_and_compared(dashboard, page):
-    open_small(dashboard, dynamics=True, lines="1-2-1").tab("Corridors")
+    open_small(dashboard, dynamics=True, lines="1-2-1").view("Fires", "Corridors")
     assert {row["stable"] for row in finished(dashboard, "corridors")} == {""}
     expect(page.locator("#corridors")).to_contain_text(f"{made_up.FORMULA} (1) – {made_up.TAG} (2)")
     expect(page.locator("#corridors .finding")).to_contain_text("no fire index")
     choose(dashboard, "With simulation")
     expect(page.locator("#corridors tbody tr")).to_contain_text(["secure"] * 2)
 
-    choose(dashboard.tab("Studies"), "Methods")
+    choose(dashboard.view("Studies"), "Methods")
     rows = finished(dashboard, "methods")
     expect(page.locator("#methods .finding")).to_contain_text("on average")
     means = next(trace for trace in dashboard.traces("methods-graph") if trace.get("name") == "Load shed")
@@ -199,19 +196,21 @@ def test_a_small_grid_is_simulated_on_request_and_compared(dashboard, page):
     assert named(dashboard, "counts-graph")["Tightened"]["y"] == [100 * float(row["reliability"]) for row in rows[7:]]
     assert not dashboard.serious_axe_findings()
 
-    dashboard.tab("Corridors").page.locator("#corridors tbody tr", has_text="SOUTH").press("Enter")
+    dashboard.view("Fires", "Corridors").page.locator("#corridors tbody tr", has_text="SOUTH").press("Enter")
     page.wait_for_url(re.compile("lines=2-3-1"))
 
 
+@pytest.mark.background
 def test_a_static_case_with_no_fire_says_what_it_lacks(dashboard, page):
-    open_small(dashboard, dynamics=False).tab("Cost and risk")
-    finished(dashboard, "curve")
-    expect(page.locator("#curve")).to_contain_text(re.compile("no dynamic data.*No fire is set"))
-    assert "Transient risk" not in named(dashboard, "curve-graph")
-    assert {float(row["cost_per_h"]) for row in finished(dashboard, "surface")} == {0}
-    dashboard.tab("Uncertainty")
+    open_small(dashboard, dynamics=False).swept()
+    assert [dashboard.finding(each) for each in ("cut-set", "angles", "surface")] == [
+        "No line burns",
+        "Not tested: the case has no dynamic data",
+        "Every plan costs 0 $/h",
+    ]
+    dashboard.view("Studies", "Uncertainty")
     expect(page.locator("#panel-uncertainty")).to_contain_text(re.compile("assumed.*No wind or solar.*every scenario"))
-    dashboard.tab("Corridors")
+    dashboard.view("Fires", "Corridors")
     choose(dashboard, "With simulation")
     expect(page.locator("#corridors")).to_contain_text("statically only")
 
@@ -221,7 +220,7 @@ def test_studies_go_to_the_servers_scheduler(browser):
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
     with running_server("--scheduler", address) as server:
-        dashboard = open_small(Dashboard(browser, server.url), dynamics=False).tab("Cost and risk")
-        expect(dashboard.page.locator("#curve-job")).to_contain_text(f"No Dask scheduler answered at {address}")
+        dashboard = open_small(Dashboard(browser, server.url, background=True), dynamics=False)
+        expect(dashboard.page.locator("#tile-curve .found")).to_contain_text(f"No Dask scheduler answered at {address}")
         assert not dashboard.complaints
         dashboard.context.close()

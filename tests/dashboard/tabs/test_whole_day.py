@@ -23,14 +23,23 @@ def saved(page, selector):
 
 def test_a_day_is_planned_exported_opened_by_the_hour_and_shared(browser, valley_server):
     url, folder = valley_server
-    visitor = Dashboard(browser, url).open().tab("The day")
+    visitor = Dashboard(browser, url, background=True).open().view("Day")
     page = visitor.page
+    page.wait_for_selector("#whole-day :text('No date is given')")
+    page.wait_for_selector("#whole-day-graph .barlayer .point")
     page.fill("#whole-day-date", "2031-08-18")
     page.click("#whole-day-plan")
-    page.wait_for_selector("#panel-day-ahead :text('The bundled demand runs from 2020-01-01')")
+    page.wait_for_selector("#notice-box :text('The bundled demand runs from 2020-01-01')")
     page.fill("#whole-day-date", "18 Aug 2020")
     page.click("#whole-day-plan")
+    page.wait_for_selector("#whole-day :text('No date is given')", state="detached")
     page.wait_for_selector("#whole-day :text('Secure in every hour of 14:00-20:00')")
+    planned = page.url
+    page.fill("#whole-day-window", "noonish")
+    page.click("#whole-day-plan")
+    page.wait_for_selector("#notice-box :text('is not a window')")
+    assert page.url == planned and page.input_value("#whole-day-window") == "noonish"
+    page.click("#notice-close")
     page.wait_for_selector("#whole-day-graph .barlayer .point")
     stack = [each for each in visitor.traces("whole-day-graph") if each["type"] == "bar"]
     assert [each["name"] for each in stack] == ["Coal", "Hydro", "Gas"]
@@ -38,9 +47,11 @@ def test_a_day_is_planned_exported_opened_by_the_hour_and_shared(browser, valley
     assert not visitor.serious_axe_findings()
 
     page.locator("#whole-day-graph .barlayer .trace").first.locator(".point").nth(16).click(force=True)
-    page.wait_for_selector("#day-label:text('2020-08-18, hour 16')")
+    page.wait_for_selector("#day-open-label:text('2020-08-18, hour 16')")
     visitor.settle()
-    page.wait_for_selector(f"#real-time-said :text('{round(1000 * sum(each['y'][16] for each in stack))} MW')")
+    page.wait_for_selector(
+        f"#real-time-said :text('{round(1000 * sum(each['y'][16] for each in stack))} MW')", state="attached"
+    )
     page.click("#export-open")
     assert "Begin to lower" in saved(page, "#export-briefing").split('<table id="timetable">')[1].split("</table>")[0]
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from emberline import engine
@@ -6,6 +8,7 @@ from emberline.dashboard.state.view import View
 from emberline.dashboard.tools.fire import draft as drafts
 from emberline.engine.geography import line_distances_km
 from emberline.engine.inputs.whatif import TIMING_KEYS, WhatIf
+from tests.dashboard import made_up
 from tests.reference import shared
 
 BLANK = dict.fromkeys(("lat", "lon", "radius", "buffer", "spread_km_h", *TIMING_KEYS))
@@ -67,3 +70,30 @@ def test_fires_are_sorted_by_distances_close_to_the_exact_ones(path26):
     assert [km for _, km in fires] == sorted(km for _, km in fires)
     for area, km in fires[::50]:
         assert km == pytest.approx(line_distances_km(path26.case(), area).min(), rel=0.02, abs=0.01)
+
+
+def test_a_new_rate_of_spread_or_buffer_keeps_the_lines_edited_by_hand(path26):
+    typed = BLANK | {"lat": 34.3, "lon": -117.7, "radius": 1.0, "buffer": 20.0}
+    picked = drafts.with_numbers(drafts.cleared(path26), typed)
+    (removed, *kept), added = picked.corridor(), engine.find_branch(path26.case(), "6302-7001")
+    edited = drafts.acted_on(drafts.acted_on(picked, "remove", removed), "add", added)
+    for change in ({"spread_km_h": 2.0}, {"buffer": 60.0}):
+        own, after = (drafts.with_numbers(each, typed | change).corridor() for each in (picked, edited))
+        assert after[: len(kept) + 1] == (*kept, added) and set(after) == {*own, added} - {removed}
+
+
+def test_new_positions_leave_a_point_fire_where_it_is_and_pick_its_lines_again(path26):
+    def on(positions, whatif):
+        return View(
+            replace(whatif, positions=positions and uploads.save("editor", "p.csv", positions.encode())), "editor"
+        )
+
+    grid = WhatIf(case=uploads.save("editor", "four.raw", made_up.RAW.encode()), fire="none")
+    typed = BLANK | {"lat": 35.9, "lon": -118.5, "radius": 1.0, "spread_km_h": 2.0}
+    before = drafts.with_numbers(on(made_up.POSITIONS, grid), typed)
+    swapped = made_up.POSITIONS.replace("1,36,-119", "1,34,-119").replace("3,35,-119", "3,36,-119")
+    whatif, said = drafts.on_moved_lines(before, on(swapped, before.whatif))
+    assert (before.whatif.lines, whatif.lines, whatif.point) == (("1-2-1",), ("2-3-1",), (35.9, -118.5))
+    assert View(whatif, "editor").settings().lead_time_min > 0 and "now takes 1 line" in said
+    whatif, said = drafts.on_moved_lines(before, on("", before.whatif))
+    assert (whatif.lines, whatif.fire, whatif.point) == (("1-2-1",), "", None) and "Only its lines are kept" in said
