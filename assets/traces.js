@@ -1,7 +1,5 @@
 /* Names and highlights within the joined trace of `figures/traces.py`. */
 (() => {
-  const opened = new WeakMap();
-
   const unpack = ({ bdata }) => {
     const text = atob(bdata);
     const bytes = new Uint8Array(text.length);
@@ -9,23 +7,23 @@
     return new Float32Array(bytes.buffer);
   };
 
-  /* The crowd with a name and a key for every point. They are made here, where they cost no transfer. */
-  function open(crowd) {
-    if (!opened.has(crowd)) {
-      const [x, y] = [unpack(crowd.x), unpack(crowd.y)];
-      const length = x.length / crowd.meta.units.length;
-      const spread = (values) => Array.from(x, (_, at) => values[Math.floor(at / length)]);
-      const hovertemplate = `<b>%{hovertext}</b><br>${crowd.hovertemplate}`;
-      opened.set(crowd, { ...crowd, x, y, hovertemplate, hovertext: spread(crowd.meta.names), meta: crowd.meta.units });
-    }
-    return opened.get(crowd);
+  /* The crowd between two times, with a name for every point. The names are made here, where they cost no transfer. */
+  function opened(crowd, [from, to]) {
+    const [x, y, { units, names }] = [unpack(crowd.x), unpack(crowd.y), crowd.meta];
+    const length = x.length / units.length;
+    const kept = [...x.slice(0, length).keys()].filter((at) => at === length - 1 || (x[at + 1] >= from && !(x[at - 1] > to)));
+    const picked = (values) => Float32Array.from({ length: units.length * kept.length }, (_, at) => values[Math.floor(at / kept.length) * length + kept[at % kept.length]]);
+    const hovertext = names.flatMap((name) => kept.map(() => name));
+    return { ...crowd, x: picked(x), y: picked(y), hovertext, hovertemplate: `<b>%{hovertext}</b><br>${crowd.hovertemplate}`, meta: units };
   }
 
-  function finished(figure, selected) {
+  /* A small tile has only the part of the run that it shows, which halves the time to draw it. */
+  function withNames(figure, selected, whole) {
     const [first, ...others] = figure.data;
-    if (!first) return figure;
-    const crowd = open(first);
-    const data = [crowd, ...others.map((trace) => ({ ...trace }))];
+    if (!first?.meta?.units) return figure;
+    const { range } = figure.layout.xaxis;
+    const crowd = opened(first, whole ? [0, Infinity] : range);
+    const data = [crowd, ...others];
     const at = crowd.meta.findIndex((unit) => `unit:${unit}` === selected);
     if (at >= 0) {
       const length = crowd.x.length / crowd.meta.length;
@@ -33,30 +31,13 @@
       const line = { color: emberline.colour("ink"), width: 2.4 };
       data.push({ x, y, line, mode: "lines", name: "selected", showlegend: false, hoverinfo: "skip" });
     }
-    return { data, layout: structuredClone(figure.layout) };
+    const bounds = whole ? {} : { minallowed: range[0], maxallowed: range[1] };
+    return { data, layout: { ...figure.layout, xaxis: { ...figure.layout.xaxis, ...bounds }, uirevision: JSON.stringify([range, whole]) } };
   }
 
-  const clear = (id) => dash_clientside.set_props(id, { value: null });
-  emberline.onClick("#scenario-forecast", () => ["scenario", "draw"].forEach(clear));
-
-  Object.assign(emberline, {
-    unpack,
-
-    drawTraces: (figures, selected) =>
-      figures ? figures.map((figure) => finished(figure, selected)) : dash_clientside.no_update,
-
-    /* A drawn fire brings its own wind and solar, so only one of the two is chosen at a time. */
-    keepOneReplay(scenario, draw) {
-      if ((scenario ?? null) === null || (draw ?? null) === null) return;
-      clear(dash_clientside.callback_context.triggered_id === "draw" ? "scenario" : "draw");
-    },
-
-    pickTrace(click) {
-      const id = dash_clientside.callback_context.triggered_id;
-      const { curveNumber, pointNumber } = click.points[0];
-      const { meta, x } = document.querySelector(`#${id} .js-plotly-plot`).data[curveNumber];
-      const unit = Array.isArray(meta) ? meta[Math.floor((pointNumber * meta.length) / x.length)] : meta?.unit;
-      if (unit !== undefined) emberline.put("selected", `unit:${unit}`);
-    },
+  emberline.onPoint("tile-angles-plot tile-voltages-plot checks-angles-plot checks-voltages-plot", ({ meta, x }, point) => {
+    const unit = Array.isArray(meta) ? meta[Math.floor((point * meta.length) / x.length)] : meta?.unit;
+    if (unit !== undefined) emberline.publish("selected", `unit:${unit}`);
   });
+  Object.assign(emberline, { unpack, withNames });
 })();

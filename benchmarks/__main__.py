@@ -25,6 +25,7 @@ NAMES = (
     "whole_day",
     "commitment",
     "browser",
+    "drag",
     "visitors",
     "beside_release",
 )
