@@ -4,9 +4,9 @@ import argparse
 
 from emberline.commands import options, output
 from emberline.commands.inputs import Inputs
-from emberline.commands.outcome import print_damage, stability_text
+from emberline.commands.outcome import print_damage
 from emberline.engine.records.plans import assessment_record
-from emberline.engine.records.verdict import threat
+from emberline.engine.records.verdict import stability_text, threat
 
 
 def register(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> None:
             "Lines lost": record["lines"],
             "Corridor flow": f"{assessment.corridor_flow_mw:,.1f} MW",
             "Harmless": assessment.harmless,
-            "Without action": stability_text(case, assessment.no_action),
+            "Without action": stability_text(case, assessment.verdict),
         }
     )
     output.print_table(record["near"][:30], "Nearest lines")

@@ -8,8 +8,8 @@ import math
 from emberline import engine
 from emberline.commands import options, output, whole_day
 from emberline.commands.inputs import Inputs
+from emberline.engine.records import day_ahead as records
 from emberline.engine.records import words
-from emberline.engine.records.day_ahead import day_ahead_record, violation_rows
 
 
 def register(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +48,7 @@ def _run_one_hour(arguments: argparse.Namespace) -> None:
         output.write_file(arguments.out, engine.day_ahead_text(found))
     output.print_notes(found.notes)
     if arguments.json:
-        output.print_json(day_ahead_record(found) | {"notes": [*inputs.notes, *found.notes]})
+        output.print_json(records.day_ahead_record(found) | {"notes": [*inputs.notes, *found.notes]})
     else:
         _print_tables(found)
 
@@ -69,36 +69,12 @@ def _print_tables(found: engine.DayAhead) -> None:
             "Ride-through": voltage.failure or f"{len(voltage.before)} plants fail before, {len(voltage.after)} after",
         }
     )
-    starts = [
-        {
-            "unit": case.unit_label(each.unit),
-            "output, MW": each.output_mw,
-            "fixed, $/h": each.fixed_cost_per_h,
-            "saves, $/h": each.saving_per_h,
-            "why": each.reason,
-        }
-        for each in commitment.starts
-    ]
-    output.print_table(starts, "Units to start")
-    savings = [
-        {
-            "risk": f"{each.risk:g}",
-            "started, $/h": each.with_cost_per_h,
-            "not started, $/h": each.without_cost_per_h,
-            "saving, $/h": each.saving_per_h,
-            "shed avoided, MW": each.without_shed_mw - each.with_shed_mw,
-        }
-        for each in found.savings
-    ]
-    output.print_table(savings, "The real-time plan, with and without the starts")
-    actions = [
-        {"bus": case.bus_label(each.bus), "control": each.kind, "from": each.before, "to": each.after}
-        for each in voltage.actions
-    ]
-    output.print_table(actions, "Voltage actions (shunts in Mvar, set-points in pu)")
-    headings = {"name": "plant", "fails": "without the actions", "mw": "at stake, MW", "after": "with them"}
-    rows = [{heading: row[key] for key, heading in headings.items()} for row in violation_rows(found)]
-    output.print_table(rows, "Ride-through violations")
+    output.print_columns(
+        records.start_rows(found), "name output_mw fixed_cost_per_h saving_per_h why", "Units to start"
+    )
+    output.print_table(records.saving_rows(found), "The real-time plan, with and without the starts")
+    output.print_columns(records.switching_rows(found), "name move", "Voltage actions")
+    output.print_columns(records.violation_rows(found), "name mw before after", "Ride-through violations")
 
 
 def _predictor_text(found: engine.DayAhead) -> str:

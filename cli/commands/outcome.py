@@ -7,16 +7,6 @@ from emberline.commands import output
 from emberline.engine.records.orders import few_orders_text, order_rows
 
 
-def stability_text(case: engine.Case, replay: engine.Replay) -> str:
-    if replay.stable is None:
-        return replay.failure or "not simulated: the case has no dynamic data"
-    if replay.stable:
-        return f"stays in step (TSI {replay.tsi:.1f})"
-    names = [case.unit_label(unit) for unit in replay.critical_machines]
-    more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-    return f"synchronism is lost at {replay.slip_time_s:.1f} s by {', '.join(names[:3])}{more}"
-
-
 def print_damage(case: engine.Case, replay: engine.Replay) -> None:
     overloads = [
         {

@@ -8,14 +8,14 @@ from emberline import engine
 from emberline.commands import options, output
 from emberline.commands.briefing import write_briefing
 from emberline.commands.inputs import Inputs
-from emberline.commands.outcome import print_orders, stability_text
+from emberline.commands.outcome import print_orders
 from emberline.engine.inputs.resolver import worst_day
 from emberline.engine.records.advice import time_text
 from emberline.engine.records.checks import check_rows, event_rows, ledger_text
 from emberline.engine.records.orders import ORDER_COLUMNS, order_rows
 from emberline.engine.records.plans import plan_record
 from emberline.engine.records.spreadsheet import csv_text
-from emberline.engine.records.verdict import wording
+from emberline.engine.records.verdict import stability_text, wording
 
 
 def register(parser: argparse.ArgumentParser) -> None:
@@ -59,8 +59,8 @@ def run(arguments: argparse.Namespace) -> None:
             "Limits kept in": f"{tested.out_of_sample:.1%} of {tested.samples:,} fresh samples "
             f"({tested.low:.1%} to {tested.high:.1%})",
             "Solved in": f"{plan.solve_s:.2f} s",
-            "Without action": stability_text(case, assessment.no_action),
-            "With this plan": stability_text(case, replay),
+            "Without action": stability_text(case, assessment.verdict),
+            "With this plan": stability_text(case, verdict),
             **({"Lost": lost} if (lost := ledger_text(verdict.ledger)) else {}),
             "Secure": "yes, in this one fire. 'emberline stress' counts drawn fires" if verdict.secure else "no",
         }

@@ -20,7 +20,7 @@ from emberline.engine.records.whole_day import (
 )
 
 _IDLE = {
-    "patterns": "a whole day predicts its margins from its own hours",
+    "patterns": "a whole day simulates the margins of each hour",
     "lead_time_min": "the day before, the ramps between the hours are the limit",
 }
 

@@ -24,7 +24,6 @@ from emberline.engine.records.orders import few_orders_text, order_rows
 from emberline.engine.records.verdict import wording
 from emberline.engine.records.whole_day import confidence_text, headline
 
-
 _SCRIPTS = ("map-labels.js", "bars.js")
 
 

@@ -95,7 +95,7 @@ def reason(assessment: engine.Assessment, advice: engine.Advice) -> str:
         drawn = ", and loses no load in any drawn fire" * bool(advice.response("wait").stress)
         unless = ", unless the fire takes a line whose route is not known" * bool(assessment.fire.may_threaten)
         return f"With no action the grid fails no check{drawn}{unless}."
-    in_time = " that can be ready in time" * (assessment.settings.lead_time_min is not None)
+    in_time = " that is known to be ready in time" * (assessment.settings.lead_time_min is not None)
     kind = "secure response" if advice.basis == "cheapest secure" else "response"
     cost = f"{words.dollars(advice.expected_cost[advice.recommended])} over {assessment.settings.hours:g} h"
     if advice.runner_up is None:

@@ -7,7 +7,13 @@ from dataclasses import asdict
 import numpy as np
 
 from emberline import engine
+from emberline.engine.records import words
 from emberline.engine.records.plans import Record
+
+_MOVES = {
+    "shunt": "Switch the shunt from {0.before:,.0f} to {0.after:,.0f} Mvar",
+    "set-point": "Move the set-point from {0.before:.3f} to {0.after:.3f} pu",
+}
 
 
 def day_ahead_record(found: engine.DayAhead) -> Record:
@@ -25,7 +31,7 @@ def day_ahead_record(found: engine.DayAhead) -> Record:
         "shed_by_bus_mw": {str(numbers[bus]): shed_mw[bus] for bus in np.flatnonzero(shed_mw)},
         "gap": commitment.gap,
         "solve_s": commitment.solve_s,
-        "real_time_savings": [asdict(each) | {"saving_per_h": each.saving_per_h} for each in found.savings],
+        "real_time_savings": saving_rows(found),
         "stability_margin_mw": 0.0 - found.limits.shift_mw if case.dynamics else None,
         "corridor_margin_mw": 0.0 - found.limits.corridor_relief_mw if case.dynamics else None,
         "predictor": _predictor_record(found),
@@ -42,6 +48,29 @@ def day_ahead_record(found: engine.DayAhead) -> Record:
     }
 
 
+def start_rows(found: engine.DayAhead) -> list[Record]:
+    return [
+        asdict(each)
+        | {"name": found.case.unit_label(each.unit), "why": each.reason + _shed_avoided(each.shed_avoided_mw)}
+        for each in found.commitment.starts
+    ]
+
+
+def _shed_avoided(mw: float) -> str:
+    return f" It avoids {words.whole(mw)} MW of shed." * bool(round(mw))
+
+
+def saving_rows(found: engine.DayAhead) -> list[Record]:
+    return [asdict(each) | {"saving_per_h": each.saving_per_h} for each in found.savings]
+
+
+def switching_rows(found: engine.DayAhead) -> list[Record]:
+    return [
+        {"bus": each.bus, "name": found.case.bus_label(each.bus), "move": _MOVES[each.kind].format(each)}
+        for each in found.voltage.actions
+    ]
+
+
 def violation_rows(found: engine.DayAhead) -> list[Record]:
     """Each plant that fails without the voltage actions, and how it fares with them. Those that remain come first."""
     remaining = {each.violation.unit: each.reason for each in found.voltage.after}
@@ -49,7 +78,7 @@ def violation_rows(found: engine.DayAhead) -> list[Record]:
         {
             "unit": each.unit,
             "name": found.case.unit_label(each.unit),
-            "fails": f"{'Above' if each.above else 'Below'} {each.level_pu:.2f} pu for {each.spent_s:.1f} s",
+            "before": f"{'Above' if each.above else 'Below'} {each.level_pu:.2f} pu for {each.spent_s:.1f} s",
             "mw": each.mw,
             "cured": each.unit not in remaining,
             "after": f"Still fails. {remaining[each.unit]}" if each.unit in remaining else "Inside its envelope",

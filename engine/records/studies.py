@@ -114,7 +114,8 @@ def stability_word(row: Record) -> str | None:
         return "no verdict" if row["failure"] else None if row["stable"] is None else "slips"
     if row.get("collapsed"):
         return "collapses"
-    return f"fails {titles(row['failed'], 8)}" if row.get("failed") else "secure" if row.get("secure") else "in step"
+    passes = "secure as set" if row.get("secure") else "in step"
+    return f"fails {titles(row['failed'], 8)}" if row.get("failed") else passes
 
 
 def survival_finding(case: engine.Case, points: Sequence[engine.SweepPoint]) -> str:

@@ -143,13 +143,24 @@ def _lead_time(assessment: engine.Assessment, plan: engine.Plan) -> list[str]:
     ]
 
 
-def _slip(case: engine.Case, verdict: engine.Verdict) -> str:
-    time_s = verdict.slip_time_s
-    first = [each.unit for each in verdict.events if each.kind == "pole_slip" and each.time_s == time_s]
+def stability_text(case: engine.Case, verdict: engine.Verdict) -> str:
+    """The paper's test."""
+    if verdict.slip_time_s is not None:
+        return f"synchronism is lost at {verdict.slip_time_s:.1f} s by {words.listed(_first_to_slip(case, verdict), 3)}"
+    if verdict.tsi is None:
+        return verdict.failure or verdict.check("synchronism").detail
+    return f"stays in step (TSI {verdict.tsi:.1f})"
+
+
+def _first_to_slip(case: engine.Case, verdict: engine.Verdict) -> list[str]:
+    first = [each.unit for each in verdict.events if each.kind == "pole_slip" and each.time_s == verdict.slip_time_s]
     units = [unit for unit in first if unit is not None] or verdict.critical_machines
-    largest_first = sorted(units, key=lambda unit: -case.output_mw[unit])
-    names = list(dict.fromkeys(words.name_only(case.unit_label(unit)) for unit in largest_first))
-    return f"{words.listed(names)} {'loses' if len(names) == 1 else 'lose'} synchronism at {time_s:.1f} s"
+    return [case.unit_label(unit) for unit in sorted(units, key=lambda unit: -case.output_mw[unit])]
+
+
+def _slip(case: engine.Case, verdict: engine.Verdict) -> str:
+    names = list(dict.fromkeys(map(words.name_only, _first_to_slip(case, verdict))))
+    return f"{words.listed(names)} {'loses' if len(names) == 1 else 'lose'} synchronism at {verdict.slip_time_s:.1f} s"
 
 
 def _overloads(count: int, worst: float) -> str:

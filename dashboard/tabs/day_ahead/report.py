@@ -16,31 +16,29 @@ from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import empty_state, note, section
 from emberline.engine.records import words
-from emberline.engine.records.day_ahead import violation_rows
+from emberline.engine.records.day_ahead import saving_rows, start_rows, switching_rows, violation_rows
 
 _STARTS = (
     Heading("name", "Unit"),
-    Heading("output", "To, MW", 0, help="If the fire is certain"),
-    Heading("fixed", "Fixed, $/h", 0, help="No-load cost, and the start-up cost spread over its minimum run"),
-    Heading("saving", "Saves, $/h", 0, help="Net of its fixed cost, against the worst case without it"),
+    Heading("output_mw", "To, MW", 0, help="If the fire is certain"),
+    Heading(
+        "fixed_cost_per_h", "Fixed, $/h", 0, help="No-load cost, and the start-up cost spread over its minimum run"
+    ),
+    Heading("saving_per_h", "Saves, $/h", 0, help="Net of its fixed cost, against the worst case without it"),
     Heading("why", "Why"),
 )
 _SAVINGS = (
-    Heading("risk", "Fire risk"),
-    Heading("with", "Started, $/h", 0, help="Fixed costs and voltage actions included"),
-    Heading("without", "Not started, $/h", 0, help="A dash: there is no plan"),
-    Heading("saving", "Saving, $/h", 0, signed=True),
+    Heading("risk", "Fire risk λ*", 2),
+    Heading("with_cost_per_h", "Started, $/h", 0, help="Fixed costs and voltage actions included"),
+    Heading("without_cost_per_h", "Not started, $/h", 0, help="A dash: there is no plan"),
+    Heading("saving_per_h", "Saving, $/h", 0, signed=True),
     Heading("shed", "Shed avoided, MW", 0),
 )
 _MOVES = (Heading("name", "Bus"), Heading("move", "Move"))
-_MOVE = {
-    "shunt": "Switch the shunt from {0.before:,.0f} to {0.after:,.0f} Mvar",
-    "set-point": "Move the set-point from {0.before:.3f} to {0.after:.3f} pu",
-}
 _VIOLATIONS = (
     Heading("name", "Plant"),
     Heading("mw", "At stake, MW", 0),
-    Heading("fails", "Before"),
+    Heading("before", "Before"),
     Heading("after", "After"),
 )
 
@@ -73,35 +71,13 @@ def _headline(found: engine.DayAhead) -> Any:
 
 
 def _starts(found: engine.DayAhead) -> html.Section:
-    commitment = found.commitment
-    rows = [
-        {
-            "key": f"unit:{each.unit}",
-            "tone": "up",
-            "name": found.case.unit_label(each.unit),
-            "output": each.output_mw,
-            "fixed": each.fixed_cost_per_h,
-            "saving": each.saving_per_h,
-            "why": each.reason
-            + f" It avoids {words.whole(each.shed_avoided_mw)} MW of shed." * (each.shed_avoided_mw >= 0.5),
-        }
-        for each in commitment.starts
-    ]
-    empty = "No start would pay for itself." if commitment.candidates else "No unit is off and able to start."
+    rows = [row | {"key": f"unit:{row['unit']}", "tone": "up"} for row in start_rows(found)]
+    empty = "No start would pay for itself." if found.commitment.candidates else "No unit is off and able to start."
     return section("Units to start", table("Units to start", _STARTS, rows, empty=empty, first=6))
 
 
 def _savings(found: engine.DayAhead) -> list[html.Section]:
-    rows = [
-        {
-            "risk": f"λ* {each.risk:.2f}",
-            "with": each.with_cost_per_h,
-            "without": each.without_cost_per_h,
-            "saving": each.saving_per_h,
-            "shed": each.without_shed_mw - each.with_shed_mw,
-        }
-        for each in found.savings
-    ]
+    rows = [row | {"shed": row["without_shed_mw"] - row["with_shed_mw"]} for row in saving_rows(found)]
     lead = (
         f"The real-time plan at ε {engine.DEFAULT_CONFIDENCE:g}, with these decisions and without. A start insures "
         "against a certain fire, so at a lower risk it can cost more than it saves."
@@ -118,16 +94,13 @@ def _voltage(found: engine.DayAhead) -> list[html.Section]:
         row | {"key": f"unit:{row['unit']}", "tone": "good" if row["cured"] else "warn"}
         for row in violation_rows(found)
     ]
-    moves = [
-        {"key": f"bus:{each.bus}", "name": found.case.bus_label(each.bus), "move": _MOVE[each.kind].format(each)}
-        for each in voltage.actions
-    ]
+    moves = [row | {"key": f"bus:{row['bus']}"} for row in switching_rows(found)]
     violations = table("Ride-through before and after", _VIOLATIONS, rows, empty="Every plant rides through.", first=6)
     return [
         section(
             "Switching list",
             table("Switching list", _MOVES, moves, empty="No move cures a plant." if rows else "No move is needed."),
-            lead="Shunts first, then set-points. A move is kept only if a plant fails without it.",
+            lead="A move is kept only if a plant or a check fails without it.",
         ),
         section("Ride-through", violations, lead="The fire simulated on the worst-case dispatch."),
     ]

@@ -26,8 +26,7 @@ _MODEL = (
     "The fire strikes each method's plan in scenarios drawn by their weights. Machines that slip and inverter plants "
     "beyond their envelope trip. The cheapest correction within 10 minutes of ramping then brings every branch of the "
     "damaged grid back within its rating, shedding load where it must. Costs are for that state, against the schedule. "
-    "Each group of bars has its own scale. No relay or under-frequency shedding stops a cascade, so its cost is a "
-    "rough figure."
+    "Each group of bars has its own scale. No line relay splits the grid in a cascade, so its cost is a rough figure."
 )
 
 
