@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 
 from emberline import engine
 from emberline.commands import options, output
@@ -12,10 +13,11 @@ from emberline.commands.outcome import print_orders
 from emberline.engine.inputs.resolver import worst_day
 from emberline.engine.records.advice import time_text
 from emberline.engine.records.checks import check_rows, event_rows, ledger_text
+from emberline.engine.records.findings import headline
 from emberline.engine.records.orders import ORDER_COLUMNS, order_rows
 from emberline.engine.records.plans import plan_record
 from emberline.engine.records.spreadsheet import csv_text
-from emberline.engine.records.verdict import stability_text, wording
+from emberline.engine.records.verdict import caveats, stability_text, threat
 
 
 def register(parser: argparse.ArgumentParser) -> None:
@@ -44,12 +46,13 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         output.print_json(record)
         return
-    case, tested, said = assessment.case, plan.reliability, wording(assessment, plan, verdict)
-    output.print_answer(f"This plan costs {plan.cost_per_h:,.0f} $/h. {said.outcome}", verdict.secure)
+    case, tested, left = assessment.case, plan.reliability, " ".join(caveats(assessment, plan, verdict))
+    said = headline(assessment, plan, verdict, replace(inputs.whatif, scenario=arguments.replay_scenario).disturbance)
+    output.print_answer(f"This plan costs {plan.cost_per_h:,.0f} $/h. {said.text}.", verdict.secure)
     output.print_fields(
         {
-            "Fire": f"{assessment.fire.name}. {said.threat}",
-            **({"Caveats": " ".join(said.caveats)} if said.caveats else {}),
+            "Fire": f"{assessment.fire.name}. {threat(assessment)}",
+            **({"Caveats": left} if left else {}),
             **_fire_index(case, assessment.fire.branches),
             "Risk, confidence": f"{plan.risk:g}, {plan.confidence:g} (effective risk {plan.effective_risk:.3f})",
             "Added cost": f"{plan.cost_per_h:,.0f} $/h ({plan.status}, gap {plan.gap_per_h:,.0f} $/h)",

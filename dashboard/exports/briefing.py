@@ -21,7 +21,7 @@ from emberline.dashboard.ui.theme import LIGHT, css_variables
 from emberline.engine.records import advice as advised
 from emberline.engine.records import checks, findings, words
 from emberline.engine.records.orders import few_orders_text, order_rows
-from emberline.engine.records.verdict import wording
+from emberline.engine.records.verdict import caveats, threat
 from emberline.engine.records.whole_day import confidence_text, headline
 
 _SCRIPTS = ("map-labels.js", "bars.js")
@@ -74,7 +74,8 @@ def briefing_html(
         case=case,
         fire=assessment.fire,
         plan=plan,
-        verdict=wording(assessment, plan, verdict),
+        threat=threat(assessment),
+        caveats=list(caveats(assessment, plan, verdict)),
         headline=findings.headline(assessment, plan, verdict, extras.disturbance),
         counts=f"{findings.checks_count(verdict)}; {findings.drawn_count(extras.stress)}",
         extras=extras,

@@ -26,7 +26,7 @@ from emberline.engine.inputs.left_out import idle_keys, left_out
 from emberline.engine.inputs.whatif import GRID, PARSERS, PLAN, PROBLEM
 from emberline.engine.records import findings
 from emberline.engine.records.advice import late_min, time_text
-from emberline.engine.records.verdict import wording
+from emberline.engine.records.verdict import caveats
 
 REQUESTS = ("plan-request", "replay-request")
 ANSWERS = ("plan-answer", "replay-answer")
@@ -90,7 +90,7 @@ def show_replay(signal: Signal, poll: Poll) -> tuple[Any, Any]:
     drop_job(poll)
     assessment, response, (unaided, verdict) = view.assessment(), view.response(), view.verdicts()
     said = findings.headline(assessment, response.plan, verdict, view.whatif.disturbance)
-    notes = wording(assessment, response.plan, verdict).caveats if response.plan else (response.obstacle,)
+    notes = list(caveats(assessment, response.plan, verdict)) if response.plan and verdict else [response.obstacle]
     unanswered = not all(each.answered for each in (unaided, verdict) if each)
     return status(error="A simulation gave no answer." * unanswered), {
         "signal": signal,

@@ -8,7 +8,7 @@ from emberline.engine.advice.choice import Advice, recommend
 from emberline.engine.advice.response import Response, judged, respond
 from emberline.engine.advice.stress import Stress, check_draws, stress_test
 from emberline.engine.assessment.results import Assessment
-from emberline.engine.batch import run_batch
+from emberline.engine.batch import run_each
 from emberline.engine.planner import Planner
 from emberline.engine.progress import Progress, portion, silent
 from emberline.engine.settings import DEFAULT_CONFIDENCE, DEFAULT_DRAWS, DEFAULT_RISK, RESPONSES, check_sliders
@@ -52,9 +52,8 @@ def judged_responses(
 ) -> Generator[Response, None, None]:
     """Yield the named responses with their verdicts, as the batch workers finish them. None has met the drawn fires."""
     check_sliders(risk, confidence)
-    with closing(run_batch(_judged, (Planner(assessment), risk, confidence), names, scheduler=scheduler)) as outcomes:
-        for outcome in outcomes:
-            yield outcome.result or Response(names[outcome.index], obstacle=str(outcome.failure), lost=True)
+    asked = Planner(assessment), risk, confidence
+    return run_each(_judged, asked, names, lambda name, why: Response(name, obstacle=why, lost=True), scheduler)
 
 
 def _judged(asked: tuple[Planner, float, float], name: str) -> Response:

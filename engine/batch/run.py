@@ -1,7 +1,7 @@
 """The one entry to batch work."""
 
 import pickle
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from typing import TypeVar
 
@@ -28,6 +28,15 @@ def run_batch(
     if scheduler is None:
         return run_locally(function, packed, listed)
     return run_on_cluster(function, packed, listed, scheduler)
+
+
+def run_each(
+    function: Callable[[S, T], R], shared: S, items: Sequence[T], failed: Callable[[T, str], R], scheduler: str | None
+) -> Generator[R, None, None]:
+    """For work that goes on without some results. `failed(item, why)` stands in for each of those."""
+    with closing(run_batch(function, shared, items, scheduler=scheduler)) as outcomes:
+        for outcome in outcomes:
+            yield outcome.result or failed(items[outcome.index], str(outcome.failure))
 
 
 def run_all(

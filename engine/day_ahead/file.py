@@ -13,6 +13,7 @@ from emberline.engine.day_ahead.one_hour_result import DayAhead
 from emberline.engine.day_ahead.schema import Content, from_content, to_content
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
+from emberline.engine.readers.text import read_bytes
 from emberline.engine.schedule.day import Day
 
 FORMAT = "emberline day-ahead"
@@ -61,12 +62,7 @@ def _may_be_read_differently(saved: Content, case: Case, differing: list[str]) -
 
 
 def _content(path: Path) -> Content:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', 'it is not a file name')}.") from None
-    if len(data) > MOST_BYTES:
+    if len(data := read_bytes(path)) > MOST_BYTES:
         raise InputError(f"{path.name} is not a day-ahead file: it is over {MOST_BYTES // 1_000_000} MB.")
     try:
         document = json.loads(data)
@@ -79,9 +75,7 @@ def _content(path: Path) -> Content:
             f"{path.name} is the report of a whole day. To take one of its hours, give its --date and --at."
         )
     if not (isinstance(document, dict) and document.get("format") == FORMAT):
-        raise InputError(
-            f"{path.name} {'is not a day-ahead file' if data else 'is empty'}. 'emberline day-ahead --out' makes one."
-        )
+        raise InputError(f"{path.name} is not a day-ahead file. 'emberline day-ahead --out' makes one.")
     version = document.get("format_version")
     if isinstance(version, int | float) and version > VERSION:
         raise InputError(

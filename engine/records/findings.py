@@ -48,7 +48,7 @@ def headline(
 
 def _harm(case: engine.Case, verdict: engine.Verdict) -> str:
     if verdict.units("pole_slip"):
-        return _slip(case, verdict)
+        return slip_text(case, verdict)
     if verdict.collapsed:
         return "The grid collapses"
     failed = checks.titles(each.name for each in verdict.failed)
@@ -109,7 +109,7 @@ def _room(margin_mw: float) -> str:
 def angles(case: engine.Case, unaided: engine.Verdict, verdict: engine.Verdict | None) -> Finding:
     shown, alone = verdict or unaided, " with no action" * (verdict is None)
     if shown.units("pole_slip"):
-        return Finding(_slip(case, shown) + alone, "bad")
+        return Finding(slip_text(case, shown) + alone, "bad")
     if unjudged := _unjudged(case, shown, "synchronism"):
         return unjudged
     if shown.collapsed:
@@ -169,7 +169,7 @@ def surface(points: Sequence[engine.SweepPoint]) -> Finding:
     return Finding(f"{text}; no plan at {gaps} of {len(points)}", "warn") if gaps else Finding(text)
 
 
-def _slip(case: engine.Case, verdict: engine.Verdict) -> str:
+def slip_text(case: engine.Case, verdict: engine.Verdict) -> str:
     first, *others = [each for each in verdict.events if each.kind == "pole_slip" and each.unit is not None]
     assert first.unit is not None
     who = f"{len(others) + 1} machines slip from" if others else f"{_name(case, first.unit)} slips at"

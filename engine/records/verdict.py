@@ -1,41 +1,15 @@
-"""The verdict in words. It claims only what the checks showed, and says what the plan leaves undone."""
+"""What the fire does with no action, and what a plan leaves undone. They claim only what the checks showed."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 from emberline import engine
 from emberline.engine.records import checks, words
-from emberline.engine.records.advice import late_min
-from emberline.engine.records.orders import load_given_up
+from emberline.engine.records.findings import slip_text
 
-Tone = Literal["good", "warn", "bad", "pending"]
 _ALL_RELIEF, _LEAST_SHED_MW = 0.995, 0.5
-
-
-@dataclass(frozen=True)
-class Wording:
-    tone: Tone
-    threat: str  # what the fire does without action
-    outcome: str  # what it does with the plan
-    caveats: tuple[str, ...]
-    holds: bool = False  # the outcome itself is good, even if caveats make the tone a warning
-
-
-def wording(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict | None) -> Wording:
-    """`verdict` is None while the plan is still being judged."""
-    case = assessment.case
-    if verdict is None:
-        waiting = "Simulating the plan…" if case.dynamics else "Checking the plan…"
-        return Wording("pending", threat(assessment), waiting, tuple(_lead_time(assessment, plan)))
-    tone, outcome = _outcome(assessment, plan, verdict)
-    left = tuple(_left_undone(assessment, plan, verdict))
-    if late := late_min(plan, assessment.settings):
-        tone, outcome, left = "bad", f"This plan misses the lead time by {words.duration(late)}.", (outcome, *left)
-    caveats = (*left, *_lead_time(assessment, plan))
-    return Wording("warn" if tone == "good" and left else tone, threat(assessment), outcome, caveats, tone == "good")
 
 
 def threat(assessment: engine.Assessment) -> str:
@@ -48,7 +22,7 @@ def threat(assessment: engine.Assessment) -> str:
     if replace(assessment, fire=replace(assessment.fire, near=())).harmless:
         checked = "the grid stays in step and " if outcome.stable else ""
         return f"Without action, {checked}no cut-set saturates."
-    harms = [_slip(case, verdict)] if outcome.stable is False else []
+    harms = [slip_text(case, verdict)] if verdict.units("pole_slip") else []
     if outcome.failure:
         harms.append("the fire has no verdict")
     elif verdict.collapsed:
@@ -75,27 +49,8 @@ def threat(assessment: engine.Assessment) -> str:
     return f"Without action, {words.listed(harms or [otherwise], 3)}."
 
 
-def _outcome(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> tuple[Tone, str]:
-    failed = checks.titles(each.name for each in verdict.failed)
-    subject = "The grid" if plan.is_idle else "This plan"
-    if verdict.slip_time_s is not None:
-        return "bad", f"{subject} is not secure: in the fire as set, {_slip(assessment.case, verdict)}."
-    if verdict.failure and not failed:
-        return "bad", "This plan is unproven: the fire could not be simulated on it."
-    if failed:
-        return "bad", f"{subject} is not secure: it fails {failed}."
-    if not verdict.secure:
-        return "warn", f"This plan is unproven. {verdict.harm or 'Not every check could be judged.'}"
-    if plan.is_idle and assessment.fire.may_threaten:
-        return "warn", "With the lines as they are drawn, the grid fails no check."
-    if plan.is_idle:
-        return "good", "No action is needed: the grid fails no check."
-    holds = f"With this plan the {'rest of the ' if assessment.islands else ''}grid holds"
-    cost = f", but it {sacrifice}" if (sacrifice := load_given_up(plan, verdict, "sheds", "cuts off")) else ""
-    return "good", f"{holds if assessment.case.dynamics else 'This plan passes the static checks'}{cost}."
-
-
-def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
+def caveats(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
+    """What `findings.headline` has no room for."""
     case, slips = assessment.case, verdict.check("synchronism").status is engine.Status.FAIL
     if not case.dynamics:
         yield "Static security only: with no dynamic data, stability is not tested."
@@ -117,6 +72,8 @@ def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engi
     if verdict.load_cut_off_mw >= _LEAST_SHED_MW:
         dark = words.listed([each.label for each in assessment.islands if each.load_mw > 0], 1)
         yield f"Supply is lost in {dark}."
+    if order := plan.slowest_order:
+        yield f"Slowest ramp: {words.name_only(case.unit_label(order.unit))}, {words.duration(order.minutes)}."
 
 
 def _of_the_papers_plan(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
@@ -135,32 +92,13 @@ def _of_the_papers_plan(assessment: engine.Assessment, plan: engine.Plan, verdic
         yield f"It keeps its limits in only {tested.out_of_sample:.1%} of fresh samples, which is below ε."
 
 
-def _lead_time(assessment: engine.Assessment, plan: engine.Plan) -> list[str]:
-    if (order := plan.slowest_order) is None:
-        return []
-    return [
-        f"Slowest ramp: {words.name_only(assessment.case.unit_label(order.unit))}, {words.duration(order.minutes)}."
-    ]
-
-
 def stability_text(case: engine.Case, verdict: engine.Verdict) -> str:
     """The paper's test."""
-    if verdict.slip_time_s is not None:
-        return f"synchronism is lost at {verdict.slip_time_s:.1f} s by {words.listed(_first_to_slip(case, verdict), 3)}"
-    if verdict.tsi is None:
-        return verdict.failure or verdict.check("synchronism").detail
-    return f"stays in step (TSI {verdict.tsi:.1f})"
-
-
-def _first_to_slip(case: engine.Case, verdict: engine.Verdict) -> list[str]:
-    first = [each.unit for each in verdict.events if each.kind == "pole_slip" and each.time_s == verdict.slip_time_s]
-    units = [unit for unit in first if unit is not None] or verdict.critical_machines
-    return [case.unit_label(unit) for unit in sorted(units, key=lambda unit: -case.output_mw[unit])]
-
-
-def _slip(case: engine.Case, verdict: engine.Verdict) -> str:
-    names = list(dict.fromkeys(map(words.name_only, _first_to_slip(case, verdict))))
-    return f"{words.listed(names)} {'loses' if len(names) == 1 else 'lose'} synchronism at {verdict.slip_time_s:.1f} s"
+    if verdict.units("pole_slip"):
+        return f"synchronism is lost: {slip_text(case, verdict)}"
+    if (check := verdict.check("synchronism")).status is engine.Status.PASS:
+        return f"stays in step (TSI {verdict.tsi:.1f})"
+    return verdict.failure or check.detail
 
 
 def _overloads(count: int, worst: float) -> str:

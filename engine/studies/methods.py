@@ -1,7 +1,6 @@
 """Our plan against two simpler ones, once the fire has struck each (figure 8)."""
 
 from collections.abc import Generator, Iterable
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from emberline.engine.assessment.results import Assessment
-from emberline.engine.batch import run_batch
+from emberline.engine.batch import run_each
 from emberline.engine.dispatch.correction import correct
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.errors import SolveError
@@ -63,14 +62,9 @@ def compare_methods(
     sample = int(checked_number("The sample", sample, 1, 1000))
     weights = Planner(assessment).dispatcher.uncertainty.scenarios.weights
     drawn = np.random.default_rng([assessment.settings.seed, 4]).choice(weights.size, sample, p=weights).tolist()
-    items = [(method, scenario) for scenario in dict.fromkeys(drawn) for method in METHODS]
-    with closing(
-        run_batch(_outcome_of, _Comparison(assessment, risk, confidence), items, scheduler=scheduler)
-    ) as outcomes:
-        for outcome in outcomes:
-            method, scenario = items[outcome.index]
-            result = outcome.result or MethodOutcome(method, scenario, 1, failure=outcome.failure)
-            yield replace(result, draws=drawn.count(scenario))
+    items = [MethodOutcome(method, each, drawn.count(each)) for each in dict.fromkeys(drawn) for method in METHODS]
+    shared = _Comparison(assessment, risk, confidence)
+    return run_each(_outcome_of, shared, items, lambda each, why: replace(each, failure=why), scheduler)
 
 
 def method_means(outcomes: Iterable[MethodOutcome]) -> tuple[MethodOutcome, ...]:
@@ -116,8 +110,8 @@ class _Comparison:
         return self._plans[method]
 
 
-def _outcome_of(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome:
-    method, scenario = item
+def _outcome_of(comparison: _Comparison, asked: MethodOutcome) -> MethodOutcome:
+    method, scenario = asked.method, asked.scenario
     planner, plan = comparison.planned(method)
     fire, settings = comparison.assessment.fire, comparison.assessment.settings
     planned = planner.planned_case(plan, scenario)
@@ -132,4 +126,4 @@ def _outcome_of(comparison: _Comparison, item: tuple[str, int]) -> MethodOutcome
     keys = tuple(planned.unit_keys[unit] for unit in tripped)
     slipped = float(bool(verdict.units("pole_slip"))) if verdict else None
     costs = plan.cost_per_h, generation, shed, generation + shed
-    return MethodOutcome(method, scenario, 1, *costs, shed_mw, correction.lost_mw, slipped, keys)
+    return MethodOutcome(method, scenario, asked.draws, *costs, shed_mw, correction.lost_mw, slipped, keys)

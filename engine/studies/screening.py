@@ -1,13 +1,12 @@
 """What a fire on each corridor would do with no action, and which corridors matter most today."""
 
 from collections.abc import Generator, Iterable, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emberline.engine.arrays import Floats
-from emberline.engine.batch import run_batch
+from emberline.engine.batch import run_each
 from emberline.engine.contingency.cut_sets import FeasibilityTest
 from emberline.engine.contingency.fire import FireTiming, fire_on_lines
 from emberline.engine.contingency.islands import Island, find_islands
@@ -78,10 +77,8 @@ def simulate_corridors(
     """Yield each corridor again with its verdict, from the fire that `fire_on_lines` puts on it."""
     if not case.dynamics:
         raise InputError(f"{case.name} has no dynamic data, so its corridors can be screened statically only.")
-    shared = _Simulation(case, settings, timing)
-    with closing(run_batch(_simulate, shared, corridors, scheduler=scheduler)) as outcomes:
-        for outcome in outcomes:
-            yield outcome.result or replace(corridors[outcome.index], failure=outcome.failure)
+    shared = case, settings, timing
+    return run_each(_simulate, shared, corridors, lambda each, why: replace(each, failure=why), scheduler)
 
 
 def rank_corridors(case: Case, corridors: Iterable[Screened], day: int = 0) -> tuple[Screened, ...]:
@@ -148,20 +145,13 @@ class _StaticScreen:
         return post_fire_flow_mw(self._case, surviving), find_islands(self._case, surviving)
 
 
-@dataclass(frozen=True)
-class _Simulation:
-    case: Case
-    settings: Settings | None
-    timing: FireTiming | None
-
-
-def _simulate(shared: _Simulation, corridor: Screened) -> Screened:
-    fire = fire_on_lines(shared.case, corridor.branches, shared.timing)
-    verdict = evaluate(shared.case, None, Disturbance(fire), shared.settings, brief=True)
+def _simulate(shared: tuple[Case, Settings | None, FireTiming | None], corridor: Screened) -> Screened:
+    case, settings, timing = shared
+    verdict = evaluate(case, None, Disturbance(fire_on_lines(case, corridor.branches, timing)), settings, brief=True)
     failed = tuple(each.name for each in verdict.failed)
     judged = replace(corridor, secure=verdict.secure, failed=failed, collapsed=verdict.collapsed)
     if (status := verdict.check("synchronism").status) is Status.NOT_JUDGED:
         return replace(judged, failure=verdict.failure or verdict.harm)
-    slipping_mw = float(np.abs(shared.case.output_mw[list(verdict.units("pole_slip"))]).sum())
+    slipping_mw = float(np.abs(case.output_mw[list(verdict.units("pole_slip"))]).sum())
     stable, lost_mw = status is Status.PASS, verdict.load_lost_mw
     return replace(judged, stable=stable, tsi=verdict.tsi, slipping_mw=slipping_mw, load_lost_mw=lost_mw)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from emberline.engine.assessment.results import Assessment
-from emberline.engine.batch import run_batch
+from emberline.engine.batch import run_each
 from emberline.engine.dispatch.plan import Plan
 from emberline.engine.planner import Planner, without_regulation
 from emberline.engine.settings import DEFAULT_CONFIDENCE, check_sliders
@@ -89,10 +89,7 @@ def _points(
 ) -> Generator[SweepPoint, None, None]:
     for pair in pairs:
         check_sliders(*pair)
-    with closing(run_batch(_solve, problem, pairs, scheduler=scheduler)) as outcomes:
-        for outcome in outcomes:
-            risk, confidence = pairs[outcome.index]
-            yield outcome.result or SweepPoint(risk, confidence, failure=outcome.failure)
+    return run_each(_solve, problem, pairs, lambda pair, why: SweepPoint(*pair, failure=why), scheduler)
 
 
 def _solve(problem: tuple[Planner, bool], sliders: tuple[float, float]) -> SweepPoint:

@@ -6,7 +6,7 @@ import pytest
 
 from emberline import engine
 from emberline.engine.grid.case import Branches
-from emberline.engine.records.verdict import wording
+from emberline.engine.records.verdict import caveats
 from tests.engine.assessment.test_assess import spur
 from tests.grids import random_case, town
 
@@ -60,4 +60,4 @@ def test_relief_that_is_out_of_reach_counts_as_missing():
     (relief,) = plan.reliefs
     assert (relief.needed_mw, relief.achieved_mw) == pytest.approx((300 - 180, 30), abs=0.01)
     assert relief.unrelieved_share == pytest.approx(0.75, abs=1e-3)
-    assert "It gives 25% of the relief needed." in wording(assessment, plan, planner.verdict(plan)).caveats
+    assert "It gives 25% of the relief needed." in caveats(assessment, plan, planner.verdict(plan))

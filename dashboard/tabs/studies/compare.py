@@ -27,7 +27,7 @@ from emberline.engine.records import words
 from emberline.engine.records.advice import TITLES, time_text
 from emberline.engine.records.findings import Finding, headline
 from emberline.engine.records.orders import order_rows
-from emberline.engine.records.verdict import wording
+from emberline.engine.records.verdict import caveats, threat
 
 _ACTION = "compare-action"
 _PREFIXES = {"shed": "Shed at ", "arm trip": "Armed: ", "arm drop": "Armed: load at "}
@@ -71,8 +71,8 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> PinnedPla
         figures["Time"] = Stat("Time", time_text(plan, assessment.settings))
         lines = words.listed([assessment.case.branch_label(row) for row in assessment.fire.branches], 4)
         verdict = view.verdict(report)
-        said, finding = wording(assessment, plan, verdict), headline(assessment, plan, verdict)
-        return PinnedPlan(finding, said.threat, said.caveats, lines, figures, orders, verdict.answered)
+        finding, left = headline(assessment, plan, verdict), tuple(caveats(assessment, plan, verdict))
+        return PinnedPlan(finding, threat(assessment), left, lines, figures, orders, verdict.answered)
 
     try:
         view = View(whatif.up_to(PLAN), who)
