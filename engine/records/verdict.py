@@ -4,38 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from emberline import engine
 from emberline.engine.records import checks, words
 from emberline.engine.records.advice import late_min
 from emberline.engine.records.orders import load_given_up
 
-Tone = Literal["good", "warn", "bad", "pending"]
 _ALL_RELIEF, _LEAST_SHED_MW = 0.995, 0.5
 
 
 @dataclass(frozen=True)
 class Wording:
-    tone: Tone
     threat: str  # what the fire does without action
     outcome: str  # what it does with the plan
     caveats: tuple[str, ...]
-    holds: bool = False  # the outcome itself is good, even if caveats make the tone a warning
 
 
-def wording(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict | None) -> Wording:
-    """`verdict` is None while the plan is still being judged."""
-    case = assessment.case
-    if verdict is None:
-        waiting = "Simulating the plan…" if case.dynamics else "Checking the plan…"
-        return Wording("pending", threat(assessment), waiting, tuple(_lead_time(assessment, plan)))
-    tone, outcome = _outcome(assessment, plan, verdict)
-    left = tuple(_left_undone(assessment, plan, verdict))
+def wording(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Wording:
+    outcome, left = _outcome(assessment, plan, verdict), tuple(_left_undone(assessment, plan, verdict))
     if late := late_min(plan, assessment.settings):
-        tone, outcome, left = "bad", f"This plan misses the lead time by {words.duration(late)}.", (outcome, *left)
-    caveats = (*left, *_lead_time(assessment, plan))
-    return Wording("warn" if tone == "good" and left else tone, threat(assessment), outcome, caveats, tone == "good")
+        outcome, left = f"This plan misses the lead time by {words.duration(late)}.", (outcome, *left)
+    return Wording(threat(assessment), outcome, (*left, *_lead_time(assessment, plan)))
 
 
 def threat(assessment: engine.Assessment) -> str:
@@ -75,24 +64,24 @@ def threat(assessment: engine.Assessment) -> str:
     return f"Without action, {words.listed(harms or [otherwise], 3)}."
 
 
-def _outcome(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> tuple[Tone, str]:
+def _outcome(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> str:
     failed = checks.titles(each.name for each in verdict.failed)
     subject = "The grid" if plan.is_idle else "This plan"
     if verdict.slip_time_s is not None:
-        return "bad", f"{subject} is not secure: in the fire as set, {_slip(assessment.case, verdict)}."
+        return f"{subject} is not secure: in the fire as set, {_slip(assessment.case, verdict)}."
     if verdict.failure and not failed:
-        return "bad", "This plan is unproven: the fire could not be simulated on it."
+        return "This plan is unproven: the fire could not be simulated on it."
     if failed:
-        return "bad", f"{subject} is not secure: it fails {failed}."
+        return f"{subject} is not secure: it fails {failed}."
     if not verdict.secure:
-        return "warn", f"This plan is unproven. {verdict.harm or 'Not every check could be judged.'}"
+        return f"This plan is unproven. {verdict.harm or 'Not every check could be judged.'}"
     if plan.is_idle and assessment.fire.may_threaten:
-        return "warn", "With the lines as they are drawn, the grid fails no check."
+        return "With the lines as they are drawn, the grid fails no check."
     if plan.is_idle:
-        return "good", "No action is needed: the grid fails no check."
+        return "No action is needed: the grid fails no check."
     holds = f"With this plan the {'rest of the ' if assessment.islands else ''}grid holds"
     cost = f", but it {sacrifice}" if (sacrifice := load_given_up(plan, verdict, "sheds", "cuts off")) else ""
-    return "good", f"{holds if assessment.case.dynamics else 'This plan passes the static checks'}{cost}."
+    return f"{holds if assessment.case.dynamics else 'This plan passes the static checks'}{cost}."
 
 
 def _left_undone(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Verdict) -> Iterator[str]:
