@@ -41,7 +41,9 @@
       const valueOf = (suffix) => inputs.slice(1).find(({ id }) => id.endsWith(suffix))?.value;
       const hidden = Boolean(valueOf("-choice")) && outputs[0].id !== `${valueOf("-choice")}-asked`;
       const option = valueOf("-option") ?? "";
-      const ignored = option === "3d" ? [] : document.getElementById(outputs[1].id)?.dataset.ignores.split(" ") ?? [];
+      // The 3-D surface has the sliders drawn into it.
+      const sliders = document.getElementById(outputs[1].id)?.dataset.ignores;
+      const ignored = sliders && option !== "3d" ? [...sliders.split(" "), "response", "draw", "scenario", "date"] : [];
       const asked = signal && { ...signal, query: emberline.without(signal.query, ignored), option, webgl: option === "3d" && (webgl ??= emberline.hasWebGL()) };
       return [hidden || !asked || emberline.same(asked, rest.at(-1)) ? dash_clientside.no_update : asked, hidden];
     },

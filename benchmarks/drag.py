@@ -19,7 +19,7 @@ DRAGS = 6
 VISITORS = 4
 MOST_GAP_S, MOST_TRACES_S = 0.2, 0.7
 
-# Notes each plan once its tiles have been painted, and with them the map, and the most plans that were asked for at once.
+# Notes each plan once its tiles and its marks on the map are painted, and the most that were asked for at once.
 _WATCH = """() => {
     window.seen = { plans: [], moved: 0, traces: null, open: 0, mostOpen: 0 };
     if (window.watching) return;

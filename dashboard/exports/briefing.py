@@ -13,7 +13,7 @@ from emberline import engine
 from emberline.dashboard.figures import grid_map, tiles
 from emberline.dashboard.figures.fire_areas import area_traces, fire_frame
 from emberline.dashboard.figures.plan_map import map_figure
-from emberline.dashboard.figures.summary import plan_stats
+from emberline.dashboard.figures.tiles import plan_stats
 from emberline.dashboard.figures.trade_off import contour_figure, curve_figure
 from emberline.dashboard.figures.whole_day import day_figure
 from emberline.dashboard.ui.graphs import Figure

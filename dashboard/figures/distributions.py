@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from emberline import engine
-from emberline.dashboard.figures.panels import Mark, axis, marked
-from emberline.dashboard.ui.graphs import Figure, Trace, figure, wrapped
+from emberline.dashboard.figures.panels import Mark, axis, dots, marked
+from emberline.dashboard.ui.graphs import Figure, figure, wrapped
 from emberline.dashboard.ui.theme import Palette, translucent
 from emberline.engine.records import words
 
@@ -62,22 +63,11 @@ def scenarios_figure(points: Sequence[engine.ScenarioPoint], palette: Palette) -
         broken = "" if point.covered else "<br>" + wrapped(f"{point.broken_limit}: {point.excess_mw:,.1f} MW beyond")
         return f"<b>Scenario {point.scenario}</b><br>{facts}{broken}"
 
-    def group(name: str, covered: bool, **marker: object) -> Trace:
+    def group(covered: bool) -> list[Any]:
         own = [each for each in points if each.covered == covered]
-        return {
-            "name": name,
-            "x": [round(each.risk, 4) for each in own],
-            "y": [round(each.error_mw, 1) for each in own],
-            "customdata": [each.scenario for each in own],
-            "text": [described(each) for each in own],
-            "hovertemplate": "%{text}<extra></extra>",
-            "mode": "markers",
-            "marker": marker,
-        }
+        return [(round(each.risk, 4), round(each.error_mw, 1), each.scenario, described(each)) for each in own]
 
-    traces = [
-        group("Covered", True, color=palette.faint, size=5),
-        group("Not covered", False, color=palette.bad, size=9, symbol="x"),
-    ]
+    traces = dots("Covered", group(True), "circle", 5, palette.faint)
+    traces += dots("Not covered", group(False), "x", 9, palette.bad)
     axes = {"xaxis": axis("Fire risk λ"), "yaxis": axis("Forecast error, MW")}
     return figure(traces, palette, showlegend=True, **axes)

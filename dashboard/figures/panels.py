@@ -50,5 +50,12 @@ def marked(marks: Sequence[Mark]) -> Layout:
     return {"shapes": shapes, "annotations": names}
 
 
+def dots(name: str, points: Sequence[tuple[Any, Any, Any, str]], symbol: str, size: int, colour: str) -> list[Layout]:
+    """One kind of point, or no trace if there is none. Each is its x, its y, what a click hands on, and its hover."""
+    columns = dict(zip(("x", "y", "customdata", "text"), map(list, zip(*points, strict=True)), strict=False))
+    look = {"mode": "markers", "marker": {"symbol": symbol, "size": size, "color": colour}, "cliponaxis": False}
+    return [{"name": name, **columns, **look, "hovertemplate": "%{text}<extra></extra>"}] if points else []
+
+
 def percent(share: float | None) -> float | None:
     return None if share is None else 100 * share

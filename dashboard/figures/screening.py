@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from emberline import engine
-from emberline.dashboard.figures.panels import axis
-from emberline.dashboard.ui.graphs import Figure, Trace, figure, wrapped
+from emberline.dashboard.figures.panels import axis, dots
+from emberline.dashboard.ui.graphs import Figure, figure, wrapped
 from emberline.dashboard.ui.theme import Palette
 from emberline.engine.records import words
 
@@ -19,27 +20,13 @@ def screening_figure(ranked: Sequence[engine.Screened], palette: Palette) -> Fig
         "Slips": ("x", 9, palette.bad),
         "No verdict": ("square-open", 8, palette.warn),
     }
-    groups: dict[str, list[tuple[int, engine.Screened]]] = {kind: [] for kind in kinds}
+    groups: dict[str, list[Any]] = {kind: [] for kind in kinds}
     for rank, each in enumerate(ranked, 1):
         if each.fire_index is not None:
             kind = 3 if each.failure else 2 if each.stable is False else int(each.at_stake_mw > 0 or bool(each.failed))
-            groups[list(kinds)[kind]].append((rank, each))
-
-    def trace(kind: str, symbol: str, size: int, colour: str) -> Trace:
-        own = groups[kind]
-        return {
-            "name": kind,
-            "x": [each.fire_index for _, each in own],
-            "y": [round(each.at_stake_mw, 1) for _, each in own],
-            "customdata": [each.branches[0] for _, each in own],
-            "text": [_described(*pair) for pair in own],
-            "hovertemplate": "%{text}<extra></extra>",
-            "mode": "markers",
-            "cliponaxis": False,
-            "marker": {"symbol": symbol, "size": size, "color": colour},
-        }
-
-    traces = [trace(kind, *style) for kind, style in kinds.items() if groups[kind]]
+            point = each.fire_index, round(each.at_stake_mw, 1), each.branches[0], _described(rank, each)
+            groups[list(kinds)[kind]].append(point)
+    traces = [trace for kind, style in kinds.items() for trace in dots(kind, groups[kind], *style)]
     axes = {"xaxis": axis("Fire index"), "yaxis": axis("At stake, MW", rangemode="tozero")}
     return figure(traces, palette, showlegend=True, **axes)
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from emberline import engine
-from emberline.dashboard.figures.panels import TILE_MARGIN, percent
+from emberline.dashboard.figures.panels import TILE_MARGIN, dots, percent
 from emberline.dashboard.ui.graphs import Figure, Trace, figure, wrapped
 from emberline.dashboard.ui.theme import Palette
 from emberline.engine.records import words
@@ -34,9 +34,9 @@ def curve_figure(points: Sequence[engine.SweepPoint], palette: Palette) -> Figur
     line = {"x": [each.risk for each in points], "y": [each.cost_per_h for each in points], "mode": "lines"}
     traces = [line | {"line": {"color": palette.faint, "width": 1.5}, "showlegend": False, "hoverinfo": "skip"}]
     for name, (symbol, colour) in styles.items():
-        if chosen := [each for each in points if _fate(each) == name]:
-            marks = _marks(name, [(each.risk, each.cost_per_h or 0) for each in chosen], symbol=symbol, color=colour)
-            traces.append(marks | _pickable(chosen) | {"cliponaxis": False})
+        own = [each for each in points if _fate(each) == name]
+        marks = [(each.risk, each.cost_per_h or 0, (each.risk, each.confidence), _described(each)) for each in own]
+        traces += dots(name, marks, symbol, 6, colour)
     top = 1.08 * max([10, *(each.cost_per_h or 0 for each in points)])
     low = min([0, *(each.cost_per_h or 0 for each in points)]) - 0.05 * top
     yaxis = _FIXED | {"range": [low, top], "tickformat": "$~s"}

@@ -8,7 +8,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from dash import Input, Output, callback, ctx, dcc, html, no_update
+from dash import Input, Output, ctx, dcc, html, no_update
 
 from emberline import engine
 from emberline.dashboard.state import advice as state
@@ -16,7 +16,7 @@ from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import Own, relay
 from emberline.dashboard.ui.job_panel import WAIT_S, Poll, drop_job, job_input, job_output, job_panel, run_job, status
-from emberline.dashboard.ui.wiring import Signal, batch_work, view_of
+from emberline.dashboard.ui.wiring import Signal, batch_work, callback, view_of
 from emberline.engine.inputs.whatif import PLAN
 from emberline.engine.records import advice as records
 from emberline.engine.records import words
@@ -33,13 +33,7 @@ def layout() -> html.Div:
     return html.Div(parts, className="advice")
 
 
-@callback(
-    job_output("advice"),
-    Output("advice-answer", "data"),
-    Input(REQUEST, "data"),
-    job_input("advice"),
-    prevent_initial_call=True,
-)
+@callback(job_output("advice"), Output("advice-answer", "data"), Input(REQUEST, "data"), job_input("advice"))
 def show_advice(signal: Signal | None, poll: Poll) -> tuple[Any, Any]:
     """There are two jobs, so that a move of λ* starts only the hedge's again. With no signal the hedge's stops."""
     second = poll | {"slot": poll["slot"] + "+"}
@@ -62,8 +56,8 @@ def show_advice(signal: Signal | None, poll: Poll) -> tuple[Any, Any]:
 
 def _shown(view: View, known: state.SoFar, working: bool) -> dict[str, Any]:
     assessment, advice = view.assessment(), known.advice
-    rows = {name: _row(assessment, each, name in known.borrowed, working) for name, each in known.responses.items()}
-    shown = {"threat": threat(assessment), "rows": rows, "working": working, "final": known.is_final}
+    rows = {name: _row(assessment, each, working) for name, each in known.responses.items()}
+    shown = {"threat": threat(assessment), "rows": rows, "working": working, "final": not known.doubt}
     if advice is None:
         return shown
     for name, cost in advice.expected_cost.items():
@@ -86,8 +80,8 @@ def _shown(view: View, known: state.SoFar, working: bool) -> dict[str, Any]:
     }
 
 
-def _row(assessment: engine.Assessment, response: engine.Response, borrowed: bool, working: bool) -> dict[str, Any]:
-    shown = {"why": records.shortfall_text(assessment, response), "redone": borrowed}
+def _row(assessment: engine.Assessment, response: engine.Response, working: bool) -> dict[str, Any]:
+    shown: dict[str, Any] = {"why": records.shortfall_text(assessment, response)}
     if (plan := response.plan) is None:
         return shown | {"cost": "No plan" if response.answered else "No answer"}
     return shown | {

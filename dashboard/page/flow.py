@@ -11,17 +11,17 @@ from dataclasses import asdict
 from typing import Any
 from urllib.parse import parse_qsl
 
-from dash import Input, Output, State, callback, no_update
+from dash import Input, Output, State, no_update
 
 from emberline import engine
 from emberline.dashboard.figures import tiles
 from emberline.dashboard.figures.plan_map import plan_layer
-from emberline.dashboard.figures.summary import plan_stats
+from emberline.dashboard.figures.tiles import plan_stats
 from emberline.dashboard.figures.verdict_map import failure_layer
 from emberline.dashboard.state.jobs import Job, Pool
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.job_panel import WAIT_S, Poll, drop_job, job_input, job_output, run_job, status
-from emberline.dashboard.ui.wiring import Signal, palette_of, view_of
+from emberline.dashboard.ui.wiring import Signal, callback, palette_of, view_of
 from emberline.engine.inputs.left_out import idle_keys, left_out
 from emberline.engine.inputs.whatif import GRID, PARSERS, PLAN, PROBLEM
 from emberline.engine.records import findings
@@ -39,7 +39,6 @@ _REPLAY_WAIT_S = 3.0
     Input("plan-request", "data"),
     job_input("plan"),
     State("replay-job", "poll"),
-    prevent_initial_call=True,
 )
 def show_plan(request: dict[str, Any], poll: Poll, replay_poll: Poll) -> tuple[Any, Any]:
     answer = {"request": request, "ended": True}
@@ -75,13 +74,7 @@ def _planned(view: View, signal: Signal) -> dict[str, Any]:
     }
 
 
-@callback(
-    job_output("replay"),
-    Output("replay-answer", "data"),
-    Input("replay-request", "data"),
-    job_input("replay"),
-    prevent_initial_call=True,
-)
+@callback(job_output("replay"), Output("replay-answer", "data"), Input("replay-request", "data"), job_input("replay"))
 def show_replay(signal: Signal, poll: Poll) -> tuple[Any, Any]:
     view, palette = view_of(signal), palette_of(signal)
     job = _replay_job(view, poll, _REPLAY_WAIT_S)
@@ -90,7 +83,7 @@ def show_replay(signal: Signal, poll: Poll) -> tuple[Any, Any]:
     drop_job(poll)
     assessment, response, (unaided, verdict) = view.assessment(), view.response(), view.verdicts()
     said = findings.headline(assessment, response.plan, verdict, view.whatif.disturbance)
-    notes = wording(assessment, response.plan, verdict).caveats if response.plan else (response.obstacle,)
+    notes = wording(assessment, response.plan, verdict).caveats if response.plan and verdict else (response.obstacle,)
     unanswered = not all(each.answered for each in (unaided, verdict) if each)
     return status(error="A simulation gave no answer." * unanswered), {
         "signal": signal,

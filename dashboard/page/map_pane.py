@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, dcc, html, no_update
 
 from emberline import engine
 from emberline.dashboard.figures import grid_map
@@ -16,7 +16,7 @@ from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import Own, relay, slider
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria
-from emberline.dashboard.ui.wiring import Signal, palette_of, view_of
+from emberline.dashboard.ui.wiring import Signal, callback, palette_of, view_of
 from emberline.engine.inputs.whatif import GRID
 from emberline.engine.records import words
 
@@ -40,7 +40,6 @@ def layout() -> html.Section:
     Output("map-grid", "data"),
     Input("map-request", "data"),
     State("map-ground-key", "data"),
-    prevent_initial_call=True,
 )
 def draw_grid(request: Signal, drawn: dict[str, Any] | None) -> tuple[Any, ...]:
     view, palette = view_of(request), palette_of(request)

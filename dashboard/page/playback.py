@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from dash import Input, Output, callback, dcc
+from dash import Input, Output, dcc
 
 from emberline import engine
 from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.traces import MOST_TRACES, packed, shown_samples
 from emberline.dashboard.ui.components import relay
-from emberline.dashboard.ui.wiring import view_of
+from emberline.dashboard.ui.wiring import callback, view_of
 from emberline.engine.records import words
 
 _MOST_PLACES = 600  # on a larger grid, those whose voltage moves most
@@ -21,7 +21,7 @@ def layout() -> list[Any]:
     return [relay("film"), dcc.Store(id="film-request")]
 
 
-@callback(Output("film", "data"), Input("film-request", "data"), prevent_initial_call=True)
+@callback(Output("film", "data"), Input("film-request", "data"))
 def load_film(request: dict[str, Any] | None) -> dict[str, Any] | None:
     if request is None:
         return None

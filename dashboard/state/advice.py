@@ -12,13 +12,11 @@ from emberline.engine.inputs.batch_work import BatchWork
 
 STEADY = ("arm", "redispatch", "switch-off", "wait")
 """These do not depend on λ*. Waiting comes last, since its cascades are the slowest to simulate."""
-_CONFIDENCES = [step / 100 for step in range(80, 100)]  # of the slider
 
 
 @dataclass(frozen=True)
 class SoFar:
     responses: dict[str, engine.Response]
-    borrowed: frozenset[str]  # those that stand in from another ε, until their own are solved
     advice: engine.Advice | None
 
     @property
@@ -27,28 +25,15 @@ class SoFar:
         responses = self.responses.values()
         if not all(each.answered for each in responses):
             return "Provisional: some simulations gave no answer."
-        if self.borrowed:
-            return "Being redone for this ε."
         untested = self.advice is None or any(each.plan and not each.stress for each in responses)
         return "Provisional, until the drawn fires are done." * untested
 
-    @property
-    def is_final(self) -> bool:
-        return not self.doubt
-
 
 def so_far(view: View, batch: BatchWork) -> SoFar:
-    whatif, responses, borrowed = view.whatif, {}, set()
-    nearest = sorted(_CONFIDENCES, key=lambda each: abs(each - whatif.confidence))
-    for name in engine.RESPONSES:
-        for confidence in (whatif.confidence, *nearest * (name in STEADY)):
-            if response := view.changed(response=name, confidence=confidence).known_response(batch):
-                responses[name] = response
-                borrowed |= {name} if confidence != whatif.confidence else set()
-                break
-    complete = len(responses) == len(engine.RESPONSES)
-    advice = engine.recommend(list(responses.values()), whatif.risk, whatif.settings) if complete else None
-    return SoFar(responses, frozenset(borrowed), advice)
+    known = [each for name in engine.RESPONSES if (each := view.changed(response=name).known_response(batch))]
+    complete = len(known) == len(engine.RESPONSES)
+    advice = engine.recommend(known, view.whatif.risk, view.whatif.settings) if complete else None
+    return SoFar({each.name: each for each in known}, advice)
 
 
 def work_out_steady(view: View, batch: BatchWork, progress: engine.Progress) -> None:

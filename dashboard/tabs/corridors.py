@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from dash import Input, State, callback, dcc, html
+from dash import Input, State, dcc, html
 
 from emberline import engine
 from emberline.dashboard.figures.screening import screening_figure
@@ -15,7 +15,7 @@ from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, failures_note, study_tab
 from emberline.dashboard.ui.widgets import empty_state, note
-from emberline.dashboard.ui.wiring import CASE, Signal, go_to, view_of
+from emberline.dashboard.ui.wiring import CASE, Signal, callback, go_to, view_of
 from emberline.engine.inputs.memo import Memo
 from emberline.engine.inputs.whatif import GRID, WhatIf
 from emberline.engine.records import studies as records
@@ -134,7 +134,7 @@ _tab = study_tab(
 TAB = replace(_tab, layout=lambda: [_tab.layout(), dcc.Store(id=_PICKED)])
 
 
-@callback(Input(_PICKED, "data"), State(CASE, "data"), prevent_initial_call=True)
+@callback(Input(_PICKED, "data"), State(CASE, "data"))
 def open_as_fire(picked: dict[str, Any], signal: Signal) -> None:
     """The date is pinned, since otherwise it would follow the new fire and reorder the list."""
     view = view_of(signal)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, html
+from dash import Input, Output, State, ctx, dcc, html
 from dash.exceptions import PreventUpdate
 
 from emberline import engine
@@ -14,7 +14,7 @@ from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.study_panel import finished
 from emberline.dashboard.ui.widgets import button, dialog, note
-from emberline.dashboard.ui.wiring import PLAN_SHOWN, QUERY, Signal, batch_work, view_of
+from emberline.dashboard.ui.wiring import PLAN_SHOWN, QUERY, Signal, batch_work, callback, view_of
 from emberline.engine.inputs.whatif import PLAN, WhatIf
 from emberline.engine.records.advice import advice_record
 from emberline.engine.records.file_names import download_name
@@ -37,7 +37,7 @@ def _doubt(view: View, is_current: bool) -> str:
 
 def _briefing(view: View, doubt: str) -> str:
     known, whatif = so_far(view, batch_work()), view.whatif
-    own = None if whatif.response in known.borrowed else known.responses.get(whatif.response)
+    own = known.responses.get(whatif.response)
     sweeps = {"curve": finished("curve", view, whatif.confidence), "surface": finished("surface", view, None)}
     unaided, verdict = view.verdicts()[0], view.verdict()
     extras = Extras(unaided, whatif.disturbance, own.stress if own else None, sweeps, doubt)
@@ -96,7 +96,6 @@ def tool() -> list[Any]:
     Input("export-dialog", "is_open"),
     State(PLAN_SHOWN, "data"),
     State(QUERY, "data"),
-    prevent_initial_call=True,
 )
 def say_which(is_open: bool, signal: Signal | None, query: str) -> tuple[Any, ...]:
     if not is_open:
@@ -123,7 +122,6 @@ def _is_current(view: View, query: str) -> bool:
     *[Input(f"export-{kind}", "n_clicks") for kind in _KINDS],
     State(PLAN_SHOWN, "data"),
     State(QUERY, "data"),
-    prevent_initial_call=True,
 )
 def export(*given: Any) -> Any:
     view, kind = view_of(given[-2]), str(ctx.triggered_id).removeprefix("export-")

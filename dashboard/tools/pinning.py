@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc
+from dash import Input, Output, State, dcc
 
 from emberline.dashboard.state import pins
 from emberline.dashboard.ui.widgets import button
-from emberline.dashboard.ui.wiring import PLAN_SHOWN, Signal, notify, view_of
+from emberline.dashboard.ui.wiring import PLAN_SHOWN, Signal, callback, notify, view_of
 from emberline.engine.records import words
 
 PINS = "pins"
@@ -21,13 +21,7 @@ def tool() -> list[Any]:
     ]
 
 
-@callback(
-    Output(PINS, "data"),
-    Input("pin", "n_clicks"),
-    State(PLAN_SHOWN, "data"),
-    State(PINS, "data"),
-    prevent_initial_call=True,
-)
+@callback(Output(PINS, "data"), Input("pin", "n_clicks"), State(PLAN_SHOWN, "data"), State(PINS, "data"))
 def pin(_: int, signal: Signal | None, kept: pins.StoredPins) -> pins.StoredPins:
     if not signal:
         notify("There is no plan to pin yet.", "warn")

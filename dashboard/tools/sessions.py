@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html, set_props
+from dash import Input, Output, State, dcc, html, set_props
 
 from emberline import engine
 from emberline.dashboard.state import pins, uploads
@@ -15,7 +15,7 @@ from emberline.dashboard.tools.pinning import PINS
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, section
-from emberline.dashboard.ui.wiring import QUERY, go_to, notify, visitor
+from emberline.dashboard.ui.wiring import QUERY, callback, go_to, notify, visitor
 from emberline.engine.inputs.session import SUFFIX, Session, open_session, pack_session
 from emberline.engine.inputs.whatif import WhatIf
 from emberline.engine.records import words
@@ -44,11 +44,7 @@ def tool() -> list[Any]:
 
 
 @callback(
-    Output("session-download", "data"),
-    Input("session-save", "n_clicks"),
-    State(QUERY, "data"),
-    State(PINS, "data"),
-    prevent_initial_call=True,
+    Output("session-download", "data"), Input("session-save", "n_clicks"), State(QUERY, "data"), State(PINS, "data")
 )
 def save(_: int, query: str, kept: pins.StoredPins) -> Any:
     def in_use(whatif: WhatIf) -> WhatIf:
@@ -63,7 +59,7 @@ def save(_: int, query: str, kept: pins.StoredPins) -> Any:
     )
 
 
-@callback(picked_input("session-file"), prevent_initial_call=True)
+@callback(picked_input("session-file"))
 def ask(picked: Picked) -> None:
     start_loading("session", picked["references"][0])
 

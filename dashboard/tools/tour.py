@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, dcc, html
 
 from emberline import engine
 from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.widgets import aria, button
-from emberline.dashboard.ui.wiring import batch_work, view_of
+from emberline.dashboard.ui.wiring import batch_work, callback, view_of
 from emberline.engine.records import findings
 from emberline.engine.records.advice import recommendation
 from emberline.engine.records.verdict import threat
@@ -89,6 +89,6 @@ def the_choice(view: View) -> str:
 STEPS: tuple[Callable[[View], str], ...] = (the_risk, the_fire, the_plan, the_proof, the_cost, the_choice)
 
 
-@callback(Output("tour-text", "children"), Input("tour-request", "data"), prevent_initial_call=True)
+@callback(Output("tour-text", "children"), Input("tour-request", "data"))
 def tell(request: dict[str, Any] | None) -> str:
     return STEPS[request["step"]](view_of(request)) if request else _WAITING

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl
 
-from dash import Input, Output, State, callback, ctx, html
+from dash import Input, Output, State, ctx, html
 from dash.exceptions import PreventUpdate
 
 from emberline import engine
@@ -17,7 +17,7 @@ from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, chip, dialog, note, section
-from emberline.dashboard.ui.wiring import CASE, QUERY, SETUP, Signal, go_to, notify, view_of
+from emberline.dashboard.ui.wiring import CASE, QUERY, SETUP, Signal, callback, go_to, notify, view_of
 from emberline.engine.inputs.whatif import GRID, WhatIf
 
 ROLES = {
@@ -92,8 +92,7 @@ def with_file(whatif: WhatIf, role: str, reference: str) -> WhatIf:
         ],
         "signal": State(CASE, "data"),
         "query": State(QUERY, "data"),
-    },
-    prevent_initial_call=True,
+    }
 )
 def ask(picked: dict[str, Picked], buttons: Any, signal: Signal | None, query: str) -> None:
     """Without a signal no case has loaded, as when the address names files that the server no longer has."""
@@ -135,7 +134,6 @@ register_loader("data", _read, _use)
     *[Output(f"data-{role}-remove", "disabled") for role in ROLES],
     Input(SETUP, "data"),
     Input("data-dialog", "is_open"),
-    prevent_initial_call=True,
 )
 def describe(signal: Signal | None, is_open: bool) -> tuple[Any, ...]:
     if not is_open:
@@ -167,7 +165,7 @@ def _report(view: View) -> html.Section:
     )
 
 
-@callback(Output("data-open-label", "children"), Input(SETUP, "data"), prevent_initial_call=True)
+@callback(Output("data-open-label", "children"), Input(SETUP, "data"))
 def name_grid(signal: Signal) -> str:
     case = view_of(signal).case()
     return case.name + ", static only" * (not case.dynamics)

@@ -4,12 +4,12 @@ import secrets
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from dash import Input, Output, callback, dcc, html, no_update, set_props
+from dash import Input, Output, dcc, html, no_update, set_props
 
 from emberline import engine
 from emberline.dashboard.ui.job_panel import Poll, Status, drop_job, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.widgets import note
-from emberline.dashboard.ui.wiring import notify, visitor
+from emberline.dashboard.ui.wiring import callback, notify, visitor
 
 T = TypeVar("T")
 Wanted = dict[str, str]
@@ -37,7 +37,6 @@ def register_loader(name: str, read: Callable[[str, str, engine.Progress], T], u
         Input(f"{name}-wanted", "data"),
         job_input(name),
         Input(f"{name}-dialog", "is_open"),
-        prevent_initial_call=True,
     )
     def load(wanted: Wanted | None, poll: Poll, is_open: bool) -> tuple[Status, Any]:
         if not wanted:

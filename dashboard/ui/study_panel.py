@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from dash import Input, Output, State, callback, dcc, html, no_update, set_props
+from dash import Input, Output, State, dcc, html, no_update, set_props
 
 from emberline import engine
 from emberline.dashboard.state.jobs import Job, Pool
@@ -16,6 +16,7 @@ from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.job_panel import WAIT_S, Poll, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, choice, note
+from emberline.dashboard.ui.wiring import callback
 from emberline.engine.inputs.batch_work import BatchWork
 from emberline.engine.inputs.memo import Memo
 from emberline.engine.inputs.whatif import PROBLEM
@@ -67,7 +68,7 @@ class Study(Generic[T]):
     rows: Callable[[Asked, tuple[T, ...]], list[Record]]
     options: dict[str, str] = field(default_factory=dict)
     picture: Callable[[Asked, tuple[T, ...], bool], Any] | None = None  # for the tile of its name, if it has one
-    ignores: tuple[str, ...] = ()  # keys of the address that change nothing in it
+    ignores: tuple[str, ...] = ()  # the sliders that change nothing in a tile's study
 
 
 def on_assessment(
@@ -158,7 +159,7 @@ def _job(study: Study[T], asked: Asked, poll: Poll, wait_s: float) -> Job[tuple[
 
 
 def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
-    name, later = study.name, dict[str, Any](prevent_initial_call=True)
+    name = study.name
     request_id, hidden_id = (f"{name}-asked", "data"), (f"{name}-study", "hidden")
     wiring.in_browser(
         "askStudy",
@@ -179,7 +180,6 @@ def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
         State(f"{name}-drawn", "data"),
         State(wiring.TAB, "data"),
         State(*hidden_id),
-        **later,
     )
     def show(request: dict[str, Any], poll: Poll, drawn: Any, tab: str, hidden: bool) -> tuple[Any, ...]:
         asked, seen = _asked(request), bool(drawn) and drawn[0] == request
@@ -202,7 +202,6 @@ def _connect(study: Study[Any], tab_id: str, choices: Sequence[str]) -> None:
         Input(f"{name}-csv", "n_clicks"),
         State(*request_id),
         State(job_input(name).component_id, "poll"),
-        **later,
     )
     def download(_: int, request: dict[str, Any], poll: Poll) -> Any:
         asked = _asked(request)

@@ -23,6 +23,22 @@ def button(id_: str | dict[str, str], label: str, symbol: str = "", *, kind: str
     return html.Button([*children, html.Span(label)], id=id_, className=f"button {kind}", type="button", **props)
 
 
+def action_button(
+    store: str, verb: str, row: int, label: str, symbol: str, *, text: Any = None, disabled: bool = False
+) -> html.Button:
+    """For a list that is redrawn: a press writes `{"verb", "row"}` to the store. `label` names the action in full."""
+    data: dict[str, Any] = {"data-store": store, "data-verb": verb, "data-row": row}
+    return html.Button(
+        [icon(symbol), html.Span(text) if text else None],
+        className=f"row-action {'with-text' if text else ''}",
+        type="button",
+        title=label,
+        disabled=disabled,
+        **aria(label=label),
+        **data,
+    )
+
+
 def chip(id_: str, symbol: str, title: str) -> html.Button:
     """In the top bar. `ID-label` names what is being studied, and a click changes it."""
     content = [icon(symbol), html.Span(title, id=f"{id_}-label")]

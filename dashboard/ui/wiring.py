@@ -7,8 +7,10 @@ The address is the only state. Once the sliders rest, its case, plan and replay 
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
+import dash
 import flask
 from dash import ClientsideFunction, Input, clientside_callback, set_props
 from dash.exceptions import PreventUpdate
@@ -19,6 +21,8 @@ from emberline.engine.inputs.batch_work import BatchWork
 from emberline.engine.inputs.whatif import WhatIf
 
 Signal = dict[str, Any]
+callback = partial(dash.callback, prevent_initial_call=True)
+"""A page that has just loaded has no signal yet, so no callback has anything to do then."""
 
 # The ids of stores and relays. Each has its value in "data".
 QUERY = "query"  # the address's query; it may be invalid, or never reach a plan

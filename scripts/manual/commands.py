@@ -88,5 +88,5 @@ def address() -> str:
     groups = defaultdict(list)
     for key, about in KEYS.items():
         groups[about["group"].capitalize()].append(key)
-    groups["Tabs and views"] = list(PLACES)
+    groups["Tabs and tiles"] = list(PLACES)
     return table(("Of", "Keys"), ((title, names(keys)) for title, keys in groups.items()))

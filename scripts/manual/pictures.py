@@ -20,10 +20,12 @@ def picture(page: Any, name: str) -> None:
 
 
 def set_lead_time(visitor: Dashboard, minutes: int) -> None:
+    visitor.page.click("#settings-open")
     field = visitor.page.get_by_label("Lead time, min")
     field.fill(str(minutes))
     field.press("Enter")
     visitor.page.wait_for_url(f"**lead_time_min={minutes}**")
+    visitor.page.click("#settings-close")
 
 
 def plan_for_the_draft(visitor: Dashboard) -> None:
@@ -33,22 +35,18 @@ def plan_for_the_draft(visitor: Dashboard) -> None:
 
 
 def advised(visitor: Dashboard) -> None:
-    visitor.page.wait_for_timeout(1500)  # for the last advice to be marked as out of date
+    visitor.view("Response").page.wait_for_timeout(1500)  # for the last advice to be marked as out of date
     visitor.settle().advised()
 
 
 def the_papers_fire(visitor: Dashboard) -> None:
     page = visitor.open().page
-    visitor.slide("risk", 1).tab("Security").settle()
-    advised(visitor)
-    page.locator("#panel-stability .js-plotly-plot").first.scroll_into_view_if_needed()
-    picture(page, "hedge")
-    visitor.slide("risk", 0.5).tab("Orders")
+    visitor.slide("risk", 1).swept().page.evaluate("document.activeElement.blur()")
+    picture(page, "dashboard")
+    visitor.slide("risk", 0.5)
     set_lead_time(visitor, 30)
     advised(visitor)
-    page.click("[data-response=arm]")
-    visitor.settle()
-    picture(page, "dashboard")
+    picture(page, "response")
 
 
 def a_real_fire(visitor: Dashboard) -> None:
@@ -84,9 +82,7 @@ def the_briefing(visitor: Dashboard) -> None:
 
 
 def the_day(visitor: Dashboard) -> None:
-    page = visitor.open().tab("The day").page
-    page.fill("#whole-day-date", "2020-08-18")
-    page.click("#whole-day-plan")
+    page = visitor.open("risk=0.5#day-ahead").page
     page.wait_for_selector("#whole-day-graph .barlayer .point", timeout=2 * SLOW_MS)
     page.set_viewport_size({"width": 1440, "height": 1400})
     page.wait_for_timeout(1500)
@@ -95,10 +91,10 @@ def the_day(visitor: Dashboard) -> None:
 
 def main() -> None:
     with running_server() as server, sync_playwright() as playwright, launch_chromium(playwright) as browser:
-        visitor = Dashboard(browser, server.url, advice=True)
+        visitor = Dashboard(browser, server.url, background=True)
         for step in (the_papers_fire, a_real_fire, the_briefing):
             step(visitor)
-        the_day(Dashboard(browser, server.url))
+        the_day(visitor)
 
 
 if __name__ == "__main__":

@@ -70,10 +70,11 @@ class Dashboard:
         """Wait until the plan and its replay belong to the address, and no callback is under way."""
         self.page.wait_for_selector("html[data-plan=fresh][data-replay=fresh]:not([data-moving=true])", timeout=SLOW_MS)
         quiet = """() => {
-            // The advice, the drawn fires and the sweeps follow in the background, and are waited for where they matter.
+            // Work that follows in the background is waited for where it matters.
             const { isLoading, callbacks } = store.getState();
             const open = ["requested", "prioritized", "executing", "watched"].flatMap((stage) => callbacks[stage]);
-            const follows = open.length && open.every((each) => /(advice|stress|curve|surface|whole-day)-job/.test(each.callback.output));
+            const background = /(advice|stress|curve|surface|whole-day)-job/;
+            const follows = open.length && open.every((each) => background.test(each.callback.output));
             const busy = isLoading && !follows;
             if (busy || !window.quietSince) window.quietSince = performance.now();
             const done = !busy && performance.now() - quietSince > 200;

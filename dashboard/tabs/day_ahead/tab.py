@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, dcc, html, no_update
 
 from emberline import engine
 from emberline.dashboard.state import uploads
@@ -23,6 +23,7 @@ from emberline.dashboard.ui.wiring import (
     Signal,
     Tab,
     batch_work,
+    callback,
     go_to,
     notify,
     palette_of,
@@ -73,7 +74,6 @@ TAB = Tab(_NAME, "Day", layout, needs="case")
     Input("day-ahead-plan", "n_clicks"),
     State("day-ahead-patterns", "value"),
     State(tab_store(_NAME), "data"),
-    prevent_initial_call=True,
 )
 def ask(_: int, patterns: str, signal: Signal) -> Stored:
     problem = problem_of(view_of(signal).whatif).query
@@ -90,7 +90,6 @@ def ask(_: int, patterns: str, signal: Signal) -> Stored:
     },
     inputs=[tab_input(_NAME), Input("day-ahead-wanted", "data"), job_input(_NAME)],
     state=[State("day-ahead-drawn", "data"), State(QUERY, "data")],
-    prevent_initial_call=True,
 )
 def draw(signal: Signal, wanted: Stored, poll: Poll, drawn: Stored, query: str) -> dict[str, Any]:
     """Shows what was planned here for this day and fire, or else the file in use."""
@@ -165,7 +164,6 @@ def _use(shown: str, in_use: str, misfit: str) -> list[html.Div]:
     Output("day-ahead-wanted", "data", allow_duplicate=True),
     picked_input("day-ahead-file"),
     State(tab_store(_NAME), "data"),
-    prevent_initial_call=True,
 )
 def open_file(picked: Picked, signal: Signal) -> None:
     """A file that is refused raises before anything changes."""
@@ -181,7 +179,6 @@ def open_file(picked: Picked, signal: Signal) -> None:
     Input("day-ahead-save", "n_clicks"),
     State("day-ahead-drawn", "data"),
     State(tab_store(_NAME), "data"),
-    prevent_initial_call=True,
 )
 def save(_: int, drawn: dict[str, Any], signal: Signal) -> Any:
     return dcc.send_file(uploads.path(view_of(signal).visitor, drawn["file"]), uploads.name_of(drawn["file"]))

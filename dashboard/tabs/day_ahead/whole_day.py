@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, dcc, html, no_update
 
 from emberline import engine
 from emberline.dashboard.state import uploads
@@ -17,7 +17,17 @@ from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.job_panel import Poll, drop_job, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.study_panel import csv_download
 from emberline.dashboard.ui.widgets import button, labelled, note, section
-from emberline.dashboard.ui.wiring import TAB, Signal, batch_work, go_to, palette_of, tab_input, tab_store, view_of
+from emberline.dashboard.ui.wiring import (
+    TAB,
+    Signal,
+    batch_work,
+    callback,
+    go_to,
+    palette_of,
+    tab_input,
+    tab_store,
+    view_of,
+)
 from emberline.engine.records import words
 from emberline.engine.records.advice import TITLES
 from emberline.engine.records.whole_day import TIMETABLE_COLUMNS, timetable_rows
@@ -55,13 +65,13 @@ def layout() -> html.Section:
 _FORM = [*(State(f"whole-day-{each}", "value") for each in _FIELDS), State(tab_store(_TAB), "data")]
 
 
-@callback(Input("whole-day-plan", "n_clicks"), *_FORM, prevent_initial_call=True)
+@callback(Input("whole-day-plan", "n_clicks"), *_FORM)
 def ask(_: int, date: str | None, window: str | None, response: str, signal: Signal) -> None:
     view = view_of(signal)
     _go(view, date or _ASSUMED_DATE * (not view.whatif.profile), window, response, view.whatif.profile)
 
 
-@callback(picked_input("whole-day-profile"), *_FORM, prevent_initial_call=True)
+@callback(picked_input("whole-day-profile"), *_FORM)
 def use_profile(picked: Picked, date: str | None, window: str | None, response: str, signal: Signal) -> None:
     _go(view_of(signal), date, window, response, picked["references"][0])
 
@@ -86,7 +96,6 @@ def _go(view: View, date: str | None, window: str | None, response: str, profile
     },
     inputs=[tab_input(_TAB), Input(TAB, "data"), job_input(_NAME)],
     state=[State("whole-day-drawn", "data")],
-    prevent_initial_call=True,
 )
 def draw(signal: Signal, tab: str, poll: Poll, drawn: Stored) -> dict[str, Any]:
     """The day's forecast stands until its plan is there. A day that no one asked for is planned only while it shows."""
@@ -123,12 +132,7 @@ def _profile_in_use(reference: str) -> html.P | None:
     return html.P([f"The profile is {uploads.name_of(reference)}. ", remove], className="lead-in")
 
 
-@callback(
-    Output("whole-day-download", "data"),
-    Input("whole-day-csv", "n_clicks"),
-    State(tab_store(_TAB), "data"),
-    prevent_initial_call=True,
-)
+@callback(Output("whole-day-download", "data"), Input("whole-day-csv", "n_clicks"), State(tab_store(_TAB), "data"))
 def download(_: int, signal: Signal) -> Any:
     found = _with_a_day(signal).whole_day(batch_work().scheduler, lambda share, step: None)
     return csv_download(timetable_rows(found), "timetable", found.fire.name, TIMETABLE_COLUMNS)

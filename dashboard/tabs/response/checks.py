@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from dash import Output, callback, html
+from dash import Output, html
 
 from emberline import engine
 from emberline.dashboard.figures.tiles import TILES
@@ -12,7 +12,7 @@ from emberline.dashboard.figures.verdict_map import event_key
 from emberline.dashboard.tabs.cut_sets import cut_set_sections
 from emberline.dashboard.ui.components import Heading, Own, table, tile
 from emberline.dashboard.ui.widgets import folded, note, section
-from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
+from emberline.dashboard.ui.wiring import Signal, Tab, callback, tab_input, view_of
 from emberline.engine.records import checks, words
 from emberline.engine.records.findings import AS_SET, checks_count
 
@@ -37,7 +37,7 @@ def layout() -> list[Any]:
 TAB = Tab("checks", "Checks", layout, needs="replay")
 
 
-@callback(Output("checks", "children"), tab_input(TAB.id), prevent_initial_call=True)
+@callback(Output("checks", "children"), tab_input(TAB.id))
 def draw(signal: Signal) -> list[Any]:
     view = view_of(signal)
     unaided, verdict = view.verdicts()[0], view.verdict()

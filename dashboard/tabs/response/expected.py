@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from dash import Output, callback, html
+from dash import Output, html
 
 from emberline.dashboard.figures.expected_cost import expected_cost_figure
 from emberline.dashboard.state.advice import so_far
 from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.widgets import empty_state, note, section
-from emberline.dashboard.ui.wiring import Signal, Tab, batch_work, palette_of, tab_input, view_of
+from emberline.dashboard.ui.wiring import Signal, Tab, batch_work, callback, palette_of, tab_input, view_of
 from emberline.engine.records import advice as records
 
 _PARTS = (
@@ -29,7 +29,7 @@ _WAITING = "The expected costs appear here once all five responses are solved."
 TAB = Tab("expected", "Expected cost", lambda: html.Div(empty_state(_WAITING), id="expected"), needs="advice")
 
 
-@callback(Output("expected", "children"), tab_input("expected"), prevent_initial_call=True)
+@callback(Output("expected", "children"), tab_input("expected"))
 def draw(signal: Signal) -> Any:
     view = view_of(signal)
     if (advice := (known := so_far(view, batch_work())).advice) is None:
@@ -46,7 +46,7 @@ def draw(signal: Signal) -> Any:
     content = expected_cost_figure(advice, hours, palette_of(signal))
     return [
         html.P(formula, className="lead-in"),
-        None if known.is_final else note(known.doubt, "warn"),
+        note(known.doubt, "warn") if known.doubt else None,
         html.P(f"{records.changes_text(advice)} {records.switch_text(advice)}", className="lead-in"),
         graph("expected-graph", "The expected cost of each response over λ*", 200, content),
         section("What a strike costs, in $", table("The parts of a strike's cost", _PARTS, parts)),

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from dash import Output, callback, html
+from dash import Output, html
 
 from emberline import engine
-from emberline.dashboard.figures.summary import plan_stats
+from emberline.dashboard.figures.tiles import plan_stats
 from emberline.dashboard.state.view import View
 from emberline.dashboard.tabs.load_shed import load_shed_section
 from emberline.dashboard.ui.components import Heading, stats, table
 from emberline.dashboard.ui.widgets import folded, note, section
-from emberline.dashboard.ui.wiring import Signal, Tab, tab_input, view_of
+from emberline.dashboard.ui.wiring import Signal, Tab, callback, tab_input, view_of
 from emberline.engine.records import orders as records
 from emberline.engine.records import words
 from emberline.engine.records.advice import arming_note
@@ -47,7 +47,7 @@ _STANDING = (Heading("name", "Branch"), Heading("when", "When"), Heading("excess
 TAB = Tab("response", "Orders", lambda: html.Div(id="orders"))
 
 
-@callback(Output("orders", "children"), tab_input(TAB.id), prevent_initial_call=True)
+@callback(Output("orders", "children"), tab_input(TAB.id))
 def draw(signal: Signal) -> list[Any]:
     return order_sections(view_of(signal))
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, dcc, html
 
 from emberline.dashboard.figures.tiles import TILES
 from emberline.dashboard.tabs.cut_sets import cut_set_sections
@@ -12,7 +12,7 @@ from emberline.dashboard.tabs.risk import curve, surface
 from emberline.dashboard.ui.components import tile
 from emberline.dashboard.ui.study_panel import study_section
 from emberline.dashboard.ui.widgets import note
-from emberline.dashboard.ui.wiring import Signal, Tab, view_of
+from emberline.dashboard.ui.wiring import Signal, Tab, callback, view_of
 
 _SOURCES = ("plan", "plan", "replay", "replay", "curve-tile", "surface-tile")
 _STUDIES = {each.STUDY.name: study_section("risk", each.STUDY) for each in (curve, surface)}
@@ -36,7 +36,7 @@ def layout() -> list[Any]:
 TAB = Tab("risk", "Risk", layout, needs="case")
 
 
-@callback(Output("tile-tables", "children"), Input("tile-request", "data"), prevent_initial_call=True)
+@callback(Output("tile-tables", "children"), Input("tile-request", "data"))
 def draw_tables(request: Signal) -> list[Any]:
     view, name = view_of(request), request["tile"]
     unaided, verdict = view.verdicts()

@@ -68,5 +68,5 @@ STUDY = Study(
     draw,
     lambda _, points: records.risk_rows(points),
     picture=tile,
-    ignores=("risk", "response", "date", "draw", "scenario"),
+    ignores=("risk",),
 )

@@ -52,5 +52,5 @@ STUDY = Study(
     lambda _, points: records.sweep_rows(points),
     {"contour": "Contours", "3d": "3-D"},
     picture=lambda asked, points, _: picture(findings.surface(points), contour_figure(points, asked.palette)),
-    ignores=("risk", "confidence", "response", "date", "draw", "scenario"),
+    ignores=("risk", "confidence"),
 )

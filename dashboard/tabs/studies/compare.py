@@ -6,21 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html, set_props
+from dash import Input, Output, State, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 
 from emberline import engine
-from emberline.dashboard.figures import summary
+from emberline.dashboard.figures.tiles import plan_stats
 from emberline.dashboard.state import pins, uploads
 from emberline.dashboard.state.jobs import Job
 from emberline.dashboard.state.view import View
 from emberline.dashboard.tools.pinning import PINS
-from emberline.dashboard.ui.actions import Action, action_button
 from emberline.dashboard.ui.components import Heading, Stat, table
 from emberline.dashboard.ui.job_panel import Poll, Status, job_input, job_output, job_panel, run_job, status
-from emberline.dashboard.ui.widgets import aria, empty_state, section
+from emberline.dashboard.ui.widgets import action_button, aria, empty_state, section
 from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
-from emberline.dashboard.ui.wiring import Signal, Tab, go_to, tab_input, visitor
+from emberline.dashboard.ui.wiring import Signal, Tab, callback, go_to, tab_input, visitor
 from emberline.engine.inputs.memo import Memo
 from emberline.engine.inputs.whatif import AREA_KEYS, PLAN, WhatIf
 from emberline.engine.records import words
@@ -67,7 +66,7 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> PinnedPla
             for row in order_rows(assessment, plan)
             if row["action"] != "open"
         }
-        figures = {each.label: each for each in summary.plan_stats(plan)}
+        figures = {each.label: each for each in plan_stats(plan)}
         figures["Time"] = Stat("Time", time_text(plan, assessment.settings))
         lines = words.listed([assessment.case.branch_label(row) for row in assessment.fire.branches], 4)
         verdict = view.verdict(report)
@@ -88,7 +87,6 @@ def outcome_of(whatif: WhatIf, who: str, progress: engine.Progress) -> PinnedPla
     Input(PINS, "data"),
     job_input("compare"),
     Input(VISIBLE_TAB, "data"),
-    prevent_initial_call=True,
 )
 def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str) -> tuple[Any, Status]:
     if visible != TAB.id:
@@ -119,8 +117,8 @@ def draw(signal: Signal | None, kept: pins.StoredPins, poll: Poll, visible: str)
     return [_side_by_side(columns, len(pinned), now, outcomes), _orders(columns, outcomes)], status(job)
 
 
-@callback(Input(_ACTION, "data"), State(PINS, "data"), prevent_initial_call=True)
-def act(action: Action, kept: pins.StoredPins) -> None:
+@callback(Input(_ACTION, "data"), State(PINS, "data"))
+def act(action: dict[str, Any], kept: pins.StoredPins) -> None:
     pinned = list(pins.restored(kept))
     if action["row"] >= len(pinned):
         return

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from math import sqrt
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, ctx, dcc, html
 
 from emberline import engine
 from emberline.dashboard.figures.distributions import histogram_figure, risk_figure, scenarios_figure
@@ -14,9 +14,8 @@ from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.graphs import Figure, graph
 from emberline.dashboard.ui.study_panel import csv_download
 from emberline.dashboard.ui.theme import Palette
-from emberline.dashboard.ui.widgets import button, empty_state, folded, note
-from emberline.dashboard.ui.wiring import Signal, Tab, palette_of, tab_input, tab_store, view_of
-from emberline.engine.inputs.whatif import PROBLEM
+from emberline.dashboard.ui.widgets import button, folded, note
+from emberline.dashboard.ui.wiring import Signal, Tab, callback, palette_of, tab_input, tab_store, view_of
 from emberline.engine.records import words
 from emberline.engine.records.studies import histogram_rows
 
@@ -39,11 +38,8 @@ def layout() -> list[Any]:
         html.P(
             "Bars are the data, and lines the fitted distributions that scenarios are drawn from.", className="lead-in"
         ),
-        html.Div([html.Div(id="risk-fit"), html.Div(id="fits")], className="fit-grid"),
-        html.Section(empty_state("The scenarios appear here once there is a plan."), id="uncovered"),
-        html.Div(id="fit-sources"),
+        html.Div(id="uncertainty"),
         html.Div(downloads, className="row-of"),
-        dcc.Store(id="fits-drawn"),
         dcc.Download(id="uncertainty-download"),
     ]
 
@@ -51,31 +47,21 @@ def layout() -> list[Any]:
 TAB = Tab("uncertainty", "Uncertainty", layout)
 
 
-@callback(
-    Output("risk-fit", "children"),
-    Output("uncovered", "children"),
-    Output("fits", "children"),
-    Output("fit-sources", "children"),
-    Output("fits-drawn", "data"),
-    tab_input("uncertainty"),
-    State("fits-drawn", "data"),
-    prevent_initial_call=True,
-)
-def draw(signal: Signal, drawn: list[str] | None) -> tuple[Any, ...]:
+@callback(Output("uncertainty", "children"), tab_input("uncertainty"))
+def draw(signal: Signal) -> list[Any]:
     view, palette = view_of(signal), palette_of(signal)
     planner, plan = view.planner(), view.plan()
     *fitted, risk = engine.histograms(planner, plan.risk)
     mapping = f"Centred on λ* = {plan.risk:.2f}; effective risk {plan.effective_risk:.2f}"
-    moving = _card("risk", "Fire risk", mapping, risk_figure(risk, plan, palette)), _uncovered(planner, plan, palette)
-    if drawn == (key := [view.whatif.up_to(PROBLEM).query, signal["theme"]]):
-        return *moving, no_update, no_update, no_update
     cards = [
         html.Div(_card(each.quantity, _TITLES[each.quantity], _goodness(each), histogram_figure(each, palette)))
         for each in (fitted[-1], *fitted[:-1])
     ]
     if len(fitted) == 1:
         cards.append(html.Div(note("No wind or solar output is uncertain here, so only the fire risk varies.")))
-    return *moving, cards, _sources(fitted), key
+    first = html.Div(_card("risk", "Fire risk", mapping, risk_figure(risk, plan, palette)), id="risk-fit")
+    fits = html.Div([first, html.Div(cards, id="fits")], className="fit-grid")
+    return [fits, html.Section(_uncovered(planner, plan, palette)), _sources(fitted)]
 
 
 @callback(
@@ -83,7 +69,6 @@ def draw(signal: Signal, drawn: list[str] | None) -> tuple[Any, ...]:
     Input("uncertainty-histograms", "n_clicks"),
     Input("uncertainty-scenarios", "n_clicks"),
     State(tab_store("uncertainty"), "data"),
-    prevent_initial_call=True,
 )
 def download(*given: Any) -> Any:
     view, kind = view_of(given[-1]), str(ctx.triggered_id).removeprefix("uncertainty-")

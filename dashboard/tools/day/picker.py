@@ -6,7 +6,7 @@ from typing import Any
 
 import dash_bootstrap_components as dbc
 import numpy as np
-from dash import Input, Output, State, callback, html, set_props
+from dash import Input, Output, State, html, set_props
 from dash.development.base_component import Component
 
 from emberline import engine
@@ -14,7 +14,7 @@ from emberline.dashboard.state.view import scheduled
 from emberline.dashboard.ui.components import Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, chip, dialog, labelled
-from emberline.dashboard.ui.wiring import CASE, SETUP, Signal, go_to, view_of
+from emberline.dashboard.ui.wiring import CASE, SETUP, Signal, callback, go_to, view_of
 from emberline.engine.inputs.whatif import WhatIf
 from emberline.engine.records import words
 
@@ -47,20 +47,14 @@ def day_label(whatif: WhatIf) -> str:
     return text[0].upper() + text[1:]
 
 
-@callback(
-    Output("day-open-label", "children"), Output("day-open", "title"), Input(SETUP, "data"), prevent_initial_call=True
-)
+@callback(Output("day-open-label", "children"), Output("day-open", "title"), Input(SETUP, "data"))
 def name_day(signal: Signal) -> tuple[str, str]:
     whatif = view_of(signal).whatif
     return day_label(whatif), f"Change the day, now {whatif.chosen_day.description}"
 
 
 @callback(
-    Output("day-dialog", "is_open"),
-    Output("day-form", "children"),
-    Input("day-open", "n_clicks"),
-    State(SETUP, "data"),
-    prevent_initial_call=True,
+    Output("day-dialog", "is_open"), Output("day-form", "children"), Input("day-open", "n_clicks"), State(SETUP, "data")
 )
 def open_form(_: int, signal: Signal) -> tuple[bool, list[Any]]:
     view = view_of(signal)
@@ -108,7 +102,6 @@ def _unit_states(grid: engine.Case, whatif: WhatIf) -> Component:
     Input("day-apply", "n_clicks"),
     State(CASE, "data"),
     *(State(f"day-{part}", "value") for part in ("name", "scale", "hour", "units")),
-    prevent_initial_call=True,
 )
 def ask(
     clicks: int | None, signal: Signal, name: str, scale: float | None, hour: str | None, marked: dict[str, str]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, dcc, html
 
 from emberline import engine
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import slider
-from emberline.dashboard.ui.wiring import Signal, view_of
+from emberline.dashboard.ui.wiring import Signal, callback, view_of
 from emberline.engine.records import words
 
 _SHOWN = "real-time-signal"  # the plan's signal, which `assets/day-ahead.js` holds back when only λ* or ε has moved
@@ -21,7 +21,7 @@ def control() -> html.Div:
     return html.Div([load, said, dcc.Store(id=_SHOWN)], id="real-time")
 
 
-@callback(Output("real-time-said", "children"), Input(_SHOWN, "data"), prevent_initial_call=True)
+@callback(Output("real-time-said", "children"), Input(_SHOWN, "data"))
 def describe(signal: Signal) -> list[Any]:
     view = view_of(signal)
     assessment = view.assessment()

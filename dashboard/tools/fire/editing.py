@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, no_update, set_props
+from dash import Input, Output, State, ctx, no_update, set_props
 
 from emberline import engine
 from emberline.dashboard.figures.fire_areas import area_traces, candidate_traces, fire_frame, picked_traces
@@ -17,7 +17,7 @@ from emberline.dashboard.tools.fire.panel import ACTION, DRAFT, NUMBERS
 from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.file_picker import picked_input
 from emberline.dashboard.ui.widgets import chip, note
-from emberline.dashboard.ui.wiring import MAP_CLICK, SETUP, Signal, Tab, go_to, palette_of, tab_input, view_of
+from emberline.dashboard.ui.wiring import MAP_CLICK, SETUP, Signal, Tab, callback, go_to, palette_of, tab_input, view_of
 from emberline.engine.inputs.left_out import idle_keys
 from emberline.engine.inputs.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
 from emberline.engine.records import words
@@ -38,12 +38,7 @@ def tool() -> list[Any]:
     return [chip("fire-open", "fire", "The fire"), relay("fire-area-layer"), relay("fire-draft-layer")]
 
 
-@callback(
-    Output("fire-open-label", "children"),
-    Output("fire-area-layer", "data"),
-    Input(SETUP, "data"),
-    prevent_initial_call=True,
-)
+@callback(Output("fire-open-label", "children"), Output("fire-area-layer", "data"), Input(SETUP, "data"))
 def name_fire(signal: Signal) -> tuple[str, list[Any]]:
     view = view_of(signal)
     area, unknown = view.area_to_draw(), view.whatif.lines or view.whatif.fire.lower() not in ("", "none")
@@ -69,7 +64,6 @@ def name_fire(signal: Signal) -> tuple[str, list[Any]]:
         },
         "state": (State(DRAFT, "data"), State("fire-mode", "value")),
     },
-    prevent_initial_call=True,
 )
 def edit(buttons: Any, signal: Signal, form: dict[str, Any], given: dict[str, Any], state: Any) -> tuple[Any, ...]:
     """Dash drops the answer to a call that the next has overtaken. So each takes up all that the draft lacks."""
@@ -179,7 +173,6 @@ def _form(whatif: WhatIf) -> dict[str, Any]:
     Output("fire-apply", "children"),
     *[Output(f"fire-{key}", "placeholder") for key in TIMING_KEYS],
     Input(DRAFT, "data"),
-    prevent_initial_call=True,
 )
 def draw_lines(held: Held | None) -> tuple[Any, ...]:
     draft = view_of(held).changed(**dict.fromkeys(TIMING_KEYS))
@@ -191,9 +184,7 @@ def draw_lines(held: Held | None) -> tuple[Any, ...]:
     return panel.picked_lines(draft), label, *defaults
 
 
-@callback(
-    Output("fire-matches", "children"), Input("fire-search", "value"), Input(DRAFT, "data"), prevent_initial_call=True
-)
+@callback(Output("fire-matches", "children"), Input("fire-search", "value"), Input(DRAFT, "data"))
 def draw_matches(text: str | None, held: Held | None) -> Any:
     return panel.matches(view_of(held), text or "")
 
@@ -203,7 +194,6 @@ def draw_matches(text: str | None, held: Held | None) -> Any:
     Output("fire-areas", "hidden"),
     Output("fire-file-name", "children"),
     Input(DRAFT, "data"),
-    prevent_initial_call=True,
 )
 def draw_file(held: Held | None) -> tuple[Any, bool, str]:
     draft = view_of(held)
@@ -214,13 +204,7 @@ def draw_file(held: Held | None) -> tuple[Any, bool, str]:
     return options, False, f"{uploads.name_of(held['file'])} holds {fires}, shown as red dots."
 
 
-@callback(
-    Output("fire-draft-layer", "data"),
-    Input(DRAFT, "data"),
-    Input("fire-mode", "value"),
-    tab_input(TAB.id),
-    prevent_initial_call=True,
-)
+@callback(Output("fire-draft-layer", "data"), Input(DRAFT, "data"), Input("fire-mode", "value"), tab_input(TAB.id))
 def draw_draft(held: Held | None, mode: str, signal: Signal) -> list[Any]:
     draft, palette = view_of(held), palette_of(signal)
     offered = draft.fires_in_file(held["file"]) if held and mode == "file" and held["file"] else ()

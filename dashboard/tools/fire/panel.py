@@ -11,10 +11,9 @@ from dash import dcc, html
 from emberline import engine
 from emberline.dashboard.state.view import View
 from emberline.dashboard.tools.fire import draft as drafts
-from emberline.dashboard.ui.actions import action_button
 from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.file_picker import file_picker
-from emberline.dashboard.ui.widgets import aria, button, choice, folded, labelled, note
+from emberline.dashboard.ui.widgets import action_button, aria, button, choice, folded, labelled, note
 from emberline.engine.inputs.whatif import TIMING_KEYS
 from emberline.engine.records import words
 

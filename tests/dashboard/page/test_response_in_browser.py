@@ -60,9 +60,6 @@ def test_the_view_shows_the_plan_that_it_recommends_and_the_tour_ends_there(dash
     page.locator("#advice-job").get_by_role("button", name="Cancel").click()
     expect(page.locator("#advice-job")).to_contain_text("Cancelled")
     expect(page.locator("#reason")).to_contain_text("Being redone")
-    dashboard.settle().page.click("#export-open")
-    name, text = exported(page, "advice")
-    assert "provisional" in name and not json.loads(text)["final"]
 
 
 def test_a_drawn_fire_changes_the_map_both_runs_and_the_film(dashboard, page):

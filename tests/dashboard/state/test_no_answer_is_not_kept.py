@@ -49,11 +49,11 @@ def test_drawn_fires(view, monkeypatch):
             with pytest.raises(engine.SolveError, match="no answer"):
                 work(view, BATCH, silent)
     known = advice.so_far(view, BATCH)
-    assert not known.is_final and "no answer" in known.doubt
+    assert "no answer" in known.doubt
     assert drawn_count(known.responses["wait"].stress).endswith("of 2 drawn fires, 1 with no answer")
     for work in (advice.work_out_steady, advice.work_out_hedge):
         work(view, BATCH, silent)
-    assert advice.so_far(view, BATCH).is_final
+    assert not advice.so_far(view, BATCH).doubt
 
 
 def test_a_response_whose_worker_was_lost(view):

@@ -116,7 +116,7 @@ def test_the_decisions_can_be_used_while_the_predictor_trains(browser, kundur):
         expect(page.locator("#real-time-said")).to_contain_text("has no predictor, so the margins were simulated")
         page.locator("#risk-slider").fill("0.9")
         expect(page.locator("#plan-name")).to_contain_text("λ* 0.90")
-        expect(page.locator("#day-ahead-job")).to_contain_text("load patterns")
+        expect(page.locator("#day-ahead-job")).to_contain_text("load patterns", ignore_case=True)
     expect(page.locator("#real-time-said")).to_contain_text("The predictor asks for")
     with page.expect_download() as saved:
         page.click("#day-ahead-save")

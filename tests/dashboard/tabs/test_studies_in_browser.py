@@ -12,6 +12,8 @@ from tests.dashboard import made_up
 from tests.dashboard.driver import SLOW_MS, Dashboard, running_server
 from tests.grid_files import DYR
 
+# Plotly finds what is under the pointer in one frame, and writes its label in a later one.
+FRAMES = "async () => { for (let left = 6; left; left -= 1) await new Promise(requestAnimationFrame); }"
 expect.set_options(timeout=25_000)
 
 
@@ -117,7 +119,7 @@ def test_in_3d_a_click_moves_the_sliders_and_a_drag_does_not(dashboard, page, tm
     def point_at_a_plan():
         for across, down in ((x / 20, y / 20) for y in range(13, 5, -1) for x in range(7, 12)):
             page.mouse.move(*(at := (box["x"] + across * box["width"], box["y"] + down * box["height"])))
-            page.wait_for_timeout(150)
+            page.evaluate(FRAMES)
             found = re.match(r"λ\* (0\.[0-4]0), ε (0\.\d\d).*\$/h", "".join(label.all_text_contents()))
             if found:
                 return at, (float(found[1]), float(found[2]))

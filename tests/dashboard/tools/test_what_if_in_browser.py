@@ -118,6 +118,8 @@ def test_the_bridge_fire_from_its_perimeter_to_a_session_that_outlives_the_serve
         assert added_costs(dashboard) == costs
         page.get_by_role("button", name="Go back to plan A").click()
         expect(page.locator("#context")).to_contain_text("Path 26")
+        expect(page.locator("#tile-redispatch")).to_be_visible()
+        dashboard.view("Studies", "Pins")
         page.get_by_role("button", name="Remove pin B").click()
         expect(page.locator(".pin-name")).to_have_count(1)
         page.reload()
