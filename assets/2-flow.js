@@ -68,7 +68,9 @@
     send("case-signal", shown.case);
     send("setup-signal", shown.case && { query: without(shown.case.query, OF_THE_PLAN), theme });
     const { needs } = emberline.constants.tabs[address.tab];
-    if (shown[needs] && (needs !== "plan" || fresh)) send(`${address.tab}-tab-signal`, shown[needs]);
+    // The Risk view's sweeps take every core, so they wait for the plan on screen and its traces.
+    const due = address.tab === "risk" ? judged : needs !== "plan" || fresh;
+    if (shown[needs] && due) send(`${address.tab}-tab-signal`, shown[needs]);
     publish("shown", shown);
   }
 
