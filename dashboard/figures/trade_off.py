@@ -84,10 +84,8 @@ def surface_figure(points: Sequence[engine.SweepPoint], setting: Setting, palett
     """It needs WebGL. The current setting is a pin through the surface, and a point with no plan lies on the floor."""
     field = _field(points, palette)
     low, high = field.pop("zmin"), field.pop("zmax")
-    known = {(each.risk, each.confidence): each for each in points}
-    cells = [[known.get((x, y)) for x in field["x"]] for y in field["y"]]
-    field |= {"type": "surface", "cmin": low, "cmax": high, "hovertemplate": "%{text}<extra></extra>"}
-    field |= {"text": [[_described(each) if each else "" for each in row] for row in cells]}
+    hover = "<b>λ* %{x:.2f}, ε %{y:.2f}</b><br>%{z:,.0f} $/h<extra></extra>"  # Plotly would read `text` transposed
+    field |= {"type": "surface", "cmin": low, "cmax": high, "hovertemplate": hover}
     field |= {"contours": {name: {"highlight": False} for name in "xyz"}, "lighting": {"ambient": 0.9, "diffuse": 0.3}}
     dots = [
         _marks(name, _settings(group), **style | {"size": 4, "symbol": "circle" if name == "Solved" else "diamond"})
