@@ -69,10 +69,10 @@ class Drag:
 
 
 def measure(drags: int = DRAGS, visitors: int = VISITORS) -> list[Row]:
-    """Each drag has an ε of its own, so that no plan or replay comes from a cache."""
+    """Each drag has an ε of its own, so that no plan or replay comes from a cache. It starts on an idle server."""
     planner, confidences = path26_planner(500), iter(range(98, 79, -1))
     planner.solve()
-    with running_server() as server, sync_playwright() as playwright, launch_chromium(playwright) as browser:
+    with running_server("--draws", "4") as server, sync_playwright() as started, launch_chromium(started) as browser:
         pages = [Dashboard(browser, server.url, background=True)]
         alone = []
         for turn in range(drags):
@@ -84,7 +84,7 @@ def measure(drags: int = DRAGS, visitors: int = VISITORS) -> list[Row]:
         for each in pages:
             each.page.evaluate(_DRAG_ITSELF, DRAG_S)
         for each in pages:
-            each.page.wait_for_url("**risk=1&**")
+            each.page.wait_for_function("emberline.valueOf('risk') === 1")
             each.settle()
         crowd = [_seen(each, planner, confidence) for each, confidence in together.items()]
     return _rows(alone, crowd)
