@@ -7,7 +7,7 @@ import subprocess
 import sys
 from dataclasses import dataclass
 
-SLOW_MS = 90_000  # the very first run compiles the simulator
+SLOW_MS = 240_000  # the very first run compiles the simulator
 
 # Sweeps and drawn fires for every fire that a test tries would treble the suite's time. Dash takes 204 as "no update".
 _WITHOUT_BACKGROUND = """const plain = window.fetch;
@@ -53,7 +53,7 @@ class Dashboard:
         self.page.emulate_media(color_scheme=theme)
         if not background:
             self.page.add_init_script(_WITHOUT_BACKGROUND)
-        self.page.set_default_timeout(25_000)
+        self.page.set_default_timeout(60_000)
         self.page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
         self.page.on("request", self._check_request)

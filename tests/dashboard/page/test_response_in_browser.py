@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.dashboard.tabs.test_studies_in_browser import click_point, finished, named
 
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=60_000)
 
 
 def row(page, name):

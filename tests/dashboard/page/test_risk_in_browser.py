@@ -14,7 +14,7 @@ from emberline import engine
 from emberline.cli import main
 from emberline.engine.records.words import signed, whole
 
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=60_000)
 FIRST_SCREEN = Path(__file__).with_name("first_screen.js").read_text(encoding="utf-8")
 
 

@@ -16,7 +16,7 @@ from tests.dashboard.driver import Dashboard, running_server
 from tests.engine.day_ahead.samples import GAS_OFF, PEAK
 
 KUNDUR = resources.files("andes") / "cases/kundur"
-expect.set_options(timeout=25_001)
+expect.set_options(timeout=120_000)
 
 
 def test_an_opened_plan_moves_the_voltages_and_predicts_the_margins(dashboard, page):

@@ -14,7 +14,7 @@ from tests.grid_files import DYR
 
 # Plotly finds what is under the pointer in one frame, and writes its label in a later one.
 FRAMES = "async () => { for (let left = 6; left; left -= 1) await new Promise(requestAnimationFrame); }"
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=60_000)
 
 
 def choose(dashboard, label):

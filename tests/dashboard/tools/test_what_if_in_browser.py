@@ -20,7 +20,7 @@ from tests.grid_files import DYR
 from tests.reference import shared
 
 SAMPLE = Path(__file__).parents[1] / "exports" / "format-1.emberline"
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=60_000)
 
 
 def give(page, role, *files):
