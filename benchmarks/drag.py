@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks.plan import path26_planner
 from benchmarks.timing import Row, row, timed
 from emberline import engine
-from emberline.engine.records.words import whole
+from emberline.engine.words import whole
 from tests.dashboard.driver import Dashboard, launch_chromium, running_server
 
 DRAG_S = 3.0

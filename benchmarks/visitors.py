@@ -13,7 +13,7 @@ import psutil
 
 from benchmarks.timing import Row, row
 from emberline import engine
-from emberline.engine.records.words import whole
+from emberline.engine.words import whole
 from tests.dashboard.driver import running_server
 
 VISITORS = 8

@@ -8,8 +8,8 @@ import math
 from emberline import engine
 from emberline.commands import options, output, whole_day
 from emberline.commands.inputs import Inputs
+from emberline.engine import words
 from emberline.engine.records import day_ahead as records
-from emberline.engine.records import words
 
 
 def register(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +55,7 @@ def _run_one_hour(arguments: argparse.Namespace) -> None:
 
 def _print_tables(found: engine.DayAhead) -> None:
     case, commitment, voltage = found.case, found.commitment, found.voltage
-    units, moves = words.count(len(commitment.starts), "unit"), words.count(len(voltage.actions), "voltage control")
+    units, moves = words.counted(len(commitment.starts), "unit"), words.counted(len(voltage.actions), "voltage control")
     output.print_answer(f"Start {units} and move {moves}. A certain fire then costs {commitment.cost_per_h:,.0f} $/h.")
     output.print_fields(
         {

@@ -18,8 +18,9 @@ from emberline.dashboard.figures.trade_off import contour_figure, curve_figure
 from emberline.dashboard.figures.whole_day import day_figure
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import LIGHT, css_variables
+from emberline.engine import words
 from emberline.engine.records import advice as advised
-from emberline.engine.records import checks, findings, words
+from emberline.engine.records import checks, findings
 from emberline.engine.records.orders import few_orders_text, order_rows
 from emberline.engine.records.verdict import caveats, threat
 from emberline.engine.records.whole_day import confidence_text, headline

@@ -12,7 +12,7 @@ import numpy as np
 from emberline import engine
 from emberline.dashboard.figures.plan_map import full_scale_mw
 from emberline.dashboard.ui.graphs import Figure
-from emberline.engine.records import words
+from emberline.engine import words
 from emberline.engine.records.findings import cut_flow_mw
 
 _MOST_BARS = 14

@@ -11,7 +11,7 @@ from emberline import engine
 from emberline.dashboard.figures.panels import Mark, axis, dots, marked
 from emberline.dashboard.ui.graphs import Figure, figure, wrapped
 from emberline.dashboard.ui.theme import Palette, translucent
-from emberline.engine.records import words
+from emberline.engine import words
 
 _AXES = {
     "solar": "Error, share of the schedule",

@@ -12,7 +12,7 @@ from emberline import engine
 from emberline.dashboard.figures.geometry import LARGE_GRID, Array, branch_paths, geometry, xy
 from emberline.dashboard.ui.graphs import Figure, Trace, figure, plain
 from emberline.dashboard.ui.theme import Palette
-from emberline.engine.records import words
+from emberline.engine import words
 
 _KV_EDGES, _WIDTHS = (200, 300, 450), (0.8, 0.9, 1.4, 2.0)
 APPROXIMATE_DASH = "7px,2px"

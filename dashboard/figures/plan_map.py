@@ -15,7 +15,7 @@ from emberline.dashboard.figures.map_marks import halo, label, markers
 from emberline.dashboard.figures.verdict_map import failure_layer
 from emberline.dashboard.ui.graphs import Figure, Trace, plain
 from emberline.dashboard.ui.theme import Palette, translucent
-from emberline.engine.records import words
+from emberline.engine import words
 
 _LEAST_SIZE, _MOST_SIZE = 7.0, 28.0
 _MOST_LABELS = 3

@@ -9,7 +9,7 @@ from emberline import engine
 from emberline.dashboard.figures.panels import axis, dots
 from emberline.dashboard.ui.graphs import Figure, figure, wrapped
 from emberline.dashboard.ui.theme import Palette
-from emberline.engine.records import words
+from emberline.engine import words
 
 
 def screening_figure(ranked: Sequence[engine.Screened], palette: Palette) -> Figure:

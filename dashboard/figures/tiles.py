@@ -12,7 +12,7 @@ from emberline.dashboard.ui.components import Stat
 from emberline.dashboard.ui.graphs import Figure
 from emberline.dashboard.ui.theme import Palette
 from emberline.engine.records import findings
-from emberline.engine.records.words import count, whole
+from emberline.engine.words import counted, whole
 
 Pictures = dict[str, dict[str, Any]]
 TILES = {
@@ -34,7 +34,7 @@ def plan_stats(plan: engine.Plan) -> list[Stat]:
     unproven = plan.status != "optimal"
     return [
         Stat("Added cost", whole(plan.cost_per_h), "$/h", "against the schedule"),
-        Stat("Moved", whole(plan.moved_mw), "MW", count(len(plan.orders), "order")),
+        Stat("Moved", whole(plan.moved_mw), "MW", counted(len(plan.orders), "order")),
         Stat("Shed", whole(shed_mw), "MW", shed, "bad" * bool(shed_mw)),
         Stat("Corridor flow", flows, "MW", "now → before they open" if plan.switched_off else "now → with the plan"),
         Stat("Limits kept", kept, "%", f"of {tested.samples:,} fresh samples", "warn" * short),

@@ -19,7 +19,7 @@ from emberline.dashboard.figures.panels import TILE_MARGIN
 from emberline.dashboard.figures.verdict_map import event_style
 from emberline.dashboard.ui.graphs import Figure, Trace, empty_figure, figure, plain, wrapped
 from emberline.dashboard.ui.theme import Palette, translucent
-from emberline.engine.records import words
+from emberline.engine import words
 
 MOST_TRACES = 150  # on a larger grid, those that move most
 _AFTER_FIRE_S = 7.0  # a double click shows the whole run

@@ -12,7 +12,7 @@ from emberline import engine
 from emberline.dashboard.figures.panels import TILE_MARGIN, dots, percent
 from emberline.dashboard.ui.graphs import Figure, Trace, figure, wrapped
 from emberline.dashboard.ui.theme import Palette
-from emberline.engine.records import words
+from emberline.engine import words
 
 Setting = tuple[float, float]
 _RISK, _CONFIDENCE, _COST = "Fire risk λ*", "Confidence ε", "Added cost, $/h"
@@ -154,5 +154,5 @@ def _described(point: engine.SweepPoint) -> str:
         ]
     if point.stable is not None:
         verdict = "Stays in step" if point.stable else "Loses synchronism"
-        lines.append(f"{verdict}, {words.count(point.overloads or 0, 'branch', 'branches')} overloaded")
+        lines.append(f"{verdict}, {words.counted(point.overloads or 0, 'branch')} overloaded")
     return "<br>".join([*lines, *([wrapped(point.failure)] if point.failure else [])])

@@ -17,9 +17,9 @@ from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import Own, relay
 from emberline.dashboard.ui.job_panel import WAIT_S, Poll, drop_job, job_input, job_output, job_panel, run_job, status
 from emberline.dashboard.ui.wiring import Signal, batch_work, callback, view_of
+from emberline.engine import words
 from emberline.engine.inputs.whatif import PLAN
 from emberline.engine.records import advice as records
-from emberline.engine.records import words
 from emberline.engine.records.findings import drawn_count
 from emberline.engine.records.verdict import threat
 

@@ -17,8 +17,8 @@ from emberline.dashboard.ui.components import Own, relay, slider
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria
 from emberline.dashboard.ui.wiring import Signal, callback, palette_of, view_of
+from emberline.engine import words
 from emberline.engine.inputs.whatif import GRID
-from emberline.engine.records import words
 
 _RISK_HELP = "The chance that the fire strikes. The hedge buys about that share of the relief."
 _CONFIDENCE_HELP = "The share of wind, solar and fire outcomes in which every limit must hold."

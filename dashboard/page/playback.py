@@ -12,7 +12,7 @@ from emberline.dashboard.figures.geometry import geometry, xy
 from emberline.dashboard.figures.traces import MOST_TRACES, packed, shown_samples
 from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.wiring import callback, view_of
-from emberline.engine.records import words
+from emberline.engine import words
 
 _MOST_PLACES = 600  # on a larger grid, those whose voltage moves most
 
@@ -64,6 +64,6 @@ def _captions(verdict: engine.Verdict, end_s: float) -> list[tuple[float, str]]:
     captions = [(0.0, "The grid is steady"), *((each.time_s, each.what) for each in verdict.events)]
     if verdict.failure:
         return [*captions, (end_s, "The simulation broke down")]
-    slipped = words.count(len(verdict.units("pole_slip")), "machine")
+    slipped = words.counted(len(verdict.units("pole_slip")), "machine")
     ending = f"{slipped} slipped a pole" if verdict.units("pole_slip") else "Every machine stayed in step"
     return [*captions, (min(captions[-1][0] + 2, end_s), "The machines swing against each other"), (end_s, ending)]

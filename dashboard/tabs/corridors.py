@@ -16,10 +16,10 @@ from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.study_panel import Asked, Study, StudyRun, failures_note, study_tab
 from emberline.dashboard.ui.widgets import empty_state, note
 from emberline.dashboard.ui.wiring import CASE, Signal, callback, go_to, view_of
+from emberline.engine import words
 from emberline.engine.inputs.memo import Memo
 from emberline.engine.inputs.whatif import GRID, WhatIf
 from emberline.engine.records import studies as records
-from emberline.engine.records import words
 from emberline.engine.records.checks import titles
 
 Corridors = tuple["engine.Screened", ...]
@@ -78,7 +78,7 @@ def draw(asked: Asked, corridors: Corridors, done: bool) -> list[Any]:
     ranking = "the MW at stake alone, since there is no fire index"
     if case.risk and day is not None and indexed:
         ranking = f"the fire index of {words.day(case.risk.dates[day])} times the MW at stake"
-    said = f"{words.count(len(ranked), 'corridor')}, ranked by {ranking}. Click one to make it the fire."
+    said = f"{words.counted(len(ranked), 'corridor')}, ranked by {ranking}. Click one to make it the fire."
     if _simulates(asked) and not done:
         said += f" Only {sum(each.stable is not None for each in ranked):,} are simulated so far."
     content, label = screening_figure(ranked, asked.palette), "Corridors by fire index and MW at stake"
@@ -112,7 +112,7 @@ def _row(rank: int, corridor: engine.Screened) -> dict[str, Any]:
     effects = [
         *[f"{words.whole(corridor.slipping_mw or 0)} MW slips"] * (corridor.stable is False),
         *(f"{words.whole(mw)} MW of {what} cut off" for what, mw in cut_off.items() if mw >= 0.5),
-        f"{words.count(corridor.overloads, 'overload') if corridor.overloads else 'no overload'} in DC",
+        f"{words.counted(corridor.overloads, 'overload') if corridor.overloads else 'no overload'} in DC",
         *["collapses"] * bool(corridor.collapsed),
         *["secure for the fire as set"] * bool(corridor.secure),
         *[f"fails {titles(corridor.failed)}"] * bool(corridor.failed and corridor.stable),

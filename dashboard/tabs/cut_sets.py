@@ -11,7 +11,7 @@ from dash import html
 from emberline import engine
 from emberline.dashboard.ui.components import Heading, table
 from emberline.dashboard.ui.widgets import empty_state, folded, note, section
-from emberline.engine.records import words
+from emberline.engine import words
 
 _RELIEFS = (
     Heading("name", "Margin"),
@@ -102,7 +102,7 @@ def _overloads(assessment: engine.Assessment, flows: np.ndarray) -> html.Section
 def _cuts(assessment: engine.Assessment, flows: np.ndarray) -> list[html.Section]:
     parts: list[Any] = []
     for number, cut in enumerate(assessment.cut_sets[:_MOST_CUTS], 1):
-        title = f"Cut-set {number}: {words.whole(-cut.margin_mw)} MW short with {words.count(cut.stage, 'line')} lost"
+        title = f"Cut-set {number}: {words.whole(-cut.margin_mw)} MW short with {words.counted(cut.stage, 'line')} lost"
         rows = _loadings(assessment, flows, sorted(cut.branches, key=cut.burnt.__contains__))
         parts.append(folded(title, table(f"Branches of cut-set {number}", _LOADINGS, rows), is_open=number == 1))
     if len(assessment.cut_sets) > _MOST_CUTS:

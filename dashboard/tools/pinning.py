@@ -9,7 +9,7 @@ from dash import Input, Output, State, dcc
 from emberline.dashboard.state import pins
 from emberline.dashboard.ui.widgets import button
 from emberline.dashboard.ui.wiring import PLAN_SHOWN, Signal, callback, notify, view_of
-from emberline.engine.records import words
+from emberline.engine import words
 
 PINS = "pins"
 
@@ -30,6 +30,6 @@ def pin(_: int, signal: Signal | None, kept: pins.StoredPins) -> pins.StoredPins
     name, whatif = view.fire().name, view.whatif.without(["draw", "scenario"])
     after = pins.with_pin(before, pins.Pin(name, whatif))
     done = "is already pinned" if after == before else "is pinned"
-    held = words.count(len(after), "pin")
+    held = words.counted(len(after), "pin")
     notify(f"{view.plan_name}, for {name}, {done}. Pins, under Studies, has {held}.", "good")
     return pins.stored(after)

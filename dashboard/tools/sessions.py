@@ -16,9 +16,9 @@ from emberline.dashboard.ui.file_picker import Picked, file_picker, picked_input
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, dialog, section
 from emberline.dashboard.ui.wiring import QUERY, callback, go_to, notify, visitor
+from emberline.engine import words
 from emberline.engine.inputs.session import SUFFIX, Session, open_session, pack_session
 from emberline.engine.inputs.whatif import WhatIf
-from emberline.engine.records import words
 from emberline.engine.records.file_names import download_name
 
 
@@ -77,7 +77,7 @@ def _use(session: Session) -> None:
     set_props(PINS, {"data": pins.stored(session.pins)})
     set_props("session-dialog", {"is_open": False})
     go_to(session.whatif, home=True)
-    held = f"{words.count(len(session.pins), 'pin')} and {words.count(len(session.references), 'file')}"
+    held = f"{words.counted(len(session.pins), 'pin')} and {words.counted(len(session.references), 'file')}"
     notify(f"The session is open, with {held}.", "good")
 
 

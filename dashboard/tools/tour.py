@@ -15,7 +15,7 @@ from emberline.dashboard.ui.wiring import batch_work, callback, view_of
 from emberline.engine.records import findings
 from emberline.engine.records.advice import recommendation
 from emberline.engine.records.verdict import threat
-from emberline.engine.records.words import count, day, duration, name_only, whole
+from emberline.engine.words import counted, day, duration, name_only, whole
 
 _WAITING = "Working it out…"
 
@@ -34,7 +34,7 @@ def tool() -> list[Any]:
 
 def the_risk(view: View) -> str:
     case, assessment, shown = view.case(), view.assessment(), view.day()
-    lines = count(len(assessment.fire.branches), "line")
+    lines = counted(len(assessment.fire.branches), "line")
     text = f"{assessment.fire.name}, marked ✕ on the map, carries {whole(assessment.corridor_flow_mw)} MW on {lines}."
     if case.risk is None or shown is None or (rank := engine.index_rank(case, view.corridor(), shown)) is None:
         return text
@@ -46,7 +46,7 @@ def the_risk(view: View) -> str:
 def the_fire(view: View) -> str:
     fire = view.fire()
     return (
-        f"The fire causes {count(len(fire.faults), 'fault')} and takes out {count(len(fire.outages), 'line')}. "
+        f"The fire causes {counted(len(fire.faults), 'fault')} and takes out {counted(len(fire.outages), 'line')}. "
         f"{threat(view.assessment())} On the map, discs are sagging voltages and dials are rotors."
     )
 

@@ -15,13 +15,13 @@ from emberline.engine.formulation.base_case import BULK_KV, MANY_STANDING, BaseC
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.preparation import Preparation
 from emberline.engine.progress import Progress, portion, silent
-from emberline.engine.readers.notes import listed
 from emberline.engine.settings import CHECKS, DEFAULT_CONFIDENCE, PLAN, Settings
 from emberline.engine.storage.cache import cached
 from emberline.engine.storage.codec import fingerprint
 from emberline.engine.verdict.baseline import baseline_of
 from emberline.engine.verdict.judge import evaluate
 from emberline.engine.verdict.result import Verdict
+from emberline.engine.words import listed
 
 _OF_RELAYS = ("shedding_hz", "dips_allowed", "standing_pu")
 _OF_VERDICTS = (

@@ -18,15 +18,15 @@ from emberline.engine.errors import SolveError
 from emberline.engine.formulation.base_case import BaseCase
 from emberline.engine.formulation.controls import Controls
 from emberline.engine.grid.case import Case
+from emberline.engine.words import listed
 
 MOST_ROUNDS = 8
 
 
 def machines_margin(case: Case, machines: tuple[int, ...], shift_mw: float) -> TransferMargin:
     """Eq. 22."""
-    largest = case.unit_label(max(machines, key=lambda unit: case.output_mw[unit]))
-    others = f" and {len(machines) - 1} more" if len(machines) > 1 else ""
-    return TransferMargin("machines", f"Output of {largest}{others}", -shift_mw, np.zeros(len(case.buses)), machines)
+    names = listed(map(case.unit_label, sorted(machines, key=lambda unit: -case.output_mw[unit])), 1)
+    return TransferMargin("machines", f"Output of {names}", -shift_mw, np.zeros(len(case.buses)), machines)
 
 
 @dataclass(frozen=True, eq=False)

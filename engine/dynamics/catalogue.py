@@ -17,6 +17,7 @@ from emberline.engine.dynamics.model import Kind, ModelInfo
 from emberline.engine.dynamics.stand_ins import stand_ins, typical_record
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case, DynamicRecord
+from emberline.engine.words import listed
 
 _MODULES = [importlib.import_module(f"{models.__name__}.{each.name}") for each in pkgutil.iter_modules(models.__path__)]
 MODELS: Mapping[str, ModelInfo] = MappingProxyType(
@@ -98,8 +99,7 @@ def unit_notes(case: Case, remarks: Mapping[str, Sequence[int]]) -> tuple[str, .
 
 def _named(case: Case, units: Iterable[int]) -> str:
     keys = [case.unit_keys[unit] for unit in dict.fromkeys(units)]
-    more = f" and {len(keys) - _MOST_NAMED} more" if len(keys) > _MOST_NAMED else ""
-    return f"{'unit' if len(keys) == 1 else 'units'} {', '.join(keys[:_MOST_NAMED])}{more}"
+    return f"{'unit' if len(keys) == 1 else 'units'} {listed(keys, _MOST_NAMED)}"
 
 
 def _of_unknown_kind(case: Case) -> set[int]:

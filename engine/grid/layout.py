@@ -10,6 +10,7 @@ from scipy.sparse.linalg import spsolve
 from emberline.engine.arrays import Bools, Complexes, Floats, Ints
 from emberline.engine.grid.case import Case
 from emberline.engine.grid.topology import adjacency
+from emberline.engine.words import listed
 
 SCHEMATIC_NOTE = "The buses have no positions, so the map is a schematic drawing. Fires can be set by line only."
 _HALF_WIDTH_DEG = 5.0  # about 0° N, 0° E, where a degree is as long either way on any map
@@ -27,10 +28,8 @@ def with_layout(case: Case) -> Case:
         return case
     if placed.any():
         lat, lon = _among_neighbours(case, placed).T
-        missing = case.buses.number[~placed]
-        shown = ", ".join(map(str, missing[:8])) + (f" and {missing.size - 8:,} more" if missing.size > 8 else "")
         note = (
-            f"Buses with no position were placed among their neighbours: {shown}. "
+            f"Buses with no position were placed among their neighbours: {listed(case.buses.number[~placed], 8)}. "
             "The routes of their lines, and so the fires and risk on them, are guesses."
         )
         return replace(case, buses=case.buses.changed(lat=lat, lon=lon), notes=(*case.notes, note))

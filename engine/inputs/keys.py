@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from emberline.engine.records.words import split_names
+from emberline.engine.words import split_names
 
 Given = Sequence[tuple[str, str]]
 """Each key with its text, in the order typed. A key may repeat."""

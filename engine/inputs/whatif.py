@@ -21,7 +21,7 @@ from emberline.engine.inputs.keys import (
     text_of,
     whole,
 )
-from emberline.engine.records.words import split_names
+from emberline.engine.words import split_names
 
 GRID, PROBLEM, PLAN, DISPLAY = range(4)
 """The first stage that a field changes: the case, its assessment, the plan, or only what is drawn."""

@@ -20,8 +20,8 @@ from emberline.engine.readers.formats.pslf import read_pslf
 from emberline.engine.readers.formats.raw import read_raw
 from emberline.engine.readers.formats.rawx import read_rawx
 from emberline.engine.readers.formats.running_costs import with_costs
-from emberline.engine.readers.notes import counted, note_on
 from emberline.engine.readers.text import decode_text, read_bytes
+from emberline.engine.words import counted, note_on
 
 # Each format's usual suffix, what marks its text, and its reader. The text decides; the suffix only picks the message.
 _FORMATS = (

@@ -11,7 +11,7 @@ from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case, DynamicRecord
 from emberline.engine.readers.formats.free_format import is_number, is_quoted, split_fields, unquoted
 from emberline.engine.readers.formats.network import cut_off
-from emberline.engine.readers.notes import counted, note_on
+from emberline.engine.words import counted, note_on
 
 _USER_MODEL, _USER_LOAD = "USRMDL", "USRLOD"  # their own names follow the id
 _USER_HEADER = 7  # the name, then IC, IT and the counts of ICONs, CONs, states and variables

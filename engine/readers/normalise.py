@@ -12,7 +12,7 @@ from emberline.engine.grid.admittance import bus_admittance
 from emberline.engine.grid.case import BASE_MVA, Case
 from emberline.engine.grid.topology import island_labels
 from emberline.engine.readers.formats.network import HVDC_ID
-from emberline.engine.readers.notes import note_on
+from emberline.engine.words import note_on
 
 TIE_X_PU = 1e-6  # far below any real line, yet well within the solvers' precision
 _NO_LIMIT = (9999, 99999)

@@ -7,7 +7,8 @@ from dataclasses import asdict, fields
 import numpy as np
 
 from emberline import engine
-from emberline.engine.records import checks, words
+from emberline.engine import words
+from emberline.engine.records import checks
 from emberline.engine.records.orders import few_orders_text, load_given_up, scheme_text
 from emberline.engine.records.plans import Record, actions_record
 

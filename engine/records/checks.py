@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from emberline import engine
-from emberline.engine.records import words
+from emberline.engine import words
 
 TITLES = {
     "synchronism": "Synchronism",
@@ -89,7 +89,7 @@ def failure_text(check: engine.Check) -> str:
     if check.value is None:
         return f"{check.detail}."
     value, limit, where = amount(check, check.value), amount(check, check.limit), _where(check)
-    plants, verb = words.count(len(check.places), "unit"), "rises" if check.value > (check.limit or 0) else "falls"
+    plants, verb = words.counted(len(check.places), "unit"), "rises" if check.value > (check.limit or 0) else "falls"
     before = bool(check.places and check.places[0].before_fire)
     return {
         "synchronism": f"{where}: {check.detail.lower()}.",

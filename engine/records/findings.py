@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from emberline import engine
-from emberline.engine.records import checks, words
+from emberline.engine import words
+from emberline.engine.records import checks
 from emberline.engine.records.advice import late_min
 
 AS_SET = "the fire as set"
@@ -65,13 +66,13 @@ def drawn_count(stress: engine.Stress | None) -> str:
     if stress is None:
         return "no fires drawn"
     unanswered = f", {stress.unanswered} with no answer" * bool(stress.unanswered)
-    return f"secure in {stress.secure} of {words.count(stress.draws, 'drawn fire')}{unanswered}"
+    return f"secure in {stress.secure} of {words.counted(stress.draws, 'drawn fire')}{unanswered}"
 
 
 def redispatch(case: engine.Case, plan: engine.Plan | None) -> Finding:
     if plan is None:
         return Finding("No plan, so no orders", "bad")
-    orders = words.count(len(plan.orders), "order")
+    orders = words.counted(len(plan.orders), "order")
     if (shed_mw := plan.shed_mw.sum()) >= _LEAST_MW:
         return Finding(f"Sheds {words.whole(shed_mw)} MW of load; {orders}", "bad")
     if not plan.orders:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from emberline import engine
-from emberline.engine.records import words
+from emberline.engine import words
 
 ORDER_COLUMNS = ("action", "id", "name", "from_mw", "to_mw", "change_mw", "minutes", "cost_per_h", "detail")
 _NO_FIGURES = (math.nan,) * 5
@@ -76,7 +76,7 @@ def scheme_text(case: engine.Case, plan: engine.Plan) -> str:
         words.name_only(case.unit_label(unit)) for unit, _ in (plan.scheme.trips if plan.scheme else ())
     )
     drop_mw = sum(dropped_mw(case, plan).values())
-    parts = [f"trip {words.listed(list(names))}"] * bool(names) + [f"drop {words.whole(drop_mw)} MW of load"] * bool(
+    parts = [f"trip {words.listed(list(names), 2)}"] * bool(names) + [f"drop {words.whole(drop_mw)} MW of load"] * bool(
         drop_mw
     )
     return " and ".join(parts)
@@ -94,7 +94,7 @@ def few_orders_text(plan: engine.Plan) -> str:
         return ""
     optimum_per_h, price = plan.cost_per_h - plan.few_orders_cost_per_h, plan.few_orders_cost_per_h
     share = f", or {price / optimum_per_h:.1%}," if optimum_per_h >= 1 else ""
-    more = f", which has {words.count(plan.spared_orders, 'more order')}" * (plan.spared_orders > 0)
+    more = f", which has {words.counted(plan.spared_orders, 'more order')}" * (plan.spared_orders > 0)
     return f"These orders cost {words.whole(max(price, 0))} $/h{share} more than the unrestricted optimum{more}."
 
 

@@ -6,7 +6,8 @@ import math
 from statistics import fmean
 
 from emberline import engine
-from emberline.engine.records import checks, words
+from emberline.engine import words
+from emberline.engine.records import checks
 from emberline.engine.records.plans import Record
 
 
@@ -35,7 +36,7 @@ def draw_rows(case: engine.Case, stress: engine.Stress) -> list[Record]:
 
 def survival_text(stress: engine.Stress) -> str:
     low, high = stress.interval
-    fires = words.count(stress.draws, "drawn fire")
+    fires = words.counted(stress.draws, "drawn fire")
     unanswered = f" No answer came from {stress.unanswered:,} of them." * bool(stress.unanswered)
     return f"Survives {stress.survived:,} of {fires} ({low:.0%} to {high:.0%}, with 95% confidence).{unanswered}"
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from emberline import engine
 from emberline.engine.records.checks import titles
 from emberline.engine.records.plans import Record
-from emberline.engine.records.words import listed
+from emberline.engine.words import listed
 
 T = TypeVar("T")
 _SHOWN_SCENARIOS = 3

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from emberline import engine
-from emberline.engine.records import checks, words
+from emberline.engine import words
+from emberline.engine.records import checks
 from emberline.engine.records.findings import slip_text
 
 _ALL_RELIEF, _LEAST_SHED_MW = 0.995, 0.5
@@ -57,13 +58,13 @@ def caveats(assessment: engine.Assessment, plan: engine.Plan, verdict: engine.Ve
     if verdict.failure:
         yield verdict.failure
     if lines := assessment.fire.may_threaten:
-        yield f"This leaves out {words.count(len(lines), 'line')} that the fire may threaten."
+        yield f"This leaves out {words.counted(len(lines), 'line')} that the fire may threaten."
     yield from (checks.failure_text(each) for each in verdict.failed if not slips and each.name != "load_served")
     yield from (f"No cure for {checks.titles([each.check])}. {each.reason}" for each in plan.uncured)
     if plan.response == "hedge":
         yield from _of_the_papers_plan(assessment, plan, verdict)
     if (plants := verdict.check("ride_through")).status is engine.Status.ACCEPTED:
-        names = words.listed([words.name_only(case.unit_label(each.row)) for each in plants.places])
+        names = words.listed([words.name_only(case.unit_label(each.row)) for each in plants.places], 2)
         yield f"No control keeps {names} on, so {checks.amount(plants, plants.value)} is counted as lost."
     if verdict.load_lost_mw >= _LEAST_SHED_MW:
         yield checks.ledger_text(verdict.ledger)

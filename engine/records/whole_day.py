@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 
 from emberline import engine
-from emberline.engine.records import words
+from emberline.engine import words
 from emberline.engine.records.orders import armed_mw
 from emberline.engine.records.plans import Record
 

@@ -15,7 +15,7 @@ from emberline.dashboard.ui.components import Heading, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import empty_state, note, section
-from emberline.engine.records import words
+from emberline.engine import words
 from emberline.engine.records.day_ahead import saving_rows, start_rows, switching_rows, violation_rows
 
 _STARTS = (
@@ -125,7 +125,7 @@ def _predictor(found: engine.DayAhead, palette: Palette, training: bool) -> list
         "-", "−"
     )
     if left_out := int(np.isnan(predictor.simulated_mw[:, 0]).sum()):
-        said += f" {words.count(left_out, 'pattern')} needed another cure, so loads near them are simulated."
+        said += f" {words.counted(left_out, 'pattern')} needed another cure, so loads near them are simulated."
     picture = predictor_figure(predictor, palette)
     label = "Predicted against simulated relief, for each load pattern"
     return [

@@ -28,7 +28,7 @@ from emberline.dashboard.ui.wiring import (
     tab_store,
     view_of,
 )
-from emberline.engine.records import words
+from emberline.engine import words
 from emberline.engine.records.advice import TITLES
 from emberline.engine.records.whole_day import TIMETABLE_COLUMNS, timetable_rows
 

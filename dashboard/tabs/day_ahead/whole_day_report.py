@@ -13,7 +13,7 @@ from emberline.dashboard.ui.components import Heading, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import aria, folded, note
-from emberline.engine.records import words
+from emberline.engine import words
 from emberline.engine.records.whole_day import confidence_text, headline
 
 _COLUMNS = (Heading("time", "Time"), Heading("what", "Action"))

@@ -13,7 +13,8 @@ from emberline.dashboard.tabs.cut_sets import cut_set_sections
 from emberline.dashboard.ui.components import Heading, Own, table, tile
 from emberline.dashboard.ui.widgets import folded, note, section
 from emberline.dashboard.ui.wiring import Signal, Tab, callback, tab_input, view_of
-from emberline.engine.records import checks, words
+from emberline.engine import words
+from emberline.engine.records import checks
 from emberline.engine.records.findings import AS_SET, checks_count
 
 _CHECKS = (
@@ -64,9 +65,9 @@ def events_sections(verdict: engine.Verdict, unaided: engine.Verdict) -> list[An
         *(note(failure, "bad") for failure in dict.fromkeys([verdict.failure, unaided.failure]) if failure),
         section("Sequence of events, with the plan", _events("Events", verdict)),
         folded(
-            f"Without action ({words.count(len(unaided.events), 'event')})", _events("Events without action", unaided)
+            f"Without action ({words.counted(len(unaided.events), 'event')})", _events("Events without action", unaided)
         ),
-        folded(f"What the simulation assumed ({words.count(len(notes), 'note')})", *notes) if notes else None,
+        folded(f"What the simulation assumed ({words.counted(len(notes), 'note')})", *notes) if notes else None,
     ]
 
 

@@ -13,8 +13,8 @@ from emberline.dashboard.tabs.load_shed import load_shed_section
 from emberline.dashboard.ui.components import Heading, stats, table
 from emberline.dashboard.ui.widgets import folded, note, section
 from emberline.dashboard.ui.wiring import Signal, Tab, callback, tab_input, view_of
+from emberline.engine import words
 from emberline.engine.records import orders as records
-from emberline.engine.records import words
 from emberline.engine.records.advice import arming_note
 
 _ORDERS = (
@@ -107,7 +107,7 @@ def _redispatch(assessment: engine.Assessment, plan: engine.Plan) -> html.Sectio
         for order in records.in_sequence(plan)
     ]
     raised = sum(order.change_mw > 0 for order in plan.orders)
-    lead = f"Lower {words.count(len(rows) - raised, 'unit')} and raise {raised}, the slowest first. "
+    lead = f"Lower {words.counted(len(rows) - raised, 'unit')} and raise {raised}, the slowest first. "
     listing = table("Redispatch orders", _ORDERS, rows, empty="No unit needs to move.", first=10)
     return section("Redispatch", listing, lead=(lead + records.few_orders_text(plan)) * bool(rows))
 

@@ -20,9 +20,9 @@ from emberline.dashboard.ui.job_panel import Poll, Status, job_input, job_output
 from emberline.dashboard.ui.widgets import action_button, aria, empty_state, section
 from emberline.dashboard.ui.wiring import TAB as VISIBLE_TAB
 from emberline.dashboard.ui.wiring import Signal, Tab, callback, go_to, tab_input, visitor
+from emberline.engine import words
 from emberline.engine.inputs.memo import Memo
 from emberline.engine.inputs.whatif import AREA_KEYS, PLAN, WhatIf
-from emberline.engine.records import words
 from emberline.engine.records.advice import TITLES, time_text
 from emberline.engine.records.findings import Finding, headline
 from emberline.engine.records.orders import order_rows

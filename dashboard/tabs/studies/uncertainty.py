@@ -16,7 +16,7 @@ from emberline.dashboard.ui.study_panel import csv_download
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import button, folded, note
 from emberline.dashboard.ui.wiring import Signal, Tab, callback, palette_of, tab_input, tab_store, view_of
-from emberline.engine.records import words
+from emberline.engine import words
 from emberline.engine.records.studies import histogram_rows
 
 _TITLES = {"solar": "Solar forecast error", "wind": "Wind forecast error", "index": "The corridor's fire index"}
@@ -104,7 +104,7 @@ def _sources(fitted: list[engine.Histogram]) -> html.Details:
 
 
 def _uncovered(planner: engine.Planner, plan: engine.Plan, palette: Palette) -> list[Any]:
-    weight, count = sum(each.weight for each in plan.uncovered), words.count(planner.scenario_count, "scenario")
+    weight, count = sum(each.weight for each in plan.uncovered), words.counted(planner.scenario_count, "scenario")
     said = f"The plan leaves out {len(plan.uncovered):,} of {count}, which weigh {weight:.1%}."
     said += f" ε allows {1 - plan.confidence:.0%}." + " Click one to replay it." * bool(planner.case.dynamics)
     content, label = scenarios_figure(engine.scenario_points(planner, plan), palette), "Scenarios, covered and not"

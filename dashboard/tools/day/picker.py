@@ -15,8 +15,8 @@ from emberline.dashboard.ui.components import Own
 from emberline.dashboard.ui.loader import loader_report, loader_store, register_loader, start_loading
 from emberline.dashboard.ui.widgets import button, chip, dialog, labelled
 from emberline.dashboard.ui.wiring import CASE, SETUP, Signal, callback, go_to, view_of
+from emberline.engine import words
 from emberline.engine.inputs.whatif import WhatIf
-from emberline.engine.records import words
 
 _OUT = ("off", "unavailable")
 _OWN = "own"

@@ -10,7 +10,7 @@ from emberline import engine
 from emberline.dashboard.state.view import View
 from emberline.dashboard.ui.components import slider
 from emberline.dashboard.ui.wiring import Signal, callback, view_of
-from emberline.engine.records import words
+from emberline.engine import words
 
 _SHOWN = "real-time-signal"  # the plan's signal, which `assets/day-ahead.js` holds back when only λ* or ε has moved
 
@@ -51,7 +51,7 @@ def _offer(assessment: engine.Assessment) -> list[html.P]:
     case, units = assessment.case, assessment.limits.offline_offer
     if not units:
         return []
-    names = words.listed(list(dict.fromkeys(words.name_only(case.unit_label(unit)) for unit in units)))
+    names = words.listed(list(dict.fromkeys(words.name_only(case.unit_label(unit)) for unit in units)), 2)
     keys, pronoun = ",".join(case.unit_keys[unit] for unit in units), "it" if len(units) == 1 else "them"
     take = html.Button(f"Take {pronoun} off line", className="link", type="button", name="take-off-line", value=keys)
     return [html.P([f"Lowering {names} may not be enough. ", take], className="hint")]

@@ -10,9 +10,9 @@ import numpy as np
 
 from emberline import engine
 from emberline.dashboard.state.view import View
+from emberline.engine import words
 from emberline.engine.inputs.memo import Memo
 from emberline.engine.inputs.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
-from emberline.engine.records import words
 
 NO_AREA: dict[str, Any] = {"point": None, "perimeter": "", "area": "", "straight": False}
 _SIZES = ("radius", "buffer", "spread_km_h")
@@ -73,7 +73,7 @@ def on_moved_lines(before: View, after: View) -> tuple[WhatIf, str]:
         placeless = with_rows(after.changed(**NO_AREA, fire="", lines=()), rows_of(before)).whatif.without(AREA_KEYS)
         return placeless, f"With no positions, {area.name} has no place and no rate of spread. Only its lines are kept."
     moved = with_edits_of(before, with_area(after))
-    lines = words.count(len(rows_of(moved)), "line")
+    lines = words.counted(len(rows_of(moved)), "line")
     return moved.whatif, f"{area.name} stays where it is, and now takes {lines}." * (rows_of(moved) != rows_of(before))
 
 

@@ -18,9 +18,9 @@ from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.file_picker import picked_input
 from emberline.dashboard.ui.widgets import chip, note
 from emberline.dashboard.ui.wiring import MAP_CLICK, SETUP, Signal, Tab, callback, go_to, palette_of, tab_input, view_of
+from emberline.engine import words
 from emberline.engine.inputs.left_out import idle_keys
 from emberline.engine.inputs.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
-from emberline.engine.records import words
 
 Held = dict[str, Any]
 """The draft: its `query`, that of the fire on the page that it is `based` on, the reference of the `file` whose fires
@@ -200,7 +200,7 @@ def draw_file(held: Held | None) -> tuple[Any, bool, str]:
     if not (held and held["file"]):
         return [], True, "GeoJSON, zipped shapefile, GeoPackage, KML, or NASA FIRMS hotspots as CSV."
     options = panel.area_options(draft, held["file"])
-    fires = words.count(len(options) - 1, "fire")
+    fires = words.counted(len(options) - 1, "fire")
     return options, False, f"{uploads.name_of(held['file'])} holds {fires}, shown as red dots."
 
 

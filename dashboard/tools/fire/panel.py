@@ -14,8 +14,8 @@ from emberline.dashboard.tools.fire import draft as drafts
 from emberline.dashboard.ui.components import relay
 from emberline.dashboard.ui.file_picker import file_picker
 from emberline.dashboard.ui.widgets import action_button, aria, button, choice, folded, labelled, note
+from emberline.engine import words
 from emberline.engine.inputs.whatif import TIMING_KEYS
-from emberline.engine.records import words
 
 DRAFT, ACTION = "fire-draft", "fire-action"
 MODES = {"lines": "Lines", "point": "Point", "file": "File"}
@@ -134,7 +134,7 @@ def _may_threaten(case: engine.Case, fire: engine.Fire) -> list[Any]:
         for each in fire.near
         if each.may_threaten and (label := case.branch_label(each.branch))
     ]
-    said = f"It may threaten {words.count(len(buttons), 'line')} whose true route is not known. Add any that it does."
+    said = f"It may threaten {words.counted(len(buttons), 'line')} whose true route is not known. Add any that it does."
     return [note(said, "warn"), html.Ul(buttons[:_MOST_MATCHES], className="fire-matches")] if buttons else []
 
 

@@ -15,10 +15,10 @@ from emberline.engine.errors import InputError
 from emberline.engine.geography import FireArea, place_label
 from emberline.engine.limits import MOST_HOTSPOTS
 from emberline.engine.readers.fires.naming import feature_date
-from emberline.engine.readers.notes import counted
 from emberline.engine.readers.tables.coordinates import LATITUDE, LONGITUDE, is_inhabited, read_coordinates
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import Column
+from emberline.engine.words import counted
 
 _LINK_KM = 2.0  # hotspots this close are one fire; more for pixels so wide that neighbours would not link
 _PIXEL_KM = 1.0  # where no size is given: MODIS, the coarser of the two instruments

@@ -22,7 +22,7 @@ from emberline.engine.grid.case import (
     Units,
 )
 from emberline.engine.readers.formats.network import ZIP_PARTS, Record, branch, inner_bus, terminal, zip_model
-from emberline.engine.readers.notes import counted, note_on
+from emberline.engine.words import counted, note_on
 
 _UNRATED_MW = (9900, 9999)  # what files write for no limit, besides 0 and five nines or more
 _RAMPS = {"ramp_agc": 1, "ramp_10": 10, "ramp_30": 30}  # MATPOWER's columns, and the minutes of each

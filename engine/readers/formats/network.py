@@ -18,7 +18,7 @@ from typing import Any
 
 from emberline.engine.errors import InputError
 from emberline.engine.limits import MOST_BUSES
-from emberline.engine.readers.notes import counted
+from emberline.engine.words import counted
 
 Record = dict[str, Any]
 HVDC_ID = "DC"

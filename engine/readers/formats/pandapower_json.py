@@ -24,7 +24,7 @@ from emberline.engine.readers.formats.network import (
 from emberline.engine.readers.formats.pandapower_switches import Tables, apply_switches
 from emberline.engine.readers.formats.pandapower_transformers import SIDES, Conventions, three_windings, two_windings
 from emberline.engine.readers.fuels import fuel_of
-from emberline.engine.readers.notes import note_on
+from emberline.engine.words import note_on
 
 _SKIPPED = ("svc", "ssc", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc", "controller", "characteristic")
 _DRAWING = ("load", "sgen", "motor", "storage", "ward", "xward", "asymmetric_load", "asymmetric_sgen")

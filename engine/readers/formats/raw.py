@@ -11,7 +11,7 @@ from emberline.engine.readers.formats.free_format import is_number, is_quoted, u
 from emberline.engine.readers.formats.network import Record, branch, note_skipped, parse, terminal
 from emberline.engine.readers.formats.raw_sections import SECTIONS, Fields, RawFile, RawRecord, split_raw
 from emberline.engine.readers.formats.raw_versions import in_parsed_version
-from emberline.engine.readers.notes import note_on
+from emberline.engine.words import note_on
 
 _FOR_POWERIO = (
     "bus", "load", "fixed shunt", "generator", "branch", "transformer", "two-terminal dc", "impedance correction",

@@ -8,7 +8,7 @@ from emberline.engine.arrays import Floats
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case, CostCurve
 from emberline.engine.readers.formats.network import Record
-from emberline.engine.readers.notes import note_on
+from emberline.engine.words import note_on
 
 _PIECEWISE = 1
 _SEGMENTS = 20  # for a polynomial that is not a convex quadratic

@@ -9,11 +9,11 @@ from emberline.engine.errors import InputError
 from emberline.engine.geography import require_places
 from emberline.engine.grid.case import Case, Routes
 from emberline.engine.grid.paths import end_points, known_routes
-from emberline.engine.readers.notes import counted, note_on
 from emberline.engine.readers.routes.attributes import ids_of, kv_of, name_of, why_no_branch
 from emberline.engine.readers.routes.matching import Line, Matching
 from emberline.engine.readers.routes.pieces import pieces_of
 from emberline.engine.readers.vectors.layer import read_layer
+from emberline.engine.words import counted, note_on
 
 _KINDS = "a GeoJSON, zipped shapefile, GeoPackage, KML or KMZ file of lines"
 

@@ -9,11 +9,11 @@ from emberline.engine.arrays import Floats
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import FUELS, VARIABLE_FUELS, Case, CostCurve
 from emberline.engine.readers.fuels import fuel_named
-from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.equipment import UNIT_COLUMNS, UNIT_HEADINGS, match_units, names_units, picked
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import MEGAWATTS, Column, Sheet
 from emberline.engine.readers.tables.spelling import is_blank
+from emberline.engine.words import listed
 
 _PRICE = {"permwh": 1.0, "mwh": 1.0, "perkwh": 1e3}
 _PER_HOUR = {"perh": 1.0, "perhr": 1.0, "perhour": 1.0}

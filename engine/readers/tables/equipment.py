@@ -11,9 +11,9 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case
-from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.sheet import Column, Sheet
 from emberline.engine.readers.tables.spelling import is_blank
+from emberline.engine.words import listed
 
 _BUS_NAMES = "busnumber busnum busno busi bus busid node"
 BUS = Column(f"{_BUS_NAMES} number id busname", low=0, high=1e15, whole=True)

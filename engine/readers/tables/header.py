@@ -7,10 +7,10 @@ from itertools import islice
 from pathlib import Path
 
 from emberline.engine.errors import InputError
-from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.pages import Cell, Page, Row, cell_text, read_pages
 from emberline.engine.readers.tables.sheet import Column, Sheet, quoted
 from emberline.engine.readers.tables.spelling import plain
+from emberline.engine.words import listed
 
 _MOST_TITLE_ROWS = 100
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?", re.IGNORECASE)

@@ -10,11 +10,11 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import VARIABLE_FUELS, Case, ForecastHistory
-from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.costs import FUEL, read_fuels
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import MEGAWATTS, Column, Sheet
 from emberline.engine.uncertainty.forecast_errors import FEWEST_ERRORS
+from emberline.engine.words import listed
 
 SMALLEST_SHARE = 0.1  # of the plant's peak forecast: below it, relative errors are large and mean little
 

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from emberline.engine.errors import InputError
-from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.sheet import Column, Sheet, iso_dates
 from emberline.engine.readers.tables.spelling import date_readings
+from emberline.engine.words import listed
 
 PACIFIC = ZoneInfo("America/Los_Angeles")
 HOUR = Column(

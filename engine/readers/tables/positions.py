@@ -9,11 +9,11 @@ from emberline.engine.arrays import Bools, Floats
 from emberline.engine.errors import InputError
 from emberline.engine.grid.case import Case, Routes
 from emberline.engine.grid.layout import SCHEMATIC_NOTE, with_layout
-from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.coordinates import LATITUDE, LONGITUDE, is_inhabited, read_coordinates
 from emberline.engine.readers.tables.equipment import BUS, match_buses, picked
 from emberline.engine.readers.tables.header import TableKind, read_table
 from emberline.engine.readers.tables.sheet import Sheet
+from emberline.engine.words import listed
 
 # A bus is astray beyond both: the far corners of a continental grid lie about three median distances from its middle.
 _ASTRAY_KM = 2500.0

@@ -8,7 +8,6 @@ import numpy as np
 
 from emberline.engine.arrays import Bools, Floats
 from emberline.engine.errors import InputError
-from emberline.engine.readers.notes import listed
 from emberline.engine.readers.tables.pages import Cell, cell_text
 from emberline.engine.readers.tables.spelling import (
     COMMA,
@@ -19,6 +18,7 @@ from emberline.engine.readers.tables.spelling import (
     number_readings,
     plain,
 )
+from emberline.engine.words import listed
 
 _UNLIMITED = {"inf", "+inf", "infinity", "∞", "unlimited", "unrated"}
 MEGAWATTS = {"mw": 1.0, "kw": 1e-3, "gw": 1e3}

@@ -12,8 +12,8 @@ from shapely.errors import ShapelyError
 
 from emberline.engine.errors import InputError
 from emberline.engine.geography import WGS84
-from emberline.engine.readers.notes import counted
 from emberline.engine.readers.vectors.features import located
+from emberline.engine.words import counted
 
 _ESRI_ALIASES = {102100: 3857, 102113: 3857}  # Esri's first numbers for Web Mercator
 _FIRST_ESRI_CODE = 32768

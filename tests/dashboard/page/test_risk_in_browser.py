@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from emberline import engine
 from emberline.cli import main
-from emberline.engine.records.words import signed, whole
+from emberline.engine.words import signed, whole
 
 expect.set_options(timeout=25_000)
 FIRST_SCREEN = Path(__file__).with_name("first_screen.js").read_text(encoding="utf-8")

@@ -1,7 +1,9 @@
 """Numbers and lists as people say them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from datetime import date
+
+_LONGEST_NAME = 80
 
 
 def whole(value: float) -> str:
@@ -19,13 +21,23 @@ def dollars(value: float) -> str:
     return f"{rounded / 1e6:,g} M$" if abs(rounded) >= 1e6 else f"{whole(rounded)} $"
 
 
-def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+def counted(count: int, noun: str) -> str:
+    """`1 bus`, `2 buses`."""
+    ending = "" if count == 1 else "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{count:,} {noun}{ending}"
 
 
-def listed(names: Sequence[str], most: int = 2) -> str:
-    shown = list(names) if len(names) <= most else [*names[:most], f"{len(names) - most} more"]
+def listed(names: Iterable[object], most: int = 5) -> str:
+    """The first few, and how many more there are. A name from a file may be of any length."""
+    texts = [str(each)[:_LONGEST_NAME] for each in names]
+    shown = texts if len(texts) <= most else [*texts[:most], f"{len(texts) - most:,} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def note_on(names: Iterable[object], noun: str, what: str) -> list[str]:
+    """A note that says `what` of these things and names the first few, or no note if there are none."""
+    names = list(names)
+    return [f"{what}: {counted(len(names), noun)} ({listed(names)})."] if names else []
 
 
 def split_names(text: str) -> tuple[str, ...]:
