@@ -10,6 +10,7 @@ from emberline.commands import options, output, whole_day
 from emberline.commands.inputs import Inputs
 from emberline.engine import words
 from emberline.engine.records import day_ahead as records
+from emberline.engine.records.orders import voltage_rows
 
 
 def register(parser: argparse.ArgumentParser) -> None:
@@ -73,7 +74,7 @@ def _print_tables(found: engine.DayAhead) -> None:
         records.start_rows(found), "name output_mw fixed_cost_per_h saving_per_h why", "Units to start"
     )
     output.print_table(records.saving_rows(found), "The real-time plan, with and without the starts")
-    output.print_columns(records.switching_rows(found), "name move", "Voltage actions")
+    output.print_columns(voltage_rows(found.case, found.voltage.actions), "name move", "Voltage actions")
     output.print_columns(records.violation_rows(found), "name mw before after", "Ride-through violations")
 
 

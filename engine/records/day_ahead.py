@@ -10,11 +10,6 @@ from emberline import engine
 from emberline.engine import words
 from emberline.engine.records.plans import Record
 
-_MOVES = {
-    "shunt": "Switch the shunt from {0.before:,.0f} to {0.after:,.0f} Mvar",
-    "set-point": "Move the set-point from {0.before:.3f} to {0.after:.3f} pu",
-}
-
 
 def day_ahead_record(found: engine.DayAhead) -> Record:
     case, commitment, voltage, numbers = found.case, found.commitment, found.voltage, found.case.buses.number
@@ -62,13 +57,6 @@ def _shed_avoided(mw: float) -> str:
 
 def saving_rows(found: engine.DayAhead) -> list[Record]:
     return [asdict(each) | {"saving_per_h": each.saving_per_h} for each in found.savings]
-
-
-def switching_rows(found: engine.DayAhead) -> list[Record]:
-    return [
-        {"bus": each.bus, "name": found.case.bus_label(each.bus), "move": _MOVES[each.kind].format(each)}
-        for each in found.voltage.actions
-    ]
 
 
 def violation_rows(found: engine.DayAhead) -> list[Record]:

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from emberline import engine
 from emberline.engine import words
+from emberline.engine.grid.preparation import VoltageAction
 
 ORDER_COLUMNS = ("action", "id", "name", "from_mw", "to_mw", "change_mw", "minutes", "cost_per_h", "detail")
+_MOVES = {
+    "shunt": "Switch the shunt from {0.before:,.0f} to {0.after:,.0f} Mvar",
+    "set-point": "Move the set-point from {0.before:.3f} to {0.after:.3f} pu",
+}
 _NO_FIGURES = (math.nan,) * 5
 _FREE_AT_ONCE = (math.nan, math.nan, 0.0, 0.0, 0.0)  # so that the columns of changes and of costs still add up
 
@@ -26,8 +31,7 @@ def order_rows(assessment: engine.Assessment, plan: engine.Plan, with_voltage: b
     rows = [*_armed(assessment, plan), *_moves(assessment, plan)]
     for each in plan.voltage_actions * with_voltage:
         if each not in assessment.preparation.voltage_actions:
-            unit = "Mvar" if each.kind == "shunt" else "pu"
-            detail = f"From {each.before:.4g} to {each.after:.4g} {unit}"
+            detail = _MOVES[each.kind].format(each)
             rows.append((each.kind, str(case.buses.number[each.bus]), case.bus_label(each.bus), *_FREE_AT_ONCE, detail))
     load_mw, shed_mw = (case.per_bus(case.loads.bus, each) for each in (case.load_mw, plan.shed_mw))
     for bus in np.flatnonzero(shed_mw).tolist():
@@ -39,6 +43,10 @@ def order_rows(assessment: engine.Assessment, plan: engine.Plan, with_voltage: b
             ("open", case.branch_keys[line], case.branch_label(line), *_NO_FIGURES, "Once the units have moved")
         )
     return [dict(zip(ORDER_COLUMNS, row, strict=True)) for row in rows]
+
+
+def voltage_rows(case: engine.Case, actions: Iterable[VoltageAction]) -> list[dict[str, str]]:
+    return [{"key": f"bus:{e.bus}", "name": case.bus_label(e.bus), "move": _MOVES[e.kind].format(e)} for e in actions]
 
 
 def in_sequence(plan: engine.Plan) -> list[engine.Order]:

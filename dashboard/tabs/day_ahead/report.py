@@ -10,13 +10,14 @@ from dash import html
 
 from emberline import engine
 from emberline.dashboard.figures.predictor import predictor_figure
-from emberline.dashboard.tabs.load_shed import load_shed_section
+from emberline.dashboard.tabs.shared_tables import MOVES, load_shed_section
 from emberline.dashboard.ui.components import Heading, Stat, stats, table
 from emberline.dashboard.ui.graphs import graph
 from emberline.dashboard.ui.theme import Palette
 from emberline.dashboard.ui.widgets import empty_state, note, section
 from emberline.engine import words
-from emberline.engine.records.day_ahead import saving_rows, start_rows, switching_rows, violation_rows
+from emberline.engine.records.day_ahead import saving_rows, start_rows, violation_rows
+from emberline.engine.records.orders import voltage_rows
 
 _STARTS = (
     Heading("name", "Unit"),
@@ -34,7 +35,6 @@ _SAVINGS = (
     Heading("saving_per_h", "Saving, $/h", 0, signed=True),
     Heading("shed", "Shed avoided, MW", 0),
 )
-_MOVES = (Heading("name", "Bus"), Heading("move", "Move"))
 _VIOLATIONS = (
     Heading("name", "Plant"),
     Heading("mw", "At stake, MW", 0),
@@ -94,12 +94,12 @@ def _voltage(found: engine.DayAhead) -> list[html.Section]:
         row | {"key": f"unit:{row['unit']}", "tone": "good" if row["cured"] else "warn"}
         for row in violation_rows(found)
     ]
-    moves = [row | {"key": f"bus:{row['bus']}"} for row in switching_rows(found)]
+    moves = voltage_rows(found.case, voltage.actions)
     violations = table("Ride-through before and after", _VIOLATIONS, rows, empty="Every plant rides through.", first=6)
     return [
         section(
             "Switching list",
-            table("Switching list", _MOVES, moves, empty="No move cures a plant." if rows else "No move is needed."),
+            table("Switching list", MOVES, moves, empty="No move cures a plant." if rows else "No move is needed."),
             lead="A move is kept only if a plant or a check fails without it.",
         ),
         section("Ride-through", violations, lead="The fire simulated on the worst-case dispatch."),

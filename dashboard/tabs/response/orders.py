@@ -9,7 +9,7 @@ from dash import Output, html
 from emberline import engine
 from emberline.dashboard.figures.tiles import plan_stats
 from emberline.dashboard.state.view import View
-from emberline.dashboard.tabs.load_shed import load_shed_section
+from emberline.dashboard.tabs.shared_tables import MOVES, load_shed_section
 from emberline.dashboard.ui.components import Heading, stats, table
 from emberline.dashboard.ui.widgets import folded, note, section
 from emberline.dashboard.ui.wiring import Signal, Tab, callback, tab_input, view_of
@@ -30,12 +30,6 @@ _LINES = (Heading("name", "Line"), Heading("mw", "Carries, MW", 0))
 _KEPT = (
     "Limits kept is the share of wind, solar and risk samples in which the plan's own limits hold. "
     "It is not the chance of surviving the fire."
-)
-_VOLTAGE = (
-    Heading("name", "Bus"),
-    Heading("control", "Control"),
-    Heading("before", "From", 3),
-    Heading("after", "To", 3),
 )
 _BINDING = (
     Heading("name", "Limit"),
@@ -113,18 +107,9 @@ def _redispatch(assessment: engine.Assessment, plan: engine.Plan) -> html.Sectio
 
 
 def _voltage(case: engine.Case, plan: engine.Plan) -> list[html.Section]:
-    rows = [
-        {
-            "key": f"bus:{action.bus}",
-            "name": case.bus_label(action.bus),
-            "control": "Switched shunt, Mvar" if action.kind == "shunt" else "Voltage set-point, pu",
-            "before": action.before,
-            "after": action.after,
-        }
-        for action in plan.voltage_actions
-    ]
+    rows = records.voltage_rows(case, plan.voltage_actions)
     lead = "To keep voltages within their limits after the fire, and inverter plants inside their envelope."
-    return [section("Voltage actions", table("Voltage actions", _VOLTAGE, rows, first=5), lead=lead)] if rows else []
+    return [section("Voltage actions", table("Voltage actions", MOVES, rows, first=5), lead=lead)] if rows else []
 
 
 def _why(planner: engine.Planner, plan: engine.Plan) -> html.Section:

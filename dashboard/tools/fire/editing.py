@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from dash import Input, Output, State, ctx, no_update, set_props
@@ -19,8 +18,9 @@ from emberline.dashboard.ui.file_picker import picked_input
 from emberline.dashboard.ui.widgets import chip, note
 from emberline.dashboard.ui.wiring import MAP_CLICK, SETUP, Signal, Tab, callback, go_to, palette_of, tab_input, view_of
 from emberline.engine import words
+from emberline.engine.inputs.keys import number
 from emberline.engine.inputs.left_out import idle_keys
-from emberline.engine.inputs.whatif import AREA_KEYS, GRID, TIMING_KEYS, WhatIf
+from emberline.engine.inputs.whatif import AREA_KEYS, GRID, PARSERS, TIMING_KEYS, WhatIf
 
 Held = dict[str, Any]
 """The draft: its `query`, that of the fire on the page that it is `based` on, the reference of the `file` whose fires
@@ -151,15 +151,11 @@ def _after_gesture(draft: View, caused: set[Any], given: dict[str, Any], mode: s
 
 
 def _number(key: str, text: str | None) -> float | None:
-    if not (text := (text or "").strip().replace("−", "-")):
-        return None
+    text = (text or "").strip().replace("−", "-")
     try:
-        number = float(text)
+        return PARSERS.get(key, number)(text) if text else None
     except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise engine.InputError(f"{NUMBERS[key]}: '{text[:20]}' is not a number. Write it like 12 or 0.25.")
-    return int(number) if key == "faults" and number.is_integer() else number
+        raise engine.InputError(f"{NUMBERS[key]}: '{text[:20]}' is not a number. Write it like 12 or 0.25.") from None
 
 
 def _form(whatif: WhatIf) -> dict[str, Any]:
