@@ -89,7 +89,7 @@
   emberline.watch("plan-answer", (answer) => {
     if (answer.request.count !== count) return;
     waiting = !answer.ended;
-    if (answer.case && same(answer.request.signal, story())) loaded = { current: true };
+    if (answer.case && same(answer.request.signal, story())) loaded = { query: published.address.query, current: true };
     if (answer.plan) publish("plan", answer.plan);
     update();
   });

@@ -152,6 +152,7 @@
     else if (colouring === "fire" || !shown.plan || setup(shown.plan) !== setup(shown.case)) send({ ...shown.case, query: dated, colouring: "fire" });
   }
   emberline.watch("shown colouring", requestGrid);
+  emberline.watch("colouring", (colouring) => emberline.flag({ colouring }));
 
   /* The grid's lines go to the base map's canvas, so that Plotly has only a few marks to draw for each new plan. */
   function compose() {
