@@ -23,8 +23,8 @@ from emberline.engine.inputs.left_out import idle_keys
 from emberline.engine.inputs.whatif import AREA_KEYS, GRID, PARSERS, TIMING_KEYS, WhatIf
 
 Held = dict[str, Any]
-"""The draft: its `query`, that of the fire on the page that it is `based` on, the reference of the `file` whose fires
-are on offer, and the last gesture of each kind that it has `seen`."""
+"""The draft: its `query`, the page's fires that it is `based` on, whether it has been `edited` since, the reference of
+the `file` whose fires are on offer, and the last gesture of each kind that it has `seen`."""
 
 _CHOICES = ("area", "shut-off")
 _FIELDS = (*NUMBERS, *_CHOICES)
@@ -69,15 +69,20 @@ def edit(buttons: Any, signal: Signal, form: dict[str, Any], given: dict[str, An
     """Dash drops the answer to a call that the next has overtaken. So each takes up all that the draft lacks."""
     (held, mode), caused = state, set(ctx.triggered_prop_ids.values())
     view, untouched = view_of(signal), dict.fromkeys(_FIELDS, no_update)
-    based = view.whatif.up_to(GRID).with_fire_of(view.whatif).query
-    if held is None or held["based"] != based or "fire-undo" in caused:
+    if held is None or _basis(view.whatif) not in held["based"] or "fire-undo" in caused:
         whatif = _opened(view).whatif
         dropped = held and held["edited"] and "fire-undo" not in caused
         said = (
             note("The fire or its grid was changed elsewhere, so your draft starts again.", "warn") if dropped else None
         )
         return (
-            {"query": whatif.query, "based": based, "file": whatif.perimeter, "seen": given, "edited": False},
+            {
+                "query": whatif.query,
+                "based": [_basis(view.whatif)],
+                "file": whatif.perimeter,
+                "seen": given,
+                "edited": False,
+            },
             said,
             _form(whatif),
         )
@@ -92,8 +97,10 @@ def edit(buttons: Any, signal: Signal, form: dict[str, Any], given: dict[str, An
         if "fire-apply" in caused:
             draft.fire()
             leftovers = idle_keys(draft).keys() & AREA_KEYS
-            go_to(view.whatif.with_fire_of(draft.whatif.without(leftovers)), since=view.whatif, home=True)
-            return held | {"seen": given, "edited": False}, None, untouched
+            applied = view.whatif.with_fire_of(draft.whatif.without(leftovers))
+            go_to(applied, since=view.whatif, home=True)
+            based = [_basis(view.whatif), _basis(applied)]
+            return held | {"query": draft.whatif.query, "based": based, "seen": given, "edited": False}, None, untouched
     except engine.InputError as error:
         return held | {"seen": given}, note(str(error), "bad"), untouched | {key: old[key] for key in _CHOICES}
     moved = caused & {"fire-area", "fire-file", "fire-lat", "fire-lon"} or draft.whatif.fire != before.whatif.fire
@@ -110,9 +117,12 @@ def edit(buttons: Any, signal: Signal, form: dict[str, Any], given: dict[str, An
     return held | {"query": draft.whatif.query, "file": file, "seen": given, "edited": edited}, said, shown
 
 
+def _basis(whatif: WhatIf) -> str:
+    return whatif.up_to(GRID).with_fire_of(whatif).query
+
+
 def _opened(view: View) -> View:
     whatif = view.whatif
-    set_props("fire-search", {"value": ""})
     if view.area_to_draw():
         set_props("fire-mode", {"value": "point" if whatif.point else "file"})
         return view
