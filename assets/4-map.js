@@ -170,7 +170,7 @@
     const lines = inWindow(grid, moved?.of === extent() ? moved : null);
     const told = ({ meta }) => ({ meta: { label: { ...meta.label, detail: plan.disturbance } } });
     const burning = grid.marks.map((trace) => (trace.meta?.label && plan?.disturbance ? told(trace) : trace));
-    const marks = [...burning, ...results, ...fire, ...highlight(selected)];
+    const marks = [...(editing ? [] : burning), ...results, ...fire, ...highlight(selected)];
     Object.assign(map, { labels: marks.flatMap(({ meta }) => meta?.label ?? []), live: marks.filter(({ meta }) => meta === "live") });
     emberline.redrawBaseMap();
     // Plotly has the plan's moves only for their hover labels, and only along with its replay.
