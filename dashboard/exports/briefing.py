@@ -110,11 +110,10 @@ def briefing_html(
 
 def _advice(assessment: engine.Assessment, advice: engine.Advice) -> dict[str, Any]:
     said = advised.reason(assessment, advice), advised.changes_text(advice), advised.switch_text(advice)
-    drawn = [findings.drawn_count(each.stress) for each in advice.responses]
     return {
         "headline": advised.recommendation(assessment, advice),
         "why": " ".join(said),
-        "rows": zip(advised.response_rows(assessment, advice), drawn, strict=True),
+        "rows": advised.response_rows(assessment, advice),
     }
 
 
