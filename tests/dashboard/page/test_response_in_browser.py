@@ -42,7 +42,7 @@ def test_the_view_shows_the_plan_that_it_recommends_and_the_tour_ends_there(dash
 
     story = {
         "The risk": "carries 2,009 MW",
-        "The fire, with no action": "Diablo Canyon loses synchronism",
+        "The fire, with no action": "Without action, Diablo Canyon slips",
         "The plan": "MW to spare",
         "The proof": "Diablo Canyon stays in step. Secure for the fire as set",
         "The cost": "does not survive",
