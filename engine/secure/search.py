@@ -56,8 +56,8 @@ class SecureSearch:
             redispatch,
             standing_too,
         )
-        case = assessment.preparation.applied(assessment.case)
-        self._controls = VoltageControls(case, assessment.limits.critical_machines, regulate)
+        critical = assessment.limits.critical_machines
+        self._controls = VoltageControls(assessment.case, assessment.preparation, critical, regulate)
         self._reasons: dict[str, str] = {}
         self._plant_rounds = 0
         self._steady: Evidence | None = None  # the latest run that only a plant or a settled check failed

@@ -11,7 +11,7 @@ import numpy as np
 from emberline.engine.arrays import Floats
 from emberline.engine.dispatch.plan import Point
 from emberline.engine.grid.case import Case
-from emberline.engine.grid.preparation import SET_POINT_BAND_PU, SET_POINT_STEP_PU, VoltageAction
+from emberline.engine.grid.preparation import SET_POINT_BAND_PU, SET_POINT_STEP_PU, Preparation, VoltageAction
 from emberline.engine.grid.sensitivity import Sensitivities
 from emberline.engine.secure.linearised import of_loadings, of_voltages
 from emberline.engine.verdict.evidence import Evidence
@@ -44,7 +44,8 @@ class _Aim:
 class VoltageControls:
     """The moves are in pu: each bus's set-point, then each switched shunt. Unless `allowed`, there are none."""
 
-    def __init__(self, case: Case, critical: Sequence[int], allowed: bool = True) -> None:
+    def __init__(self, scheduled: Case, preparation: Preparation, critical: Sequence[int], allowed: bool) -> None:
+        case = preparation.applied(scheduled)
         units = case.units.take(case.units.online & np.isfinite(case.units.v_set_pu) & allowed)
         set_points = dict(zip(units.bus.tolist(), units.v_set_pu.tolist(), strict=True))
         self._shunts = list({each.bus: each for each in reversed(case.shunts) if allowed}.values())
@@ -56,6 +57,11 @@ class VoltageControls:
         self._low = np.minimum(np.r_[low_pu, [each.min(initial=0) for each in self._steps]], 0)
         self._high = np.maximum(np.r_[high_pu, [each.max(initial=0) for each in self._steps]], 0)
         self.moves = np.zeros(self._low.size)
+        made = {(each.kind, each.bus): each.after - each.before for each in preparation.voltage_actions}
+        self._day_ahead = np.r_[
+            [made.get(("set-point", bus), 0.0) for bus in set_points],
+            [made.get(("shunt", each.bus), 0.0) * MVAR_AS_PU for each in self._shunts],
+        ]
         self._aims: dict[tuple[int, bool], _Aim] = {}
         self._given_up: set[int] = set()
 
@@ -150,7 +156,7 @@ class VoltageControls:
         near = np.flatnonzero(found.baseline.judged_branches & (room < WATCHED_LOADING))
         near = near[np.argsort(room[near], kind="stable")[:MOST_WATCHED]]
         effects = self._effects(of_loadings(state, near)) / rating_mw[near, None]
-        caused = np.maximum(effects @ self.moves, 0)
+        caused = np.maximum(effects @ (self._day_ahead + self.moves), 0)
         room_pu = _with_clearance(LOADING_AS_PU * room[near], CLEARANCE_PU / 2)
         return LOADING_AS_PU * effects, np.maximum(room_pu, -LOADING_AS_PU * caused)
 

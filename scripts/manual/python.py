@@ -48,6 +48,8 @@ def _defined(tree: ast.Module, name: str) -> tuple[ast.AST, str | None]:
         if isinstance(node, ast.ClassDef | ast.FunctionDef) and node.name == name:
             return node, ast.get_docstring(node)
         if isinstance(node, ast.Assign | ast.AnnAssign) and re.match(rf"{name}\b", ast.unparse(node)):
+            if isinstance(node.value, ast.Name):  # the public name of a class
+                return _defined(tree, node.value.id)
             return node, ast.literal_eval(after.value) if isinstance(after, ast.Expr) else None
     raise LookupError(name)
 

@@ -43,7 +43,7 @@ def test_solve_gives_a_balanced_plan_and_the_same_orders_as_csv(run_json, tmp_pa
 
 
 @pytest.mark.parametrize(
-    ("command", "words"), [("check", "138,807 MW"), ("assess", "lost at"), ("solve", "Why this plan")]
+    ("command", "words"), [("check", "138,807 MW"), ("assess", "slips at"), ("solve", "Why this plan")]
 )
 def test_tables_are_printed(capsys, command, words):
     assert main([command]) == 0

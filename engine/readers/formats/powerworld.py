@@ -63,7 +63,7 @@ def read_aux(text: str, name: str) -> Record:
     network = parse(text, "powerworld", name)
     network["format"] = "PowerWorld AUX"
     buses = {bus["id"]: bus for bus in network["buses"]}
-    for kind, table in (("bus", "buses"), ("gen", "generators"), ("load", "loads"), ("branch")):
+    for kind, table in (("bus", "buses"), ("gen", "generators"), ("load", "loads"), ("branch", "branches")):
         if len(tables[kind]) != len(network[table]):
             raise InputError(f"{name} has a {kind} table whose heading or key fields cannot be read.")
     try:

@@ -94,7 +94,7 @@ def test_dead_buses_and_minor_islands_go_with_what_is_on_them(tmp_path):
     assert (case.buses.number.tolist(), case.reference_bus) == ([1, 2, 3, 4], 0)
     assert case.risk.index.tolist() == [[1, 2, 3, 4]]
     assert ([curve.unit for curve in case.cost_curves], case.units.cost_b.tolist()) == ([1], [7, 10])
-    assert noted(case, "5 MW of load and 5 MW of generation: 2 buses (7, 8)")
+    assert noted(case, "5 MW of load and 5 MW of generation: 2 buses (7 and 8)")
 
 
 def test_limits_are_finite_and_include_the_schedule(tmp_path):

@@ -89,7 +89,7 @@ def test_the_notes_list_what_did_not_match_on_both_sides(tmp_path):
     yard = {"type": "Feature", "properties": {"name": "Yard"}, "geometry": {"type": "Point", "coordinates": DETOUR[0]}}
     (path := tmp_path / "lines.json").write_text(json.dumps({"type": "FeatureCollection", "features": [line, yard]}))
     notes = " ".join(with_routes(CASE, path).notes)
-    assert "not a line: 1 feature (Yard)" in notes and "straight: 3 branches (1-2-2, 2-3-1, 2-3-2)" in notes
+    assert "not a line: 1 feature (Yard)" in notes and "straight: 3 branches (1-2-2, 2-3-1 and 2-3-2)" in notes
 
 
 def test_a_fire_within_the_spread_of_a_straight_line_is_never_harmless(tmp_path):

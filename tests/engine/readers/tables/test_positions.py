@@ -72,7 +72,7 @@ def test_buses_left_out_go_among_their_neighbours_and_a_drawing_is_forgotten(cas
     assert read.buses.lat == pytest.approx([36, 37, 38, 39, 39])
     assert not read.schematic
     assert SCHEMATIC_NOTE not in read.notes
-    assert "among their neighbours: 1002, 1003, 1005" in read.notes[-1]
+    assert "among their neighbours: 1002, 1003 and 1005" in read.notes[-1]
 
 
 def test_two_buses_with_one_name_keep_their_own_positions(case, saved):
