@@ -13,6 +13,7 @@ from emberline.engine.grid.linear import DcNetwork
 from emberline.engine.grid.lookup import find_branch
 from emberline.engine.grid.topology import series_capacitor_at
 from emberline.engine.settings import checked_number
+from emberline.engine.words import listed
 
 FIRST_FAULT_S = 2.0
 MOST_FAULTS = 200
@@ -102,7 +103,8 @@ def fire_on_lines(case: Case, lines: Sequence[str | int], timing: FireTiming | N
         raise InputError(f"A fire can take out at most {MOST_FAULTS} lines, not {len(branches)}.")
     if already_out := [case.branch_label(each) for each in branches if not case.branches.in_service[each]]:
         raise InputError("A fire cannot take out a line that is already out of service", already_out)
-    return fault_sequence(name or _default_name(case, branches), branches, _sending_substations(case, branches), timing)
+    name = name or listed(map(case.branch_label, branches), 1)
+    return fault_sequence(name, branches, _sending_substations(case, branches), timing)
 
 
 def fault_sequence(name: str, branches: list[int], fault_buses: list[int], timing: FireTiming) -> Fire:
@@ -135,8 +137,3 @@ def _substation(case: Case, bus: int) -> int:
     if (capacitor := series_capacitor_at(case, bus)) is None:
         return int(bus)
     return int(case.branches.from_bus[capacitor] + case.branches.to_bus[capacitor] - bus)
-
-
-def _default_name(case: Case, branches: list[int]) -> str:
-    first = case.branch_label(branches[0])
-    return first if len(branches) == 1 else f"{first} and {len(branches) - 1} more"

@@ -50,12 +50,8 @@ class SecureSearch:
         regulate: bool = True,
         standing_too: bool = False,
     ) -> None:
-        self._assessment, self._progress, self._redispatch, self._standing_too = (
-            assessment,
-            progress,
-            redispatch,
-            standing_too,
-        )
+        self._assessment, self._progress = assessment, progress
+        self._redispatch, self._standing_too = redispatch, standing_too
         critical = assessment.limits.critical_machines
         self._controls = VoltageControls(assessment.case, assessment.preparation, critical, regulate)
         self._reasons: dict[str, str] = {}
