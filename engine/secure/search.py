@@ -50,14 +50,10 @@ class SecureSearch:
         regulate: bool = True,
         standing_too: bool = False,
     ) -> None:
-        self._assessment, self._progress, self._redispatch, self._standing_too = (
-            assessment,
-            progress,
-            redispatch,
-            standing_too,
-        )
-        case = assessment.preparation.applied(assessment.case)
-        self._controls = VoltageControls(case, assessment.limits.critical_machines, regulate)
+        self._assessment, self._progress = assessment, progress
+        self._redispatch, self._standing_too = redispatch, standing_too
+        critical = assessment.limits.critical_machines
+        self._controls = VoltageControls(assessment.case, assessment.preparation, critical, regulate)
         self._reasons: dict[str, str] = {}
         self._plant_rounds = 0
         self._steady: Evidence | None = None  # the latest run that only a plant or a settled check failed
