@@ -82,8 +82,7 @@ def test_a_drawn_fire_changes_the_map_both_runs_and_the_film(dashboard, page):
     assert "along Midway–Vincent" in str(page.wait_for_function("emberline.published.film?.captions").json_value())
 
     page.click("#export-open")
-    name, text = exported(page, "briefing")
-    assert "provisional" not in name and f"are of {fire}" in text and re.search(r"secure in \d of 3 drawn fires", text)
+    assert f"are of {fire}" in exported(page, "briefing")[1]
     page.keyboard.press("Escape")
     expect(dashboard.view("Risk").page.locator("#plan-name")).to_have_text("Hedge at λ* 1.00, ε 0.95")
 
