@@ -167,5 +167,4 @@ def _report(view: View) -> html.Section:
 
 @callback(Output("data-open-label", "children"), Input(SETUP, "data"))
 def name_grid(signal: Signal) -> str:
-    case = view_of(signal).case()
-    return case.name + ", static only" * (not case.dynamics)
+    return view_of(signal).case().name
