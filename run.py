@@ -6,6 +6,7 @@ python3 run.py test                the tests; what follows goes to pytest
 python3 run.py lint                ruff, mypy and the import rules
 python3 run.py docs                the manual as a site, in build/site
 python3 run.py bench               the benchmarks; names may follow
+python3 run.py setup               only install what all of these need
 """
 
 import hashlib
@@ -31,8 +32,9 @@ TASKS = {
     "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"]],
     "docs": [["mkdocs", "build", "--strict"]],
     "bench": [["python", "-m", "benchmarks"]],
+    "setup": [],
 }
-INCLUDED_IN = {"raster": ("test", "bench"), "test": ("bench",), "docs": ("lint",)}  # extras that need no second install
+INCLUDED_IN = {"raster": ("test", "bench"), "test": ("bench",), "docs": ("lint",)}  # these need no second install
 
 
 def call(*words: str | Path, folder: Path | None = ROOT) -> None:
@@ -50,7 +52,7 @@ def call(*words: str | Path, folder: Path | None = ROOT) -> None:
 def install(extra: str) -> None:
     """The libraries once for each state of pyproject.toml, and the links again whenever a file comes or goes."""
     project = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
-    enough = [stamp(f"installed-{each}", project) for each in (extra, *INCLUDED_IN.get(extra, ()))]
+    enough = [stamp(f"installed-{each}", project) for each in (extra, *INCLUDED_IN.get(extra, ()), "setup")]
     libraries, links = next(filter(Path.exists, enough), enough[0]), stamp("linked", project + source_listing())
     if not libraries.exists():
         print("Installing Emberline and its libraries into .venv. This takes a few minutes, once.", file=sys.stderr)

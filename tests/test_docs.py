@@ -41,6 +41,7 @@ def anchors(page):
 
 
 @pytest.mark.parametrize("page", [each for each in PAGES if examples(each)], ids=named)
+@pytest.mark.long
 def test_the_examples_run_in_order(page, tmp_path, monkeypatch, capsys):
     """An `output` block is the start of what the block before it printed."""
     monkeypatch.chdir(tmp_path)

@@ -34,14 +34,11 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         output.print_json(record)
         return
-    said = (
-        records.security_text(stress),
-        records.loss_text(stress),
-        records.clearing_text(assessment.fire, stress),
-    )
     plan_text = f"{plan.response}, {plan.cost_per_h:,.0f} $/h, at risk {plan.risk:g} and confidence {plan.confidence:g}"
     output.print_answer(records.survival_text(stress), stress.survived == stress.draws)
-    output.print_fields({"Fire": assessment.fire.name, "Plan": plan_text, "Result": " ".join(filter(None, said))})
+    output.print_fields(
+        {"Fire": assessment.fire.name, "Plan": plan_text, "Result": records.result_text(assessment.fire, stress)}
+    )
     failed = [row for row in record["rows"] if not row["survived"]]
     title = f"Fires that it is not shown to survive{f', the first {_SHOWN}' * (len(failed) > _SHOWN)}"
     output.print_columns(failed[:_SHOWN], "draw durations_s load_lost_mw harm", title)

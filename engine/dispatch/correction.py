@@ -50,6 +50,7 @@ def correct(
     main = island_labels(planned, surviving) == 0
     running = units.online & main[units.bus] & ~np.isin(np.arange(len(units)), tripped)
     down_mw, up_mw = move_limits_mw(planned, replace(settings, lead_time_min=minutes))
+    down_mw = np.where(units.is_inverter | planned.is_variable, -planned.output_mw, down_mw)  # curtailed at once
     low_mw, high_mw = ((planned.output_mw + each) * running for each in (down_mw.clip(None, 0), up_mw.clip(0)))
     least_mw, most_mw = (
         np.where(main[units.bus], each, planned.output_mw) for each in (low_mw.clip(None, 0), high_mw.clip(0))

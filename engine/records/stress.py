@@ -41,11 +41,13 @@ def survival_text(stress: engine.Stress) -> str:
     return f"Survives {stress.survived:,} of {fires} ({low:.0%} to {high:.0%}, with 95% confidence).{unanswered}"
 
 
-def security_text(stress: engine.Stress) -> str:
+def result_text(fire: engine.Fire, stress: engine.Stress) -> str:
+    """What follows `survival_text`."""
     failures = [name for each in stress.rows if each.survived for name in each.failed]
     commonest = sorted(set(failures), key=lambda name: (-failures.count(name), name))
     others = f" The checks that fail in the others are {checks.titles(commonest, 4)}." if commonest else ""
-    return f"It is secure in {stress.secure or 'none'} of those.{others}" if stress.survived else ""
+    secure = f"It is secure in {stress.secure or 'none'} of those.{others}" * bool(stress.survived)
+    return " ".join(filter(None, [secure, loss_text(stress), clearing_text(fire, stress)]))
 
 
 def loss_text(stress: engine.Stress) -> str:

@@ -33,6 +33,7 @@ def test_with_half_an_hour_path_26_is_armed(capsys, tmp_path):
     assert "arm a scheme to trip Diablo Canyon" in briefing.read_text(encoding="utf-8")
 
 
+@pytest.mark.long
 def test_the_redispatch_has_few_orders_and_says_their_price(capsys):
     plan = result(capsys, "solve --response redispatch")
     assert 6 <= len(plan["redispatch_mw"]) <= 12 and min(map(abs, plan["redispatch_mw"].values())) >= 5

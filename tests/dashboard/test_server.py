@@ -28,6 +28,7 @@ def test_the_health_check_answers_and_a_foreign_host_is_refused(server):
     assert refusal(server.url, Host="example.test") == 403
 
 
+@pytest.mark.long
 def test_a_perimeter_on_the_command_line_is_every_visitors_first_fire(browser):
     perimeters = shared("data/fires/wfigs_west_perimeters.geojson")
     with running_server("--perimeter", perimeters, "--fire", "bridge", "--faults", "0") as server:

@@ -37,11 +37,11 @@ def work(asked: Asked) -> StudyRun[engine.Stress]:
 def draw(asked: Asked, found: Found, done: bool) -> list[Any]:
     if not found:
         return [empty_state("No fire is set.")] if done else []
-    (stress,), fire = found, asked.view.fire()
-    said = records.security_text(stress), records.loss_text(stress), records.clearing_text(fire, stress)
+    (stress,) = found
+    said = records.result_text(asked.view.fire(), stress)
     content = draws_figure(stress, asked.palette)
     return [
-        html.P([html.B(records.survival_text(stress)), " ", " ".join(said)], className="finding"),
+        html.P([html.B(records.survival_text(stress)), " ", said], className="finding"),
         graph("draws-graph", "Drawn fires, and which of them the plan survives", 260, content),
         html.P(_ASSUMED, className="lead-in"),
     ]

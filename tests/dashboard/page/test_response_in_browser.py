@@ -22,6 +22,7 @@ def exported(page, kind):
 
 
 @pytest.mark.background
+@pytest.mark.long
 def test_the_view_shows_the_plan_that_it_recommends_and_the_tour_ends_there(dashboard, page):
     dashboard.open("risk=0.5#response").advised()
     expect(page.locator("#recommendation")).to_contain_text("switch the lines off")

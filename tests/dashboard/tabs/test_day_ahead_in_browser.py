@@ -43,6 +43,7 @@ def test_an_opened_plan_moves_the_voltages_and_predicts_the_margins(dashboard, p
     expect(page.locator("#real-time-said")).to_contain_text("-8.0% is outside the predictor's range")
 
 
+@pytest.mark.long
 def test_serve_opens_on_a_plan_whose_unit_is_started(browser):
     with running_server("--day-ahead", str(GAS_OFF)) as server:
         dashboard = Dashboard(browser, server.url, (1366, 768))
@@ -105,6 +106,7 @@ def visit(browser, server, **keys):
     return dashboard.settle()
 
 
+@pytest.mark.long
 def test_the_decisions_can_be_used_while_the_predictor_trains(browser, kundur):
     dashboard = visit(browser, kundur, real_time_load=0.99).view("Day").settle()
     page = dashboard.page

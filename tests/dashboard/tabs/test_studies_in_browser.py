@@ -108,6 +108,7 @@ def test_a_point_on_the_surface_is_the_plan_that_a_click_gives_whatever_the_resp
 
 
 @pytest.mark.background
+@pytest.mark.long
 def test_in_3d_a_click_moves_the_sliders_and_a_drag_does_not(dashboard, page, tmp_path):
     open_small(dashboard, dynamics=False, **hurried(tmp_path))
     page.get_by_role("button", name="Open cost surface full size").click()
@@ -179,6 +180,7 @@ def test_the_paper_stands_beside_our_figures(dashboard, page):
     assert not dashboard.serious_axe_findings()
 
 
+@pytest.mark.long
 def test_a_small_grid_is_simulated_on_request_and_compared(dashboard, page):
     open_small(dashboard, dynamics=True, lines="1-2-1").view("Fires", "Corridors")
     assert {row["stable"] for row in finished(dashboard, "corridors")} == {""}
@@ -217,6 +219,7 @@ def test_a_static_case_with_no_fire_says_what_it_lacks(dashboard, page):
     expect(page.locator("#corridors")).to_contain_text("statically only")
 
 
+@pytest.mark.long
 def test_studies_go_to_the_servers_scheduler(browser):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

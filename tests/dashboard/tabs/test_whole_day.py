@@ -21,6 +21,7 @@ def saved(page, selector):
     return Path(download.value.path()).read_text(encoding="utf-8-sig")
 
 
+@pytest.mark.long
 def test_a_day_is_planned_exported_opened_by_the_hour_and_shared(browser, valley_server):
     url, folder = valley_server
     visitor = Dashboard(browser, url, background=True).open().view("Day")

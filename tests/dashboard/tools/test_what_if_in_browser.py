@@ -77,6 +77,7 @@ def added_costs(dashboard):
     return [each.removesuffix("$/h") for each in cells.all_inner_texts()]
 
 
+@pytest.mark.long
 def test_the_bridge_fire_from_its_perimeter_to_a_session_that_outlives_the_server(browser_without_webgl, tmp_path):
     with running_server() as server:
         dashboard = Dashboard(browser_without_webgl, server.url).open()
@@ -269,6 +270,7 @@ def test_a_refused_file_changes_nothing(dashboard, page, browser, server, tmp_pa
     stranger.context.close()
 
 
+@pytest.mark.long
 def test_todays_map_suggests_a_risk_and_a_long_assessment_can_be_cancelled(dashboard, page):
     dashboard.open("fire=none")
     page.click("#data-open")
@@ -304,6 +306,7 @@ def packaged(package, *paths):
     ],
     ids=["RTS-GMLC", "Kundur", "PGLib 2000"],
 )
+@pytest.mark.long
 def test_a_public_grid_opens_with_no_fire_and_reaches_a_plan(dashboard, page, files, line, said):
     dashboard.open()
     page.click("#data-open")

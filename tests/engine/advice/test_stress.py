@@ -67,6 +67,7 @@ def test_a_run_that_ends_early_has_the_outcome_of_a_full_one():
     assert brief.rows == full.rows
 
 
+@pytest.mark.long
 def test_the_pool_and_a_cluster_give_the_same_draws(planner, monkeypatch):
     from distributed import LocalCluster
 

@@ -18,6 +18,7 @@ UNCERTAIN = replace(
 
 @settings(max_examples=20)
 @given(st.integers(0, 30), st.sampled_from(engine.RESPONSES), st.floats(0, 25), st.floats(0, 25))
+@pytest.mark.long
 def test_a_longer_lead_time_never_raises_a_cost(seed, name, minutes, more):
     short, long = (
         engine.respond(threatened(seed, replace(UNCERTAIN, lead_time_min=each, armed_share=0.3)), name, 0.7, 0.9)

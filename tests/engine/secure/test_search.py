@@ -59,6 +59,7 @@ def test_a_check_that_nothing_cures_is_named_with_its_reason():
     assert "Voltage of Bus 2 after the fire" in plan.uncured[0].reason
 
 
+@pytest.mark.long
 def test_path_26_is_made_secure_for_little_more_and_survives_drawn_fires(monkeypatch):
     monkeypatch.setenv("EMBERLINE_WORKERS", "0")
     case = engine.load_case()

@@ -3,7 +3,7 @@ from dataclasses import replace
 import cvxpy as cp
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from emberline import engine
@@ -46,6 +46,7 @@ def test_the_correction_by_hand(far_ramp, surviving, tripped, output_mw, shed_mw
 
 
 @given(st.integers(0, 10_000))
+@example(3405)  # a wind plant must be curtailed faster than its ramp rate
 def test_the_correction_equals_a_dense_program_in_cvxpy(seed):
     case = random_case(seed)
     case = replace(case, units=case.units.changed(cost_c=0.0))
@@ -61,7 +62,8 @@ def test_the_correction_equals_a_dense_program_in_cvxpy(seed):
     watched = np.flatnonzero(surviving & monitored_branches(case))
     limits = [held >= low, held <= high, rejected <= low, shed <= case.load_mw, cp.sum(injection) == 0]
     limits.append(cp.abs(DcNetwork(case, surviving).ptdf(watched) @ injection) <= case.branches.rating_mw[watched])
-    cp.Problem(cp.Minimize(units.cost_b @ held + 5000 * (cp.sum(shed) + cp.sum(rejected))), limits).solve(cp.HIGHS)
+    cost = units.cost_b @ (held - rejected) + 5000 * (cp.sum(shed) + cp.sum(rejected))
+    cp.Problem(cp.Minimize(cost), limits).solve(cp.HIGHS)
     expected = units.cost_b @ (held.value - rejected.value - now) + 5000 * shed.value.sum()
     assert found.generation_cost_per_h + 5000 * found.shed_mw.sum() == pytest.approx(expected, rel=1e-6, abs=1e-2)
 

@@ -37,6 +37,7 @@ def test_a_slider_out_of_range_is_refused_before_any_solve(path26):
         next(engine.sweep(path26, (0.5, 1.5)))
 
 
+@pytest.mark.long
 def test_the_curve_finds_the_edge_of_survival_to_one_step(path26):
     points = {each.risk: each for each in engine.risk_curve(path26)}
     lowest, planner = engine.survival(points.values()).lowest_risk, engine.Planner(path26)
