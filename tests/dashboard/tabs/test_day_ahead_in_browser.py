@@ -19,6 +19,7 @@ KUNDUR = resources.files("andes") / "cases/kundur"
 expect.set_options(timeout=120_000)
 
 
+@pytest.mark.long
 def test_an_opened_plan_moves_the_voltages_and_predicts_the_margins(dashboard, page):
     dashboard.open("risk=1").view("Day").settle()
     cut = {"name": "cut.json", "mimeType": "application/json", "buffer": PEAK.read_bytes()[:900]}
@@ -130,6 +131,7 @@ def test_the_decisions_can_be_used_while_the_predictor_trains(browser, kundur):
     assert not dashboard.complaints
 
 
+@pytest.mark.long
 def test_units_that_no_redispatch_holds_are_offered_for_stopping(browser, kundur):
     dashboard = visit(browser, kundur, fault_duration=0.9)
     page = dashboard.page

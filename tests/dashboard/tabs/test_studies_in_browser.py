@@ -137,6 +137,7 @@ def test_in_3d_a_click_moves_the_sliders_and_a_drag_does_not(dashboard, page, tm
     expect_sliders(dashboard, *setting)
 
 
+@pytest.mark.long
 def test_the_fire_risk_moves_with_the_slider_and_an_uncovered_scenario_replays(dashboard, page):
     def mean_risk():
         fit = named(dashboard, "fit-risk")["Fit"]
@@ -173,6 +174,7 @@ def test_a_click_opens_a_corridor_as_the_fire(dashboard, page):
     page.goto("about:blank")  # which ends the assessment of a fire that this test has no use for
 
 
+@pytest.mark.long
 def test_the_paper_stands_beside_our_figures(dashboard, page):
     dashboard.open("fire=none")
     assert {row["table"] for row in finished(dashboard.view("Studies"), "paper")} == {"I", "II", "III"}
@@ -205,6 +207,7 @@ def test_a_small_grid_is_simulated_on_request_and_compared(dashboard, page):
 
 
 @pytest.mark.background
+@pytest.mark.long
 def test_a_static_case_with_no_fire_says_what_it_lacks(dashboard, page):
     open_small(dashboard, dynamics=False).swept()
     assert [dashboard.finding(each) for each in ("cut-set", "angles", "surface")] == [

@@ -129,6 +129,7 @@ def test_the_bridge_fire_from_its_perimeter_to_a_session_that_outlives_the_serve
         dashboard.context.close()
 
 
+@pytest.mark.long
 def test_a_fire_by_pointer_and_by_keyboard(dashboard, page):
     case = engine.load_case()
     dashboard.open("fire=none")
@@ -172,6 +173,7 @@ def test_a_fire_by_pointer_and_by_keyboard(dashboard, page):
     assert page.url == f"{planned}#fires"
 
 
+@pytest.mark.long
 def test_a_gesture_counts_even_if_the_next_overtakes_it(dashboard, page):
     dashboard.open("fire=none")
     edit_fire(page, "File")

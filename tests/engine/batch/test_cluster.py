@@ -54,6 +54,7 @@ def figures(points):
     return [value for each in ordered for value in (each.risk, each.confidence, each.cost_per_h, each.reliability)]
 
 
+@pytest.mark.long
 def test_a_sweep_equals_the_local_one_also_when_a_worker_is_stopped(tmp_path):
     case = engine.load_case()
     assessment = engine.assess(case, engine.named_fire(case, "path26"))

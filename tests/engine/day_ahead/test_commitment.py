@@ -103,6 +103,7 @@ def test_the_small_problems_differ_in_what_they_start():
 
 
 @pytest.mark.parametrize(("day", "candidates", "starts"), [("peak", 1, False), ("gas_off", 6, True)])
+@pytest.mark.long
 def test_it_equals_brute_force_on_the_bundled_case(request, day, candidates, starts):
     saved = request.getfixturevalue(day)
     case, settings, units = saved.case, saved.settings, saved.case.units
